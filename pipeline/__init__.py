@@ -1,0 +1,47 @@
+"""Pure functions on arrays and data frames: readers, models, the fitter, derived values and reports."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["FitResult", "fit"]
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """`fits`, `parameters` and `rejects` are shaped like the SQL views of those names.
+
+    `notices` says what was assumed in reading the table.
+    """
+
+    fits: "pd.DataFrame"
+    parameters: "pd.DataFrame"
+    rejects: "pd.DataFrame"
+    notices: list[str]
+
+
+def fit(table: "pd.DataFrame", models: str | Iterable[str] | None = None) -> FitResult:
+    """Fit every model, or the named ones, to each curve of a long table with units in its headers.
+
+    Impossible rows are left out, with a warning, and listed in the result's `rejects`. A table that cannot be
+    read without guessing raises `claybase.schema.ClaybaseError`.
+    """
+    import warnings
+
+    from ..schema.dataset import Collection
+    from .fitting.whole import as_views, fit_collection
+    from .models import select
+    from .readers import read_frame
+
+    chosen = select(models)
+    dataset = read_frame(table)
+    if len(dataset.rejects):
+        first = dataset.rejects.iloc[0]
+        message = f"{len(dataset.rejects)} row(s) left out; see .rejects. Row {first['row']}: {first['reason']}"
+        warnings.warn(message, stacklevel=2)
+    collection = Collection.of(dataset, "lab")
+    fits, parameters = as_views(fit_collection(collection, chosen), collection)
+    return FitResult(fits, parameters, dataset.rejects.assign(file=None), dataset.notices)

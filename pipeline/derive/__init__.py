@@ -1,0 +1,1 @@
+"""Engineering values and functions that follow from fitted or published parameters."""

@@ -1,0 +1,1 @@
+"""The batched least-squares fitter, and the choice of what is fitted to what."""

@@ -1,0 +1,68 @@
+"""Linearised uncertainty: of parameters, on their search scale, and of anything computed from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ...schema.units import Array
+from ..models.declaration import Model, Parameter, Values
+from .batch import Batch
+
+_SINGULAR = 1e-11
+
+
+def nudged(free: Sequence[Parameter], values: Values, size: float) -> tuple[dict[str, Array], Array]:
+    """The values with a leading axis of trials: first as they are, then with each free one moved a little.
+
+    Also returns the moves, as (parameter, curve), on each parameter's own scale.
+    """
+    trials = {name: np.tile(value, (len(free) + 1, 1)).astype(float) for name, value in values.items()}
+    moves = []
+    for row, parameter in enumerate(free, start=1):
+        value = np.atleast_1d(values[parameter.name])
+        move = np.full(len(value), size) if parameter.log else size * np.maximum(np.abs(value), 0.01)
+        trials[parameter.name][row] = parameter.unscaled(parameter.scaled(value) + move)
+        moves.append(move)
+    return trials, np.array(moves)
+
+
+@dataclass
+class Uncertainty:
+    """`covariance` is (curve, parameter, parameter). `blind` marks (parameter, curve) that the data cannot see."""
+
+    free: Sequence[Parameter]
+    covariance: Array
+    blind: Array
+    t: Array
+
+    @property
+    def errors(self) -> Array:
+        return np.sqrt(np.abs(np.diagonal(self.covariance, axis1=1, axis2=2))).T
+
+    def half_width(self, results: Array, moves: Array) -> Array:
+        """Half the 95% interval of a result that was computed, as (trial, curve), at the `nudged` values."""
+        gradient = ((results[1:] - results[0]) / moves).T
+        variance = (gradient[:, :, None] * self.covariance * gradient[:, None, :]).sum(axis=(1, 2))
+        return self.t * np.sqrt(np.abs(variance))
+
+
+def uncertainty(model: Model, batch: Batch, values: Values, free: Sequence[Parameter]) -> Uncertainty:
+    """s²(JᵀJ)⁻¹ at `values`. A parameter on a bound stays in, so that the others' errors are not understated."""
+    trials, moves = nudged(free, values, 1e-7)
+    rows = model(batch.x, {name: batch.spread(value) for name, value in trials.items()} | batch.inputs)
+    rows[1:] -= rows[0]
+    rows[0] -= batch.y
+    gram = batch.gram(rows)
+    freedom = batch.counts - len(free)
+    lengths = np.sqrt(np.diagonal(gram[1:, 1:]).T)
+    unseen = lengths <= 1e-15 * np.sqrt(batch.total(batch.y**2))
+    scale = np.where(unseen, 0, 1 / np.where(unseen, 1, lengths))
+    correlation = np.nan_to_num(gram[1:, 1:] * scale * scale[:, None]).transpose(2, 0, 1)
+    inverse = np.linalg.inv(correlation + _SINGULAR / 10 * np.eye(len(free)))
+    scale = (scale * moves).T
+    covariance = inverse * scale[:, :, None] * scale[:, None, :] * (gram[0, 0] / freedom)[:, None, None]
+    blind = unseen | (np.abs(np.diagonal(inverse, axis1=1, axis2=2)).T > 1 / _SINGULAR)
+    distinct, which = np.unique(freedom, return_inverse=True)
+    return Uncertainty(free, covariance, blind, stdtrit(distinct, 0.975)[which])

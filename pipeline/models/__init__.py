@@ -1,0 +1,26 @@
+"""Every model, by name. `MODELS["van_genuchten"](suction, parameters)` evaluates one."""
+
+from collections.abc import Iterable
+
+from ...schema.errors import unknown
+from . import compression, effective_stress, retention, shrinkage, suction_shrinkage
+from .declaration import Model
+
+__all__ = ["MODELS", "compression", "effective_stress", "retention", "shrinkage", "suction_shrinkage"]
+
+MODELS: dict[str, Model] = {
+    model.name: model
+    for module in (retention, shrinkage, suction_shrinkage, compression, effective_stress)
+    for model in module.MODELS
+}
+
+
+def select(names: str | Iterable[str] | None) -> list[Model]:
+    """The named models, or all of them."""
+    if names is None:
+        return list(MODELS.values())
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in wanted:
+        if name not in MODELS:
+            raise unknown("model", name, MODELS)
+    return [MODELS[name] for name in wanted]

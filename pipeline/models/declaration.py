@@ -1,0 +1,125 @@
+"""How a model is declared. Fitting, views, docs and plots all follow from the declaration."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from ...schema.units import Array
+
+Values = Mapping[str, Any]
+"""Numbers or arrays, by name."""
+
+Bound = float | Callable[[Values], Any]
+"""A number, or a function of what is known of a curve: `x_min`, `x_max`, `y_min`, `y_max`, `y_limit` (the
+most that y can be) and `initial_void_ratio`, `cohesion` and `friction_angle` (NaN where unknown)."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a model.
+
+    log      Searched, and given its interval, on log(value − `origin`).
+    linear   The equation is linear in it, so it is solved for and needs no start. Two per model at most.
+    start    Where to look first: a range, "x" (among the measured x), "1/x", or a function of the starts
+             of earlier parameters and of a number from 0 to 1. The default is between the bounds.
+    after    An earlier parameter that this one may not fall below.
+    within   Further bounds, as a function of the earlier non-linear parameters and of the curve.
+    fixed    Its value where that is known and not fitted; NaN elsewhere.
+    idle     At its fixed value it has no effect, and is then not stored.
+    corner   The curve has a kink at x = this parameter.
+    """
+
+    name: str
+    unit: str
+    meaning: str
+    low: Bound
+    high: Bound
+    log: bool = False
+    origin: float = 0.0
+    linear: bool = False
+    start: tuple[float, float] | Literal["x", "1/x"] | Callable[[Values, Array], Array] | None = None
+    after: str | None = None
+    within: Callable[[Values], tuple[Any, Any]] | None = None
+    fixed: Bound | None = None
+    idle: bool = False
+    corner: bool = False
+
+    def scaled(self, value: Array) -> Array:
+        return np.log(value - self.origin) if self.log else value
+
+    def unscaled(self, value: Array) -> Array:
+        return np.exp(value) + self.origin if self.log else value
+
+
+@dataclass(frozen=True)
+class Search:
+    """How hard to look: `tries` starts in each of `zones` along a parameter, by default the first non-linear one.
+
+    The best start of each zone competes, and the best `kept` of them are refined. One is given up when it would
+    not catch the leader in `patience` steps at its present pace.
+    """
+
+    zones: int = 8
+    tries: int = 16
+    kept: int = 8
+    along: str | None = None
+    patience: float = 30
+
+
+@dataclass(frozen=True)
+class Property:
+    """A value that follows from the parameters of one fit. `at_x` says that it lies on the curve's x axis."""
+
+    name: str
+    unit: str
+    formula: Callable[[Values], Any]
+    at_x: bool = False
+
+
+@dataclass(frozen=True)
+class Model:
+    """An equation y(x, *parameters, *inputs) and all that is needed to fit it.
+
+    revision      Raise it when a change alters results: stored fits are then recomputed.
+    inputs        Values that the equation takes at each point besides x.
+    proportional  y is 0 when the linear parameters are, which saves the fitter one evaluation.
+    """
+
+    name: str
+    kind: str
+    equation: Callable[..., Array]
+    parameters: tuple[Parameter, ...]
+    formula: str
+    reference: str
+    x: str = "suction"
+    inputs: tuple[str, ...] = ()
+    properties: tuple[Property, ...] = ()
+    search: Search = field(default_factory=Search)
+    proportional: bool = False
+    revision: int = 1
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    def __call__(self, x: Any, values: Values) -> Array:
+        """y at x, from parameters and inputs by name."""
+        arguments = (values.get(p.name, p.fixed) if p.idle else values[p.name] for p in self.parameters)
+        return self.equation(np.asarray(x, dtype=float), *arguments, *(values[name] for name in self.inputs))
+
+
+def y_times(factor: float) -> Bound:
+    """A bound in proportion to the largest measured y."""
+    return lambda curve: factor * curve["y_max"]
+
+
+def x_times(factor: float) -> Bound:
+    """A bound in proportion to the largest measured x."""
+    return lambda curve: factor * curve["x_max"]
+
+
+def void_ratio(name: str, meaning: str, **options: Any) -> Parameter:
+    """A void ratio that the equation is linear in: positive, and at most thrice the largest measured."""
+    return Parameter(name, "-", meaning, 0, y_times(3), **{"linear": True, **options})

@@ -1,0 +1,105 @@
+"""Units as people write them, converted to and from the stored ones."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ClaybaseError
+from .quantities import KPA_PER_CM
+
+Array = NDArray[Any]
+
+_RATIO = re.compile(
+    r"-+|1|/|none|frac(tion)?|decimal|ratio|unitless|dimensionless|v/v|w/w|vol/vol|(\w+)/\2|(\w+?)(3?) ?\3-(3|1)"
+)
+_PERCENT = re.compile(r"(vol|wt|mass|weight|w|v|m)?[. -]*(%|percent|per cent|pct)[. ]*(by )?[a-z/. ]*|g/100 ?g")
+_OF_WATER = re.compile(r"[ _]*(of )?(h2o|water( column)?|w\.?c\.?|ws|head)$", re.IGNORECASE)
+_PINT_SAFE = re.compile(r"[A-Za-zµμ]{1,12}(\^?-?[1-3])?([/ *][A-Za-zµμ]{1,12}(\^?-?[1-3])?){0,2}")
+_SPELLINGS = {
+    unit.lower(): unit
+    for unit in ("Pa", "kPa", "hPa", "MPa", "bar", "mbar", "psi", "atm", "cm", "mm", "m", "pF", "J/kg", "kN/m2",
+                 "MN/m2", "kN/m3", "g/cm3", "kg/m3", "Mg/m3", "m/s", "cm/s", "cm/day", "g", "kg", "cm3")
+} | {
+    "bars": "bar", "cb": "kPa", "°": "deg", "degrees": "deg", "g/cc": "g/cm3", "cc": "cm3", "kg/cm2": "kgf/cm2",
+    "tsf": "ton_force/ft2", "ksf": "kip/ft2", "psf": "lbf/ft2", "pcf": "lb/ft3", "mg m-3": "Mg/m3", "ml": "cm3",
+}  # fmt: skip
+# Units that measure the same thing through the density of water or through gravity.
+_EQUIVALENTS = {"kPa": (("cm", KPA_PER_CM), ("J/kg", 1.0)), "Mg/m3": (("kN/m3", 1 / 9.80665),)}
+
+
+def tidy(unit: str) -> str:
+    """One spelling for a unit: `cm H₂O` is `cm`, `Vol%` is `%`, `m³/m³` is `-`."""
+    text = unicodedata.normalize("NFKC", unit).strip()
+    text = re.sub(r"[·⋅]", " ", re.sub("[−–—]", "-", text)).replace("^", "")
+    if _RATIO.fullmatch(text.lower()):
+        return "-"
+    if _PERCENT.fullmatch(text.lower()):
+        return "%"
+    text = re.sub(r"^-(?=[A-Za-z])", "", _OF_WATER.sub("", text))
+    return _SPELLINGS.get(text.lower(), text)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@cache
+def factor(unit: str, stored: str) -> float | None:
+    """What a value in `unit` is multiplied by to be in `stored`; None if they measure different things."""
+    unit, stored = tidy(unit), tidy(stored)
+    ratios = {"-": 1.0, "%": 0.01}
+    if unit == stored:
+        return 1.0
+    if unit in ratios or stored in ratios:
+        if stored not in ratios:
+            return None
+        size = ratios.get(unit) or {"g/kg": 1e-3}.get(unit)
+        return size / ratios[stored] if size else None
+    if not _PINT_SAFE.fullmatch(unit):
+        return None
+    for target, size in ((stored, 1.0), *_EQUIVALENTS.get(stored, ())):
+        try:
+            source, goal = (re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text) for text in (unit, target))
+            return float(f"{_registry().Quantity(1.0, source).to(goal).magnitude * size:.12g}")
+        except Exception:  # pint has many errors for text that is no unit, and another for a wrong one
+            continue
+    return None
+
+
+def is_unit_of(unit: str, stored: str) -> bool:
+    return (tidy(unit) == "pF" and stored == "kPa") or factor(unit, stored) is not None
+
+
+def significant(values: Array, digits: int = 12) -> Array:
+    """Round away the noise of a conversion, so that 41% is stored as 0.41."""
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.abs(values))), -22, 22)
+        return np.where(np.isfinite(values * scale), np.round(values * scale) / scale, values) + 0.0
+
+
+def _required_factor(unit: str, stored: str) -> float:
+    size = factor(unit, stored)
+    if size is None:
+        raise ClaybaseError(f"{unit!r} is not a unit that converts to {stored!r}.")
+    return size
+
+
+def to_stored(values: Array, unit: str, stored: str) -> Array:
+    with np.errstate(over="ignore"):
+        if tidy(unit) == "pF" and stored == "kPa":
+            return significant(10.0**values * KPA_PER_CM)
+        size = _required_factor(unit, stored)
+        return values if size == 1 else significant(values * size)
+
+
+def from_stored(values: Array, unit: str, stored: str) -> Array:
+    if tidy(unit) == "pF" and stored == "kPa":
+        return np.log10(np.where(values > 0, values, np.nan) / KPA_PER_CM)
+    return significant(values / _required_factor(unit, stored))
