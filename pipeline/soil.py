@@ -115,8 +115,8 @@ class Soil:
 
     @property
     def void_ratio(self) -> float:
-        """The initial void ratio: stored, or from the dry density and a stored Gs."""
-        return known(self["initial_void_ratio"], self["specific_gravity"] / self["dry_density"] - 1)
+        """The initial void ratio: stored, or from the dry density and a measured Gs."""
+        return known(self["initial_void_ratio"], None if self.assumes_specific_gravity else self.specific_gravity / self["dry_density"] - 1)
 
     def initial_void_ratio(self, curve: Curve) -> float:
         """e₀ of an oedometer curve: its row at zero stress, its own condition, or the sample's."""

@@ -18,7 +18,7 @@ _RATIO = re.compile(
 )
 _PERCENT = re.compile(r"(vol|wt|mass|weight|w|v|m)?[. -]*(%|percent|per cent|pct)[. ]*(by )?[a-z/. ]*|g/100 ?g")
 _OF_WATER = re.compile(r"[ _]*(of )?(h2o|water( column)?|w\.?c\.?|ws|head)$", re.IGNORECASE)
-_PINT_SAFE = re.compile(r"[A-Za-zµμ]{1,12}(\^?-?[1-3])?([/ *][A-Za-zµμ]{1,12}(\^?-?[1-3])?){0,2}")
+_PINT_SAFE = re.compile(r"(1/)?[A-Za-zµμ]{1,12}(\^?-?[1-3])?([/ *][A-Za-zµμ]{1,12}(\^?-?[1-3])?){0,2}")
 _SPELLINGS = {
     unit.lower(): unit
     for unit in ("Pa", "kPa", "hPa", "MPa", "bar", "mbar", "psi", "atm", "cm", "mm", "m", "pF", "J/kg", "kN/m2",

@@ -1,0 +1,57 @@
+"""Read a lab's file into a `Dataset`. The format is recognised from the content, never from the name."""
+
+from pathlib import PurePath
+
+import pandas as pd
+
+from ...schema.dataset import Dataset
+from ...schema.errors import ClaybaseError
+from . import ags, ags_syntax, hyprop, tables, text, unsoda, workbook
+from .grid import check_bytes
+from .options import Options
+from .table import check_options
+
+__all__ = ["Options", "read_bytes", "read_frame"]
+
+
+def _read(data: bytes, stem: str, options: Options) -> Dataset:
+    if data.startswith(workbook.SIGNATURES):
+        grids = workbook.read_sheets(data)
+        if hyprop.is_hyprop(grids):
+            return hyprop.read_hyprop(grids, stem, options, Dataset("HYPROP"))
+        return tables.read_grids(grids, stem, options, Dataset("workbook"))
+    if data.startswith(b"%PDF"):
+        raise ClaybaseError("A PDF cannot be read. Ask the lab for the spreadsheet or the AGS file.")
+    notices: list[str] = []
+    content = text.decode(data, options.encoding, notices)
+    if content[:1000].lstrip().startswith("{"):
+        return unsoda.read_unsoda(content, Dataset("UNSODA", notices=notices))
+    if version := ags_syntax.version_of(content):
+        return ags.read_ags(content, version, options, Dataset(f"AGS{version}", notices=notices))
+    return tables.read_grids([text.split(content)], stem, options, Dataset("text", notices=notices))
+
+
+def _not_empty(dataset: Dataset) -> Dataset:
+    lost = dataset.curves.empty and dataset.published.empty
+    if lost and len(dataset.rejects) and not set(dataset.properties["name"]) - {"generated"}:
+        first = dataset.rejects.iloc[0]
+        raise ClaybaseError(f"Every row is rejected. Row {first['row']}: {first['reason']}: {first['raw'][:80]!r}.")
+    if not dataset.samples:
+        raise ClaybaseError(
+            f"No curve and no property follows from these columns: {'; '.join(dataset.columns[:12])}. "
+            "Name the missing one as in --column 'THEIRS=suction'."
+        )
+    return dataset
+
+
+def read_bytes(data: bytes, name: str, options: Options | None = None) -> Dataset:
+    """Read a file. Its name is used only for a sample that has none. Raises `ClaybaseError` rather than guess."""
+    options = options or Options()
+    check_bytes(len(data))
+    check_options(options)
+    return _not_empty(_read(data, PurePath(name).stem, options))
+
+
+def read_frame(frame: pd.DataFrame, options: Options | None = None) -> Dataset:
+    """Read a table that is already in a data frame."""
+    return _not_empty(tables.read_data_frame(frame, options or Options()))

@@ -1,0 +1,84 @@
+"""From a workbook (xlsx, xls, xlsb, ods) to a grid per sheet."""
+
+import io
+import re
+import warnings
+import zipfile
+from typing import Any
+
+from ...schema.errors import ClaybaseError
+from .grid import MAX_UNPACKED_BYTES, Grid, check_shape, text_of
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
+_PERCENT_STYLE = re.compile(rb'numFmtId="(9|10)"|formatCode="[^"]*%')
+
+
+def _check_archive(archive: zipfile.ZipFile) -> None:
+    """The reader allocates the whole rectangle of a sheet, so one far cell can exhaust the memory."""
+    unpacked = sum(entry.file_size for entry in archive.infolist())
+    if unpacked > MAX_UNPACKED_BYTES:
+        raise ClaybaseError(
+            f"The workbook unpacks to {unpacked / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:.0f}. Split it."
+        )
+    for name in archive.namelist():
+        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            letters, rows = set(), 0
+            for cell in _FILLED_CELL.finditer(archive.read(name)):
+                letters.add(cell[1])
+                rows = max(rows, int(cell[2]))
+            widths = (sum((code - 64) * 26**i for i, code in enumerate(reversed(column))) for column in letters)
+            check_shape(rows, max(widths, default=0))
+
+
+def _mark_percentages(data: bytes, sheets: dict[str, list[list[Any]]]) -> None:
+    """A cell that shows 41% holds 0.41. Give it as it shows, or a header with (%) would shrink it again."""
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings(action="ignore"):
+        for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()
+            for cells, row in zip(sheet.iter_rows(), sheets[sheet.title], strict=False):
+                for column, cell in enumerate(cells[: len(row)]):
+                    shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+                    if "%" in shown and isinstance(row[column], float | int):
+                        row[column] = f"{row[column] * 100:.14e}%"
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return value
+    return float(value) if type(value) is int else str(value).replace("\ufeff", "").replace("\u200b", "").strip()
+
+
+def _grid(name: str, rows: list[list[Any]]) -> Grid:
+    cells = [[_cell(value) for value in row] for row in rows]
+    numbers = [number for number, row in enumerate(cells, start=1) if row.count("") < len(row)]
+    return Grid(name, [cells[n - 1] for n in numbers], numbers, "", lambda n: ", ".join(map(text_of, cells[n - 1])).strip(", "))
+
+
+def read_sheets(data: bytes) -> list[Grid]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        percentages = False
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                _check_archive(archive)
+                styles = "xl/styles.xml"
+                percentages = styles in archive.namelist() and bool(_PERCENT_STYLE.search(archive.read(styles)))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {}
+        for name in book.sheet_names:
+            sheet = book.get_sheet_by_name(name)
+            check_shape(sheet.height, sheet.width)
+            sheets[name] = sheet.to_python(skip_empty_area=False) if sheet.height else []
+        if percentages:
+            _mark_percentages(data, sheets)
+    except (ClaybaseError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a damaged file fails in many ways, and a panic in Rust is no Exception
+        raise ClaybaseError(
+            f"This cannot be opened as a workbook ({error}). It may be damaged, encrypted or some other archive."
+        ) from None
+    return [_grid(name, rows) for name, rows in sheets.items()]
