@@ -1,0 +1,1 @@
+"""Tables, views, reads and writes, and the curated data."""

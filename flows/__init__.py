@@ -1,0 +1,1 @@
+"""The steps, their Prefect flows, the schedule and the command line."""

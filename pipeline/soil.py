@@ -116,7 +116,10 @@ class Soil:
     @property
     def void_ratio(self) -> float:
         """The initial void ratio: stored, or from the dry density and a measured Gs."""
-        return known(self["initial_void_ratio"], None if self.assumes_specific_gravity else self.specific_gravity / self["dry_density"] - 1)
+        return known(
+            self["initial_void_ratio"],
+            None if self.assumes_specific_gravity else self.specific_gravity / self["dry_density"] - 1,
+        )
 
     def initial_void_ratio(self, curve: Curve) -> float:
         """e₀ of an oedometer curve: its row at zero stress, its own condition, or the sample's."""
@@ -165,14 +168,24 @@ def soils(collection: Collection, results: Results | None = None, sample_ids: An
         rows = results.fits[(results.fits["status"] == "ok") & results.fits["sample_id"].isin(samples.index)]
         made = {}
         for row in rows[rows["model"].isin(MODELS)].itertuples():
-            made[row.Index] = Fit(row.Index, MODELS[row.model], by_id.get(row.curve_id), row.y_name, row.flags, row.rank, row.sse)
+            made[row.Index] = Fit(
+                row.Index,
+                MODELS[row.model],
+                by_id.get(row.curve_id),
+                row.y_name,
+                row.flags,
+                row.rank,
+                row.sse,
+            )
             fits[row.sample_id].append(made[row.Index])
         parameters = results.parameters[results.parameters["fit_id"].isin(made)]
         declared = {(model.name, p.name): p for model in MODELS.values() for p in model.parameters}
-        for fit_id, name, value, fixed in zip(*(parameters[c].tolist() for c in ("fit_id", "name", "value", "fixed")), strict=True):
+        for fit_id, name, value, fixed in zip(
+            *(parameters[c].tolist() for c in ("fit_id", "name", "value", "fixed")), strict=True
+        ):
             fit = made[fit_id]
             fit.values[name] = value
-            if not fixed:
+            if fit.curve and not fixed:
                 fit.free.append(declared[fit.model.name, name])
 
     def preference(fit: Fit) -> tuple[float, ...]:

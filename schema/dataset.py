@@ -71,7 +71,11 @@ class Collection:
         claims = dataset.properties.assign(sample_id=names.get_indexer(dataset.properties["sample"]))
         samples = resolve_properties(claims, pd.RangeIndex(len(names))).assign(source=source, sample=names)
         curves = dataset.curves.assign(sample_id=names.get_indexer(dataset.curves["sample"]))
-        return cls(samples, curves, dataset.points)
+        return cls(
+            samples,
+            curves.set_axis(curves.index + 1),
+            dataset.points.assign(curve_id=dataset.points["curve_id"] + 1),
+        )
 
 
 def resolve_properties(claims: pd.DataFrame, sample_ids: pd.Index) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
+from .kinds import DERIVED as DERIVED_NAMES
 from .kinds import KINDS, STATUSES
 from .quantities import PREPARATIONS, PROPERTIES, QUANTITIES
 
@@ -73,19 +74,35 @@ _FINITE = pa.Check(np.isfinite, error="not finite")
 _NUMBER = pa.Column(float, _FINITE, nullable=True)
 _SIZE = pa.Column(float, [_FINITE, pa.Check.ge(0)], nullable=True)
 
-FITS = pa.DataFrameSchema(
-    {"status": pa.Column(checks=pa.Check.isin(STATUSES)), "sse": _SIZE, "rmse": _SIZE, "r2": _NUMBER, "aicc": _NUMBER},
+_FITS = pa.DataFrameSchema(
+    {
+        "status": pa.Column(checks=pa.Check.isin(STATUSES)),
+        "sse": _SIZE,
+        "rmse": _SIZE,
+        "r2": _NUMBER,
+        "aicc": _NUMBER,
+    },
     checks=pa.Check(lambda fits: (fits["status"] == "ok") == fits["sse"].notna(), error="only ok fits have sse"),
     name="fits",
 )
-PARAMETERS = pa.DataFrameSchema(
+_PARAMETERS = pa.DataFrameSchema(
     {"value": pa.Column(float, _FINITE), "std_error": _SIZE, "ci_low": _NUMBER, "ci_high": _NUMBER},
     name="parameters",
 )
 DERIVED = pa.DataFrameSchema(
-    {"value": _NUMBER, "ci_low": _NUMBER, "ci_high": _NUMBER},
-    checks=pa.Check(
-        lambda rows: rows["value"].notna() | rows["reason"].notna(), error="an empty value needs a reason"
-    ),
+    {
+        "name": pa.Column(checks=pa.Check.isin(list(DERIVED_NAMES))),
+        "value": _NUMBER,
+        "ci_low": _NUMBER,
+        "ci_high": _NUMBER,
+    },
+    checks=pa.Check(lambda rows: rows["value"].notna() | rows["reason"].notna(), error="an empty value needs a reason"),
     name="derived",
 )
+
+
+def check_results(fits: pd.DataFrame, parameters: pd.DataFrame) -> None:
+    """A failure here is the fitter's fault, and stops the run before anything is stored."""
+    for schema, rows in ((_FITS, fits), (_PARAMETERS, parameters)):
+        if len(rows):
+            schema.validate(rows, inplace=True)

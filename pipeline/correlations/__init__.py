@@ -1,0 +1,1 @@
+"""Empirical correlations: their declarations, members, refits, scores and predictions."""

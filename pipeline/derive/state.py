@@ -109,6 +109,10 @@ def state_of(soil: Soil, retention_model: str | None = None, shrinkage_model: st
     wanted = "gravimetric_water_content" if shrinks else "saturation"
     chosen = min(
         fits,
-        key=lambda fit: (fit.path != fits[0].path, fit.y_name != wanted, shrinks and fit.model.name != "fredlund_xing"),
+        key=lambda fit: (
+            fit.path != fits[0].path,
+            fit.y_name != wanted,
+            shrinks and fit.model.name != "fredlund_xing",
+        ),
     )
     return State(soil, chosen, volume_fit(soil, chosen, shrinkage_model))

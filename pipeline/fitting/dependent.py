@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ...schema.dataset import Collection
+from ..derive.oedometer import initial_saturation
 from ..derive.state import state_of
 from ..models import MODELS
 from ..models.compression import leong
 from ..models.declaration import Model
-from ..soil import Curve, Soil, known, soils
+from ..soil import Curve, Soil, soils
 from .batch import Batch
 from .job import Job
 from .plan import blank, constrain, job_of
@@ -49,7 +50,10 @@ def _effective_stress(tested: list[Soil], model: Model, collection: Collection) 
         else:
             tested_to = state.retention.curve.x.max() if state.retention.curve else np.inf
             job.flags[i] = ",".join(state.flags + ["extrapolated"] * int(curve.x.max() > tested_to))
-    job.batch.inputs = {"stress": np.concatenate([c.stress for _, c in pairs]), "saturation": np.concatenate(saturation)}
+    job.batch.inputs = {
+        "stress": np.concatenate([c.stress for _, c in pairs]),
+        "saturation": np.concatenate(saturation),
+    }
     if model.kind == "strength":
         job.batch.known = {name: np.array([soil[name] for soil, _ in pairs]) for name in ("cohesion", "friction_angle")}
     constrain(job, collection)
@@ -59,13 +63,6 @@ def _effective_stress(tested: list[Soil], model: Model, collection: Collection) 
         if model.kind == "strength" and np.isnan(given).all() and np.ptp(curve.stress) == 0:
             job.missing[i] = job.missing[i] or "needs cohesion or friction_angle, or tests at two net stresses"
     return job
-
-
-def initial_saturation(soil: Soil, curve: Curve | None, compacted_e_0: float, inundated_e_0: float) -> float:
-    """S₀ as Leong et al. take it: the compaction water in the larger of the two initial volumes of voids."""
-    saturation = known(curve.initial_saturation if curve else None, soil["initial_saturation"])
-    water = known(saturation * compacted_e_0, soil["initial_water_content"] * soil["specific_gravity"])
-    return float(np.minimum(water / np.fmax(compacted_e_0, inundated_e_0), 1))
 
 
 def _held_values(soil: Soil, curve: Curve) -> dict[str, float] | str:

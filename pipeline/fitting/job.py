@@ -14,6 +14,7 @@ from .batch import Batch
 from .results import Results
 
 _CHUNK_POINTS = 25_000
+_CHUNK_SECONDS = 3.0
 
 
 @dataclass
@@ -33,10 +34,26 @@ class Job:
 
     def take(self, curves: Array) -> "Job":
         shared = {name: values[curves] for name, values in self.shared.items()}
-        return Job(self.model, self.curve_ids[curves], self.batch.take(curves), self.flags[curves], self.missing[curves], shared)
+        return Job(
+            self.model,
+            self.curve_ids[curves],
+            self.batch.take(curves),
+            self.flags[curves],
+            self.missing[curves],
+            shared,
+        )
+
+    @property
+    def seconds(self) -> float:
+        """A rough guess at its time on one core, from the number of times that the equation is evaluated."""
+        model = MODELS[self.model]
+        evaluations = model.search.zones * model.search.tries + 20 * model.search.kept * len(model.parameters)
+        return 3e-8 * evaluations * len(self.batch.x)
 
     def chunks(self) -> Iterator["Job"]:
-        chunk = self.batch.starts // _CHUNK_POINTS
+        points = len(self.batch.x)
+        pieces = int(max(points / _CHUNK_POINTS, self.seconds / _CHUNK_SECONDS)) + 1
+        chunk = self.batch.starts * pieces // (points + 1)
         for number in np.unique(chunk):
             yield self.take(np.flatnonzero(chunk == number)) if chunk[-1] else self
 
@@ -80,7 +97,9 @@ class Job:
         columns = solution.parameters
         idle = np.array([[p.fixed if p.idle else np.nan] for p in model.parameters])
         curve, row = np.nonzero((ok & ~(columns["fixed"] & (columns["value"] == idle))).T)
-        names, units = (np.array([getattr(p, label) for p in model.parameters], dtype=object) for label in ("name", "unit"))
+        names, units = (
+            np.array([getattr(p, label) for p in model.parameters], dtype=object) for label in ("name", "unit")
+        )
         parameters = {"fit_id": curve, "name": names[row], "unit": units[row]}
         return Results(
             pd.DataFrame({"curve_id": self.curve_ids, "model": self.model} | solution.fits),

@@ -24,7 +24,11 @@ class Optimum:
 
 def _refine(problem: Problem, starts: Array) -> Optimum:
     curves = len(problem.batch)
-    unit, converged, stalled = np.empty((0, curves)), np.ones(curves, dtype=bool), np.zeros(curves, dtype=bool)
+    unit, converged, stalled = (
+        np.empty((0, curves)),
+        np.ones(curves, dtype=bool),
+        np.zeros(curves, dtype=bool),
+    )
     if problem.searched:
         unit, converged, stalled = descend(problem, starts)
     values = problem.decode(unit[:, None])
@@ -81,7 +85,10 @@ def _hold_linear(problem: Problem, found: Optimum) -> None:
             value, (low, high) = found.values[parameter.name][owner], problem.bounds[parameter.name]
             low, high = low[owner], high[owner]
             near = 0.01 * np.minimum(high - low, problem.curve["y_max"][owner] * 3)
-            bounds[parameter.name] = np.where(value > high - near, high, low), np.where(value < low + near, low, high)
+            bounds[parameter.name] = (
+                np.where(value > high - near, high, low),
+                np.where(value < low + near, low, high),
+            )
             held |= (value > high - near) | (value < low + near)
     _retry(problem, found, owner[held], {name: (low[held], high[held]) for name, (low, high) in bounds.items()})
 

@@ -41,5 +41,11 @@ def rank(fits: pd.DataFrame) -> pd.Series:
     """1 for each curve's lowest AICc. Fits without one follow: fewest parameters first, then the closest."""
     ok = fits[fits["status"] == "ok"]
     unscored = ok["aicc"].isna()
-    order = np.lexsort((ok["model"].to_numpy(str), ok["aicc"].where(~unscored, ok["sse"]), unscored * (ok["n_free"] + 1)))
+    order = np.lexsort(
+        (ok["model"].to_numpy(str), ok["aicc"].where(~unscored, ok["sse"]), unscored * (ok["n_free"] + 1))
+    )
     return (ok.iloc[order].groupby("curve_id").cumcount() + 1.0).reindex(fits.index)
+
+
+def ranked(fits: pd.DataFrame, parameters: pd.DataFrame) -> Results:
+    return Results(fits.assign(rank=rank(fits)), parameters)

@@ -65,7 +65,9 @@ def _poorly_determined(problem: Problem, parameter: Parameter, value: Array, hal
     return half_width > np.maximum(np.abs(value), span / 2)
 
 
-def _describe(solution: Solution, curves: Array, problem: Problem, values: dict[str, Array], free: list[Parameter]) -> None:
+def _describe(
+    solution: Solution, curves: Array, problem: Problem, values: dict[str, Array], free: list[Parameter]
+) -> None:
     """Add the errors, intervals and flags of the free parameters."""
     spread = uncertainty(problem.model, problem.batch, values, free)
     for parameter, error, blind in zip(free, spread.errors, spread.blind, strict=True):
@@ -81,7 +83,12 @@ def _describe(solution: Solution, curves: Array, problem: Problem, values: dict[
         margin = 1e-7 if parameter.log else 1e-7 * np.maximum(np.abs(value), 1e-3)
         nearest = np.minimum(*(np.abs(parameter.scaled(end) - centre) for end in problem.range_of(parameter, values)))
         solution.flag(curves[nearest <= margin], row, parameter, "at_bound")
-        solution.flag(curves[_poorly_determined(problem, parameter, value, half_width)], row, parameter, "poorly_determined")
+        solution.flag(
+            curves[_poorly_determined(problem, parameter, value, half_width)],
+            row,
+            parameter,
+            "poorly_determined",
+        )
 
 
 def _fit_alike(solution: Solution, curves: Array, problem: Problem, free: list[Parameter]) -> None:
@@ -97,7 +104,12 @@ def _fit_alike(solution: Solution, curves: Array, problem: Problem, free: list[P
     values = {p.name: np.clip(found.values[p.name][good], *problem.bounds[p.name]) for p in problem.model.parameters}
     variation = batch.total((batch.y - batch.spread(batch.total(batch.y) / batch.counts)) ** 2)
     r2 = np.where(problem.curve["y_max"] > problem.curve["y_min"], 1 - sse / variation, np.nan)
-    statistics = sse, np.sqrt(sse / batch.counts), r2, aicc(sse, batch.counts, solution.fits["n_free"][curves])
+    statistics = (
+        sse,
+        np.sqrt(sse / batch.counts),
+        r2,
+        aicc(sse, batch.counts, solution.fits["n_free"][curves]),
+    )
     for name, column in zip(STATISTICS, statistics, strict=True):
         solution.fits[name][curves] = column
     solution.parameters["value"][:, curves] = list(values.values())

@@ -20,7 +20,9 @@ def _run(jobs: list[Job]) -> list[Results]:
 
 def _labelled(parts: list[Results], collection: Collection) -> Results:
     results = Results.join(parts)
-    curves = collection.curves.loc[results.fits["curve_id"].to_numpy(int), ["sample_id", "kind", "path", "label", "y_name"]]
+    curves = collection.curves.loc[
+        results.fits["curve_id"].to_numpy(int), ["sample_id", "kind", "path", "label", "y_name"]
+    ]
     results.fits = results.fits.assign(**{name: curves[name].to_numpy() for name in curves}, rank=rank(results.fits))
     return results
 
@@ -39,13 +41,58 @@ def fit_collection(collection: Collection, models: Sequence[Model]) -> Results:
 
 def as_views(results: Results, collection: Collection) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The frames that the `fits` and `parameters` views would show."""
-    fits = results.fits.assign(fit_id=results.fits.index + 1, run_id=None, curve_id=results.fits["curve_id"] + 1)
+    fits = results.fits.assign(fit_id=results.fits.index + 1, run_id=None)
     samples = collection.samples.loc[fits["sample_id"]]
-    fits = fits.assign(source=samples["source"].to_numpy(), sample=samples["sample"].to_numpy(), is_best=fits["rank"] == 1)
-    owners = fits.loc[results.parameters["fit_id"].to_numpy(int), ["fit_id", "source", "sample", "model", "curve_id", "path"]]
+    fits = fits.assign(
+        source=samples["source"].to_numpy(), sample=samples["sample"].to_numpy(), is_best=fits["rank"] == 1
+    )
+    owners = fits.loc[
+        results.parameters["fit_id"].to_numpy(int),
+        ["fit_id", "source", "sample", "model", "curve_id", "path"],
+    ]
     parameters = results.parameters.assign(origin="fitted", **{name: owners[name].to_numpy() for name in owners})
-    if len(parameters):
-        frames.FITS.validate(fits, inplace=True)
-        frames.PARAMETERS.validate(parameters, inplace=True)
-    fits = fits[["fit_id", "run_id", "curve_id", "source", "sample", "kind", "model", "status", "flags", "n_points", "sse", "rmse", "r2", "aicc", "is_best", "rank", "n_free", "reason", "path", "label", "y_name"]]
-    return fits, parameters[["fit_id", "source", "sample", "model", "origin", "name", "value", "unit", "std_error", "ci_low", "ci_high", "fixed", "flags", "curve_id", "path"]]
+    frames.check_results(fits, parameters)
+    fits = fits[
+        [
+            "fit_id",
+            "run_id",
+            "curve_id",
+            "source",
+            "sample",
+            "kind",
+            "model",
+            "status",
+            "flags",
+            "n_points",
+            "sse",
+            "rmse",
+            "r2",
+            "aicc",
+            "is_best",
+            "rank",
+            "n_free",
+            "reason",
+            "path",
+            "label",
+            "y_name",
+        ]
+    ]
+    return fits, parameters[
+        [
+            "fit_id",
+            "source",
+            "sample",
+            "model",
+            "origin",
+            "name",
+            "value",
+            "unit",
+            "std_error",
+            "ci_low",
+            "ci_high",
+            "fixed",
+            "flags",
+            "curve_id",
+            "path",
+        ]
+    ]

@@ -21,7 +21,11 @@ def carrier_beckman(sigma: Array, beta: Array, alpha: Array, epsilon: Array) -> 
 def carrier_beckman_constants(plasticity_index: float, plastic_limit: float, activity: float) -> dict[str, float]:
     """Eq. 6: the constants of a normally consolidated clay, from limits in percent."""
     plasticity = plasticity_index * (1.192 + 1 / activity)
-    return {"alpha": 0.0208 * plasticity, "beta": -0.143, "epsilon": 0.027 * plastic_limit - 0.0133 * plasticity}
+    return {
+        "alpha": 0.0208 * plasticity,
+        "beta": -0.143,
+        "epsilon": 0.027 * plastic_limit - 0.0133 * plasticity,
+    }
 
 
 def pereira_fredlund(psi: Array, e_0: Array, e_f: Array, c: Array, b: Array) -> Array:
@@ -36,7 +40,12 @@ def habibagahi_mokhberi(sigma: Array, a: Array, b: Array) -> Array:
 
 
 def habibagahi_mokhberi_increment(
-    mean_stress: Array, w: Array, delta_w: Array, modulus_number: float, exponent: float, ultimate_strain: float
+    mean_stress: Array,
+    w: Array,
+    delta_w: Array,
+    modulus_number: float,
+    exponent: float,
+    ultimate_strain: float,
 ) -> Array:
     """Eq. 1: the collapse strain as the water content w rises by Δw under a mean stress in kPa."""
     modulus = modulus_number * ATMOSPHERE * w**-exponent

@@ -32,7 +32,11 @@ def plastic_split(volumetric_strain: Array, chi: Array) -> tuple[Array, Array]:
 
 
 def dissipation(
-    bishop_mean_stress: Array, volumetric_strain: Array, deviator: Array, shear_strain: Array, hardening_work: float = 0
+    bishop_mean_stress: Array,
+    volumetric_strain: Array,
+    deviator: Array,
+    shear_strain: Array,
+    hardening_work: float = 0,
 ) -> Array:
     """Eq. 15, from increments of plastic strain. `hardening_work` is β·dα."""
     return bishop_mean_stress * volumetric_strain + deviator * shear_strain + hardening_work

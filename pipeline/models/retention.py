@@ -25,9 +25,7 @@ def _mode(psi: Array, alpha: Array, n: Array, m: Array) -> Array:
     return decay(m * softplus(n * (ln(psi) + np.log(alpha))))
 
 
-def modified_van_genuchten(
-    psi: Array, y_s: Array, alpha: Array, n: Array, m: Array, s_res: Array, a: Array
-) -> Array:
+def modified_van_genuchten(psi: Array, y_s: Array, alpha: Array, n: Array, m: Array, s_res: Array, a: Array) -> Array:
     return y_s * (_mode(psi, alpha, n, m) * correction(psi, s_res, a))
 
 

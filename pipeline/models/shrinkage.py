@@ -111,7 +111,9 @@ def _curvature(name: str, meaning: str) -> Parameter:
     )  # fmt: skip
 
 
-def _review(name: str, equation: Any, parameters: tuple[Parameter, ...], formula: str, authors: str, **options: Any) -> Model:
+def _review(
+    name: str, equation: Any, parameters: tuple[Parameter, ...], formula: str, authors: str, **options: Any
+) -> Model:
     reference = f"{authors}, as reviewed by Bensallam et al., §2.2"
     return Model(name, "shrinkage", equation, parameters, formula, reference, x="moisture_ratio", **options)
 

@@ -60,7 +60,12 @@ class _Reader:
         return f"{float(text):.3f}".removesuffix("0") + "m"
 
     def _place(self, row: Row) -> str:
-        parts = row.get("LOCA_ID") or row.get("HOLE_ID"), self._depth(row.get("SAMP_TOP", "")), row.get("SAMP_TYPE"), row.get("SAMP_REF")
+        parts = (
+            row.get("LOCA_ID") or row.get("HOLE_ID"),
+            self._depth(row.get("SAMP_TOP", "")),
+            row.get("SAMP_TYPE"),
+            row.get("SAMP_REF"),
+        )
         return " ".join(filter(None, parts))
 
     def sample(self, row: Row) -> str | None:
@@ -72,7 +77,9 @@ class _Reader:
         return " ".join(filter(None, (row.get("SPEC_REF"), self._depth(row.get("SPEC_DPTH", "")))))
 
     def rows(self, name: str) -> list[tuple[Group, int, Row]]:
-        return [(group, number, row) for group in self.groups if group.name == name for number, row in group.rows.items()]
+        return [
+            (group, number, row) for group in self.groups if group.name == name for number, row in group.rows.items()
+        ]
 
     def record(self, group: Group, number: int, row: Row, headings: dict[str, str]) -> Record:
         """The values under these headings, in stored units."""
@@ -85,7 +92,13 @@ class _Reader:
                 record["fault"] = f"{heading} {row[heading][:40]!r} is not a number"
             elif read.non_plastic[0]:
                 record["non_plastic"] = 1.0
-            elif read.values[0] != 0 or name in ("clay", "silt", "sand", "net_stress", "suction"):  # else a placeholder
+            elif read.values[0] != 0 or name in (
+                "clay",
+                "silt",
+                "sand",
+                "net_stress",
+                "suction",
+            ):  # else a placeholder
                 record[name] = float(f"{read.values[0] * self._factor(group, heading, name):.12g}")
                 record["assumed"] = record.get("assumed", "") + name * int(read.assumed[0])
         return record
@@ -96,7 +109,9 @@ class _Reader:
         unit = group.units.get(heading) or self.options.units.get(name) or _DICTIONARY_UNITS.get(name, "%")
         size = 1.0 if name == "specific_gravity" and factor(unit, "-") == 1 else factor(unit, stored)
         if size is None:
-            raise ClaybaseError(f"{heading} has no usable unit in the file's unit row. Mend that row, or if it is blank give --unit '{name}=…'.")
+            raise ClaybaseError(
+                f"{heading} has no usable unit in the file's unit row. Mend that row, or if it is blank give --unit '{name}=…'."
+            )
         line = f"{heading} → {name} [{unit}]"
         self.dataset.columns += [line] * (line not in self.dataset.columns)
         return size
@@ -105,9 +120,19 @@ class _Reader:
         records = []
         for name, sets in _PROPERTIES.items():
             for group, number, row in self.rows(name):
-                records += [self.record(group, number, row, headings) | {"specimen": float(name == "CONG")} for headings in sets]
+                records += [
+                    self.record(group, number, row, headings) | {"specimen": float(name == "CONG")} for headings in sets
+                ]
                 last = records[-1]
-                if name == "LLPL" and "plastic_limit" not in last and re.search(r"^NP$|non.?plastic", f"{row.get('LLPL_PI', '')}\n{row.get('LLPL_REM', '')}", re.IGNORECASE | re.MULTILINE):
+                if (
+                    name == "LLPL"
+                    and "plastic_limit" not in last
+                    and re.search(
+                        r"^NP$|non.?plastic",
+                        f"{row.get('LLPL_PI', '')}\n{row.get('LLPL_REM', '')}",
+                        re.IGNORECASE | re.MULTILINE,
+                    )
+                ):
                     last["non_plastic"] = 1.0
                 if name == "CONG" and (preparation := preparation_of(row.get("CONG_COND", ""))):
                     records.append(self.record(group, number, row, {}) | {"preparation": preparation, "specimen": 1.0})
@@ -120,7 +145,9 @@ class _Reader:
         return [r if "suction" in r else {**r, "gravimetric_water_content": np.nan} for r in records]
 
     def oedometer_points(self) -> list[Record]:
-        general = {(self.sample(row), self.specimen(row)): (group, number, row) for group, number, row in self.rows("CONG")}
+        general = {
+            (self.sample(row), self.specimen(row)): (group, number, row) for group, number, row in self.rows("CONG")
+        }
         tests, records = defaultdict(list), []
         for group, number, row in self.rows("CONS"):
             if not (row.get("CONS_INCF") or row.get("CONS_INCE") or row.get("CONS_IVR")):
@@ -134,16 +161,24 @@ class _Reader:
             start = increments[0][3].get("CONS_IVR", "") if increments[0][0] <= 1 else ""
             start = _finer(general[test][2].get("CONG_IVR", "") if test in general else "", start)
             conditions = self.record(increments[0][2], 0, {"CONS_IVR": start}, {"CONS_IVR": "void_ratio"})
-            saturation = self.record(*general[test], {"CONG_SATR": "initial_saturation"}).get("initial_saturation", np.nan) if test in general else np.nan
+            saturation = (
+                self.record(*general[test], {"CONG_SATR": "initial_saturation"}).get("initial_saturation", np.nan)
+                if test in general
+                else np.nan
+            )
             constant = {
                 "curve": test[1],
                 "initial_void_ratio": conditions.get("void_ratio", np.nan),
-                "initial_saturation": saturation if 0 <= saturation <= QUANTITIES["initial_saturation"].high else np.nan,
+                "initial_saturation": saturation
+                if 0 <= saturation <= QUANTITIES["initial_saturation"].high
+                else np.nan,
             }
             for (order_, number, group, row), after in zip(increments, [*increments[1:], None], strict=True):
                 following = after[3].get("CONS_IVR", "") if after and after[0] == order_ + 1 else ""
                 row = row | {"CONS_INCE": _finer(row.get("CONS_INCE", ""), following)}
-                records.append(self.record(group, number, row, {"CONS_INCF": "net_stress", "CONS_INCE": "void_ratio"}) | constant)
+                records.append(
+                    self.record(group, number, row, {"CONS_INCF": "net_stress", "CONS_INCE": "void_ratio"}) | constant
+                )
         return [r if "net_stress" in r else {**r, "void_ratio": np.nan} for r in records]
 
 
@@ -164,8 +199,14 @@ def read_ags(text: str, version: int, options: Options, dataset: Dataset) -> Dat
     for _, _, project in reader.rows("PROJ")[:1]:
         if project.get("PROJ_ID", "").strip():
             dataset.source = Source(project["PROJ_ID"].strip(), project.get("PROJ_NAME") or None)
-    broken = [{"sheet": group.name, "row": number, "fault": reason} for group in groups for number, reason in group.broken.items()]
+    broken = [
+        {"sheet": group.name, "row": number, "fault": reason}
+        for group in groups
+        for number, reason in group.broken.items()
+    ]
     records = [*reader.properties(), *reader.suction_points(), *reader.oedometer_points(), *broken]
     if not records:
-        raise ClaybaseError(f"This AGS file has none of the tests that claybase reads: {', '.join(sorted(set(_GROUPS) - {'PROJ'}))}.")
+        raise ClaybaseError(
+            f"This AGS file has none of the tests that claybase reads: {', '.join(sorted(set(_GROUPS) - {'PROJ'}))}."
+        )
     return assemble(stack([pd.DataFrame(records)]), dataset, average=True)

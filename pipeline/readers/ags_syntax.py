@@ -23,7 +23,13 @@ class Group:
 
 def version_of(text: str) -> int | None:
     head = text[:5000]
-    return 4 if re.search(r'^\s*"?GROUP"?,\s*"?[A-Z]{4}"?[\s,]*$\s*"?HEADING', head, re.MULTILINE) else 3 if re.search(r'^\s*"\*\*\??[A-Z]{4}"', head, re.MULTILINE) else None
+    return (
+        4
+        if re.search(r'^\s*"?GROUP"?,\s*"?[A-Z]{4}"?[\s,]*$\s*"?HEADING', head, re.MULTILINE)
+        else 3
+        if re.search(r'^\s*"\*\*\??[A-Z]{4}"', head, re.MULTILINE)
+        else None
+    )
 
 
 def _cells(line: str, number: int) -> list[str]:
@@ -68,7 +74,9 @@ def _ags4_group(lines: list[tuple[int, list[str]]], notices: list[str]) -> Group
         else:
             group.broken[number] = f"has {len(cells)} cells where the HEADING row has {len(headings)}"
     buffer = io.StringIO()
-    csv.writer(buffer, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows([lines[0][1][:2], headings, *(cells for _, cells in sound)])
+    csv.writer(buffer, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(
+        [lines[0][1][:2], headings, *(cells for _, cells in sound)]
+    )
     columns = AGS4.AGS4_to_dict(io.StringIO(buffer.getvalue()))[0][group.name]
     for i, (number, cells) in enumerate(sound):
         row = {name: values[i] for name, values in columns.items()}
@@ -94,7 +102,10 @@ def _ags3_group(lines: list[tuple[int, list[str]]], notices: list[str]) -> Group
     previous = None
     for number, cells in rest:
         if len(cells) < len(headings) or any(cells[len(headings) :]):
-            group.broken[number], previous = f"has {len(cells)} cells where there are {len(headings)} headings", None
+            group.broken[number], previous = (
+                f"has {len(cells)} cells where there are {len(headings)} headings",
+                None,
+            )
         elif cells[0] != "<CONT>":
             previous = group.rows[number] = dict(zip(headings, cells, strict=False))
         elif previous is not None:

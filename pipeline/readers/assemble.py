@@ -23,12 +23,20 @@ def _check_published(records: pd.DataFrame) -> None:
     for name in (name for name in records if "." in name):
         model, _, parameter = name.partition(".")
         for declared in (p for p in MODELS[model].parameters if p.name == parameter):
-            low, high = (0.0 if callable(declared.low) else declared.low), (100.0 if callable(declared.high) else declared.high)
+            low, high = (
+                default if callable(bound) else bound for bound, default in ((declared.low, 0), (declared.high, 100))
+            )
+            low = -high if parameter == "e_n" else low  # an intercept, not a void ratio
             values = column(records, name)
-            fault(records, (values < min(low, -100 * (parameter == "e_n"))) & (values < low) | (values > high) | (declared.log & (values <= declared.origin)), f"{name} must lie between {low:g} and {high:g}")
+            outside = (values < low) | (values > high) | (declared.log & (values <= declared.origin))
+            fault(records, outside, f"{name} must lie between {low:g} and {high:g}")
         if MODELS[model].kind == "retention":
             unnamed = records["retention_of"].isna() if "retention_of" in records else True
-            fault(records, has(records, name) & unnamed, "retention parameters need a retention_of column that names their y")
+            fault(
+                records,
+                has(records, name) & unnamed,
+                "retention parameters need a retention_of column that names their y",
+            )
 
 
 def _claims(records: pd.DataFrame, on_curve: Array) -> pd.DataFrame:
@@ -39,7 +47,11 @@ def _claims(records: pd.DataFrame, on_curve: Array) -> pd.DataFrame:
         beside = on_curve[rows] | (column(records, "specimen")[rows] == 1)
         basis = np.where(beside & (name in SPECIMEN_PROPERTIES), "specimen", "measured").astype(object)
         basis[[name in text for text in records["assumed"].to_numpy()[rows]]] = "assumed"
-        values = {"value": records[name][rows], "text": None} if name in PROPERTIES else {"value": np.nan, "text": records[name][rows]}
+        values = (
+            {"value": records[name][rows], "text": None}
+            if name in PROPERTIES
+            else {"value": np.nan, "text": records[name][rows]}
+        )
         parts.append(records.loc[rows, ["sample", "sheet", "row"]].assign(name=name, basis=basis, **values))
     parts = [part.astype({"text": object}) for part in parts if len(part)]
     return pd.concat(parts)[PROPERTY_COLUMNS] if parts else pd.DataFrame(columns=PROPERTY_COLUMNS)
@@ -49,7 +61,9 @@ def _reject_contradictions(records: pd.DataFrame, claims: pd.DataFrame) -> bool:
     """Reject rows that give a sample a second value for a property."""
     measured = claims[claims["basis"] == "measured"]
     first = measured.groupby(["sample", "name"])[["value", "text", "row"]].transform("first")
-    other_number = measured["value"].notna() & ~np.isclose(measured["value"].astype(float), first["value"].astype(float), rtol=1e-6, atol=0)
+    other_number = measured["value"].notna() & ~np.isclose(
+        measured["value"].astype(float), first["value"].astype(float), rtol=1e-6, atol=0
+    )
     differs = (other_number | (measured["text"].notna() & (measured["text"] != first["text"]))).to_numpy()
     reasons = measured["name"][differs] + " contradicts row " + first["row"][differs].astype(int).astype(str)
     reasons = reasons[~reasons.index.duplicated()].sort_index() + "; give different samples different names"
@@ -86,7 +100,11 @@ def _published(records: pd.DataFrame) -> pd.DataFrame:
 def _reject_repeated_sets(records: pd.DataFrame) -> None:
     for model in {name.partition(".")[0] for name in records if "." in name}:
         rows = has(records, *(name for name in records if name.startswith(f"{model}.")))
-        fault(records, rows & records["sample"].where(rows).duplicated(), f"a second {model} parameter set for this sample")
+        fault(
+            records,
+            rows & records["sample"].where(rows).duplicated(),
+            f"a second {model} parameter set for this sample",
+        )
 
 
 def _porosity(properties: pd.DataFrame) -> pd.Series:
@@ -94,7 +112,10 @@ def _porosity(properties: pd.DataFrame) -> pd.Series:
         return pd.Series(dtype=float)
     wide = properties.drop_duplicates(["sample", "name"]).pivot(index="sample", columns="name", values="value")
     e = column(wide, "initial_void_ratio")
-    return pd.Series(np.where(np.isnan(e), 1 - column(wide, "dry_density") / column(wide, "specific_gravity"), e / (1 + e)), index=wide.index)
+    return pd.Series(
+        np.where(np.isnan(e), 1 - column(wide, "dry_density") / column(wide, "specific_gravity"), e / (1 + e)),
+        index=wide.index,
+    )
 
 
 def assemble(records: pd.DataFrame, dataset: Dataset, average: bool = False) -> Dataset:
@@ -113,8 +134,8 @@ def assemble(records: pd.DataFrame, dataset: Dataset, average: bool = False) -> 
 
     if set(records) & set(PROPERTY_NAMES):
         # Notes and empty rows inherit labels from above, which must not make samples of them.
-        labelled = filled | has(records, "specimen") | ~np.any([filled.any()])
-        claims = _claims(records[labelled & records["sample"].notna()], on_curve[labelled & records["sample"].notna()])
+        meant = (filled | has(records, "specimen") | (not filled.any())) & records["sample"].notna().to_numpy()
+        claims = _claims(records[meant], on_curve[meant])
         if len(claims) and not average and _reject_contradictions(records, claims):
             claims = claims[(records["fault"] == "").loc[claims.index].to_numpy()]
         if len(claims):
@@ -128,8 +149,16 @@ def assemble(records: pd.DataFrame, dataset: Dataset, average: bool = False) -> 
         dataset.published = _published(records)
     if not sound.all():
         rejects = records.loc[~sound, ["sheet", "row", "fault"]].drop_duplicates()
-        rows = [(sheet, int(row), reason, dataset.raw(sheet, int(row))[:2000]) for sheet, row, reason in rejects.itertuples(index=False)]
+        rows = [
+            (sheet, int(row), reason, dataset.raw(sheet, int(row))[:2000])
+            for sheet, row, reason in rejects.itertuples(index=False)
+        ]
         dataset.rejects = pd.DataFrame(rows, columns=REJECT_COLUMNS)
-    if found and (partial := sound & ~on_curve & has(records, "", *(name for name in records if name in MEASUREMENTS))).any():
-        dataset.notices.append(f"{partial.sum()} point(s) lack x or y and are not stored; the first is on row {int(records['row'][partial].iloc[0])}.")
+    if (
+        found
+        and (partial := sound & ~on_curve & has(records, "", *(name for name in records if name in MEASUREMENTS))).any()
+    ):
+        dataset.notices.append(
+            f"{partial.sum()} point(s) lack x or y and are not stored; the first is on row {int(records['row'][partial].iloc[0])}."
+        )
     return dataset

@@ -49,19 +49,29 @@ def _initial_states(records: pd.DataFrame) -> None:
     _move(records, static, "gravimetric_water_content", "initial_water_content")
     _move(records, static & ~loaded, "void_ratio", "initial_void_ratio")
     _move(records, static & ~loaded, "saturation", "initial_saturation")
-    beside = sucked & has(records, "void_ratio") & has(records, "volumetric_water_content", "gravimetric_water_content", "saturation")
+    beside = (
+        sucked
+        & has(records, "void_ratio")
+        & has(records, "volumetric_water_content", "gravimetric_water_content", "saturation")
+    )
     if beside.any() and _varies(records, "suction", beside).any() and not _varies(records, "void_ratio", beside).any():
         _move(records, beside, "void_ratio", "initial_void_ratio")
 
 
 def _shrinkage_readings(records: pd.DataFrame) -> None:
-    volume = np.where(has(records, "volume"), column(records, "volume"), np.pi / 4e3 * column(records, "diameter") ** 2 * column(records, "height"))
+    volume = np.where(
+        has(records, "volume"),
+        column(records, "volume"),
+        np.pi / 4e3 * column(records, "diameter") ** 2 * column(records, "height"),
+    )
     weighed = has(records, "mass") & ~np.isnan(volume) | has(records, "mass") & has(records, "suction")
     if weighed.any() or has(records, "dry_mass").any():
         dry = _of_sample(records, "dry_mass", weighed, "A water content from masses")
         _fill(records, "gravimetric_water_content", column(records, "mass") / dry - 1)
         _fill(records, "volume_per_mass", volume / dry)
-    along = has(records, "suction", "gravimetric_water_content", "moisture_ratio", "net_stress") & ~has(records, "void_ratio")
+    along = has(records, "suction", "gravimetric_water_content", "moisture_ratio", "net_stress") & ~has(
+        records, "void_ratio"
+    )
     if "dry_density" in records:
         changing = _varies(records, "dry_density", along)
         _fill(records, "volume_per_mass", np.where(changing, 1 / column(records, "dry_density"), np.nan))
@@ -78,11 +88,15 @@ def _oedometer_readings(records: pd.DataFrame, notices: list[str]) -> None:
         return
     stress, strain, height = (column(records, name) for name in ("net_stress", "strain", "height"))
     if (gauged := rows & np.isnan(strain)).any():
-        keys = [records[key].fillna("").to_numpy() for key in ("sample", "curve", "initial_void_ratio") if key in records]
+        keys = [
+            records[key].fillna("").to_numpy() for key in ("sample", "curve", "initial_void_ratio") if key in records
+        ]
         unloaded = np.where((stress == 0) & (pd.Series(rows).groupby(keys).cumsum() == 1), height, np.nan)
         _fill(records, "initial_height", pd.Series(unloaded).groupby(keys).transform("first").to_numpy())
         start = _of_sample(records, "initial_height", gauged, "A void ratio from heights")
-        strain = np.where(gauged, np.where(np.isnan(height), column(records, "settlement"), start - height) / start, strain)
+        strain = np.where(
+            gauged, np.where(np.isnan(height), column(records, "settlement"), start - height) / start, strain
+        )
     trend = np.nansum((stress[rows] - stress[rows].mean()) * (strain[rows] - np.nanmean(np.r_[strain[rows], 0])))
     if trend < 0 and np.isnan(height).all():
         strain = -strain
@@ -93,7 +107,11 @@ def _oedometer_readings(records: pd.DataFrame, notices: list[str]) -> None:
 
 def _plasticity(records: pd.DataFrame) -> None:
     liquid, plastic, index = (column(records, name) for name in ("liquid_limit", "plastic_limit", "plasticity_index"))
-    fault(records, (np.abs(liquid - plastic - index) > 1.51) & (plastic <= liquid), "plasticity_index is not liquid_limit minus plastic_limit")
+    fault(
+        records,
+        (np.abs(liquid - plastic - index) > 1.51) & (plastic <= liquid),
+        "plasticity_index is not liquid_limit minus plastic_limit",
+    )
     _fill(records, "plastic_limit", liquid - index)
     _fill(records, "liquid_limit", plastic + index)
 

@@ -33,7 +33,9 @@ def _under_stress(records: pd.DataFrame) -> Array:
     both = rows & has(records, "suction")
     if both.any():
         counts = records[both].groupby("sample")[["net_stress", "suction"]].transform("nunique")
-        rows[both] = (counts["net_stress"] > counts["suction"]).reindex(records.index[both], fill_value=False).to_numpy()
+        rows[both] = (
+            (counts["net_stress"] > counts["suction"]).reindex(records.index[both], fill_value=False).to_numpy()
+        )
     return rows
 
 
@@ -45,7 +47,9 @@ def find_series(records: pd.DataFrame) -> Iterator[Series]:
     ratio = np.fmin(column(records, "volumetric_water_content") * (1 + e), np.inf)
     ratio = np.where(has(records, "volumetric_water_content"), ratio, column(records, "saturation") * e)
     if np.isfinite(ratio).any():
-        records["moisture_ratio"] = np.where(has(records, "moisture_ratio"), column(records, "moisture_ratio"), significant(ratio))
+        records["moisture_ratio"] = np.where(
+            has(records, "moisture_ratio"), column(records, "moisture_ratio"), significant(ratio)
+        )
     candidates = [
         *(("retention", "suction", name, suction) for name in WATER_CONTENTS),
         ("shrinkage", "gravimetric_water_content", "void_ratio", volume),
@@ -57,11 +61,19 @@ def find_series(records: pd.DataFrame) -> Iterator[Series]:
         ("stiffness", "suction", "kappa_bar", True),
     ]
     for kind, x_name, y_name, allowed in candidates:
-        if x_name in records and y_name in records and (rows := has(records, x_name) & has(records, y_name) & allowed).any():
+        if (
+            x_name in records
+            and y_name in records
+            and (rows := has(records, x_name) & has(records, y_name) & allowed).any()
+        ):
             if stress := KINDS[kind].stress:
                 fault(records, rows & ~has(records, stress), f"{y_name} needs {stress} on the same row")
             if kind in _HYSTERETIC and "path" in records:
-                fault(records, rows & records["path"].isin(["loading", "unloading"]), f"the path of a {kind} curve is drying or wetting")
+                fault(
+                    records,
+                    rows & records["path"].isin(["loading", "unloading"]),
+                    f"the path of a {kind} curve is drying or wetting",
+                )
             yield Series(kind, x_name, y_name, rows)
 
 
@@ -94,7 +106,9 @@ def _divide(part: pd.DataFrame, series: Series, batch: Batch) -> tuple[Array, Ar
         flags[~given] = "path_assumed"
         step = np.diff(batch.x, prepend=0)
         step[batch.starts] = 0
-        turning = (batch.total(step > 0) > 0) & (batch.total(step < 0) > 0) & (batch.total(given) == 0) & (batch.counts >= 6)
+        turning = (
+            (batch.total(step > 0) > 0) & (batch.total(step < 0) > 0) & (batch.total(given) == 0) & (batch.counts >= 6)
+        )
         for span in (spans[i] for i in np.flatnonzero(turning)):
             for number, (rows, rising) in enumerate(paths.legs(batch.x[span], batch.y[span])):
                 leg[span][rows], flags[span][rows] = number, "path_inferred"
@@ -107,7 +121,11 @@ def _flag_oddities(series: Series, batch: Batch, part: pd.DataFrame, porosity: p
     if series.y_name == "saturation":
         add_flag(flags, top > 1, "oversaturated")
     if series.y_name == "volumetric_water_content" and len(porosity):
-        add_flag(flags, top > porosity.reindex(part["sample"].to_numpy()[batch.starts]).to_numpy() + 0.005, "above_porosity")
+        add_flag(
+            flags,
+            top > porosity.reindex(part["sample"].to_numpy()[batch.starts]).to_numpy() + 0.005,
+            "above_porosity",
+        )
     if series.kind in _HYSTERETIC:
         span = top - np.minimum.reduceat(batch.y, batch.starts)
         trend = batch.y if series.kind == "shrinkage" else -batch.y
@@ -121,7 +139,9 @@ def _curves_of(records: pd.DataFrame, series: Series, porosity: pd.Series) -> tu
     part = records[series.rows]
     group = _groups(part, series)
     part, group = part.iloc[np.argsort(group, kind="stable")], np.sort(group)
-    leg, path, flags = _divide(part, series, Batch(column(part, series.x_name), column(part, series.y_name), np.bincount(group)))
+    leg, path, flags = _divide(
+        part, series, Batch(column(part, series.x_name), column(part, series.y_name), np.bincount(group))
+    )
     curve = pd.factorize(group * (leg.max() + 1) + leg)[0]
     order = np.argsort(curve, kind="stable")
     part, curve = part.iloc[order], curve[order]
@@ -131,7 +151,13 @@ def _curves_of(records: pd.DataFrame, series: Series, porosity: pd.Series) -> tu
 
     label = first["curve"].fillna("").to_numpy() if "curve" in first else np.full(len(first), "", dtype=object)
     if series.kind == "compression":
-        label = np.array([text or ("" if np.isnan(psi) else f"suction {psi:g} kPa") for text, psi in zip(label, column(first, "suction"), strict=True)], dtype=object)
+        label = np.array(
+            [
+                text or ("" if np.isnan(psi) else f"suction {psi:g} kPa")
+                for text, psi in zip(label, column(first, "suction"), strict=True)
+            ],
+            dtype=object,
+        )
     conditions = {name: column(first, name) for name in CONDITIONS}
     if series.x_name == "net_stress":
         conditions["net_stress"] = np.full(len(first), np.nan)
@@ -160,11 +186,19 @@ def add_curves(dataset: Dataset, records: pd.DataFrame, found: list[Series], por
         return
     offsets = np.cumsum([0, *(len(curves) for curves, _ in parts)])
     dataset.curves = pd.concat([curves for curves, _ in parts], ignore_index=True)
-    shifted = (points.assign(curve_id=points["curve_id"] + offset) for (_, points), offset in zip(parts, offsets, strict=False))
+    shifted = (
+        points.assign(curve_id=points["curve_id"] + offset) for (_, points), offset in zip(parts, offsets, strict=False)
+    )
     dataset.points = pd.concat(shifted, ignore_index=True)
     for flag, notice in (
-        ("path_assumed", "no path is given, so drying is assumed. If that is wrong, add a path column or give --set path=wetting."),
-        ("path_inferred", "split from series that turn back on themselves, with the path taken from their direction."),
+        (
+            "path_assumed",
+            "no path is given, so drying is assumed. If that is wrong, add a path column or give --set path=wetting.",
+        ),
+        (
+            "path_inferred",
+            "split from series that turn back on themselves, with the path taken from their direction.",
+        ),
     ):
         if count := sum(flag in flags for flags in dataset.curves["flags"]):
             dataset.notices.append(f"{count} curve{'s' * (count > 1)}: {notice}")

@@ -79,10 +79,11 @@ def split_unit(text: str) -> tuple[str, list[str]]:
     bare = _BRACKETS.sub(" ", text).strip(" ,:")
     if bare.startswith("%"):
         return bare[1:], [*notes, "%"]
-    if not NAMES.get(key(words_of(bare))) or bare.endswith(("%", "-")):
-        if match := _TRAILING_UNIT.fullmatch(unicodedata.normalize("NFKC", bare)):
-            unit = re.sub(r"^(c?m3|g|j|kn)_?(c?m3|g|kg|m2)$", r"\1/\2", match[2] or match[3], flags=re.IGNORECASE)
-            return match[1], [*notes, unit]
+    whole = NAMES.get(key(words_of(bare))) or bare.partition(".")[0] in MODELS
+    match = _TRAILING_UNIT.fullmatch(unicodedata.normalize("NFKC", bare))
+    if match and (not whole or bare.endswith(("%", "-"))):
+        unit = re.sub(r"^(c?m3|g|j|kn)_?(c?m3|g|kg|m2)$", r"\1/\2", match[2] or match[3], flags=re.IGNORECASE)
+        return match[1], [*notes, unit]
     return bare, notes
 
 
@@ -91,7 +92,9 @@ def basis_of(unit: str | None) -> str | None:
     text = unicodedata.normalize("NFKC", unit or "").lower()
     if re.search(r"vol|v/v|m\^?3.*m\^?-?3|cc/cc", text):
         return "volumetric_water_content"
-    return "gravimetric_water_content" if re.search(r"g ?/ ?(100 ?)?k?g|g[ .·]k?g|w/w|wt|mass|weight|grav", text) else None
+    return (
+        "gravimetric_water_content" if re.search(r"g ?/ ?(100 ?)?k?g|g[ .·]k?g|w/w|wt|mass|weight|grav", text) else None
+    )
 
 
 def with_unit(header: Header, unit: str | None) -> Header:
@@ -120,7 +123,9 @@ def recognise(text: str) -> Header:
     bare, notes = split_unit(text)
     if re.fullmatch(_PRESSURES, bare, re.IGNORECASE) and bare.lower() != "psi":
         return Header(text, "suction" if bare.lower() == "pf" else "pressure?", bare)
-    name = _published(bare) or _name_of(bare) or (_name_of(notes[0]) if notes and not bare and len(notes[0]) > 3 else None)
+    name = (
+        _published(bare) or _name_of(bare) or (_name_of(notes[0]) if notes and not bare and len(notes[0]) > 3 else None)
+    )
     if name is None or any(_NOT_THE_MEASUREMENT.search(note) and not _name_of(f"{bare} {note}") for note in notes):
         return Header(text)
     unit = "pF" if "pf" in words_of(bare) else None

@@ -34,7 +34,14 @@ def _information(grids: list[Grid]) -> tuple[str, list[dict[str, object]]]:
             for start, quantity in _PROPERTIES.items():
                 density = read_numbers(np.array([value], dtype=object), None, small=True).values[0]
                 if text_of(label).startswith(start) and density > 0:
-                    found.append({quantity: density, "sheet": grid.sheet, "row": number, "assumed": quantity * int(density == 2.65)})
+                    found.append(
+                        {
+                            quantity: density,
+                            "sheet": grid.sheet,
+                            "row": number,
+                            "assumed": quantity * int(density == 2.65),
+                        }
+                    )
     return name, found
 
 
@@ -52,5 +59,7 @@ def read_hyprop(grids: list[Grid], stem: str, options: Options, dataset: Dataset
         # Rows are in time order, but for the few dew-point readings that are added at the end.
         steps = np.sign(points["suction"].diff()).sum()
         points["path"] = "wetting" if steps < 0 else "drying"
-        dataset.notices.append(f"Suction {'falls' if steps < 0 else 'rises'} with time, so the path is {points['path'][0]}.")
+        dataset.notices.append(
+            f"Suction {'falls' if steps < 0 else 'rises'} with time, so the path is {points['path'][0]}."
+        )
     return assemble(stack([points, pd.DataFrame(properties).assign(sample=points["sample"][0])]), dataset)

@@ -67,7 +67,13 @@ def section_headings(table: Table) -> dict[str, Array]:
     for i in alone:
         text = text_of(first[i]).strip(" :")
         heading = _HEADING.fullmatch(text)
-        name = "path" if len(text) > 4 and _CODES["path"](text) else "sample" if heading and not table.named("sample") else None
+        name = (
+            "path"
+            if len(text) > 4 and _CODES["path"](text)
+            else "sample"
+            if heading and not table.named("sample")
+            else None
+        )
         if name:
             found.setdefault(name, np.full(len(first), None, dtype=object))[i] = heading[1] if heading else text
             first[i], table.faults[i] = "", ""
@@ -99,7 +105,16 @@ def read_labels(table: Table, samples: Array, faults: Array, headings: dict[str,
     """The other text columns, coded. A value that is not understood is a fault of its row."""
     labels = {}
     blocks = samples
-    for name in ("curve", "path", "inundated", "soil", "preparation", "generated", "non_plastic", "retention_of"):
+    for name in (
+        "curve",
+        "path",
+        "inundated",
+        "soil",
+        "preparation",
+        "generated",
+        "non_plastic",
+        "retention_of",
+    ):
         columns = _column(table, name) or ([headings[name]] if name in headings else [])
         if not columns:
             continue
@@ -117,7 +132,9 @@ def read_labels(table: Table, samples: Array, faults: Array, headings: dict[str,
         elif name == "preparation":
             labels[name] = _mapped(text, preparation_of)
             if odd_words := sorted(set(text[pd.isna(labels[name]) & ~pd.isna(text)])):
-                table.notices.append(f"Preparation {odd_words[0]!r} is not slurry, undisturbed or compacted: not stored.")
+                table.notices.append(
+                    f"Preparation {odd_words[0]!r} is not slurry, undisturbed or compacted: not stored."
+                )
     for name in {"inundated", "generated", "non_plastic"} & set(labels):
         labels[name] = labels[name].astype(float)
     return labels

@@ -14,7 +14,10 @@ from .numbers import is_missing, is_number, is_reading
 from .options import Options
 
 _HEADER_SEARCH = 200
-_SUMMARY = re.compile(r"(mean|average|avg|median|total|totals|sum|min|max|minimum|maximum|std|st\.? ?dev|sd|count)\W*", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(mean|average|avg|median|total|totals|sum|min|max|minimum|maximum|std|st\.? ?dev|sd|count)\W*",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -62,13 +65,19 @@ def _header_at(grid: Grid, at: int, options: Options) -> tuple[list[Header], int
     )  # fmt: skip
     if wide and bare:
         wide = bare >= 3 and len(row) - row.count("") <= bare + len(ours) + 1
-    per_sample = len(measured) == 1 and headers[measured[0]].name in ("suction", "h?", "pressure?") and (bare >= 2 or not bare)
+    per_sample = (
+        len(measured) == 1 and headers[measured[0]].name in ("suction", "h?", "pressure?") and (bare >= 2 or not bare)
+    )
     if not (wide or per_sample or (measured and not bare)):
         return None
     data = measured + levels * wide
     first = at + 1
     below = grid.rows[first] if first < len(grid.rows) else []
-    if any(cell != "" for cell in below) and all(is_unit(cell) for cell in below) and not _has_data([c if c != 1 else "" for c in below], data):
+    if (
+        any(cell != "" for cell in below)
+        and all(is_unit(cell) for cell in below)
+        and not _has_data([c if c != 1 else "" for c in below], data)
+    ):
         if _is_header_like(below, options) > len(ours):
             return None
         shift = len(headers) - len(below) if grid.delimiter == " " else 0
@@ -90,7 +99,11 @@ def _is_header_like(row: list[Any], options: Options) -> int:
     """How many cells name a column of ours by more than a unit."""
     if any(map(is_number, row)):
         return 0
-    headers = (read_header(text_of(cell), options) for cell in row if text_of(cell).strip("[]() ").lower() not in ("m", "psi", "pf"))
+    headers = (
+        read_header(text_of(cell), options)
+        for cell in row
+        if text_of(cell).strip("[]() ").lower() not in ("m", "psi", "pf")
+    )
     return sum(header.name is not None and header.text.strip("[]() ") != header.unit for header in headers)
 
 
@@ -115,13 +128,22 @@ def _table(grid: Grid, headers: list[Header], body: list[int], at: int, notes: l
     cells[:] = [row if len(row) == width else (row + [""] * width)[:width] for row in rows]
     numbers = np.array([grid.numbers[i] for i in body])
     above = grid.rows[at - 1] if at else []
-    return Table(grid.sheet, headers, list(cells.T), numbers, _shape_faults(grid, rows, width), notes, above, grid.delimiter)
+    return Table(
+        grid.sheet,
+        headers,
+        list(cells.T),
+        numbers,
+        _shape_faults(grid, rows, width),
+        notes,
+        above,
+        grid.delimiter,
+    )
 
 
 def _is_plain(row: list[Any], column: int) -> bool:
     """The quick test that passes nearly every row of data."""
     cell = row[column] if column < len(row) else ""
-    return not isinstance(cell, str) or cell[-1:].isdigit() and cell[0] in "0123456789-"
+    return not isinstance(cell, str) or (cell[-1:].isdigit() and cell[0] in "0123456789-")
 
 
 def find_tables(grid: Grid, options: Options) -> list[Table]:
@@ -134,19 +156,32 @@ def find_tables(grid: Grid, options: Options) -> list[Table]:
             at += 1
             continue
         headers, first = found
-        data = [i for i, header in enumerate(headers) if header.numeric or (not header.name and re.search(r"\d", header.text))]
+        data = [
+            i
+            for i, header in enumerate(headers)
+            if header.numeric or (not header.name and re.search(r"\d", header.text))
+        ]
         body, end, skipped = _body(grid, headers, data, first, at, options)
-        following = next((i for i in range(end, min(len(grid.rows), end + _HEADER_SEARCH)) if _header_at(grid, i, options)), None)
+        following = next(
+            (i for i in range(end, min(len(grid.rows), end + _HEADER_SEARCH)) if _header_at(grid, i, options)),
+            None,
+        )
         if body:
-            table = _table(grid, headers, body, at, grid.rows[start:at] + (grid.rows[end:] if following is None else []))
+            table = _table(
+                grid, headers, body, at, grid.rows[start:at] + (grid.rows[end:] if following is None else [])
+            )
             if skipped:
-                table.notices.append(f"Skipped as comments or summaries: row {', '.join(map(str, skipped[:8]))}{' …' * (len(skipped) > 8)}.")
+                table.notices.append(
+                    f"Skipped as comments or summaries: row {', '.join(map(str, skipped[:8]))}{' …' * (len(skipped) > 8)}."
+                )
             tables.append(table)
         start = at = max(end, first)
     return tables
 
 
-def _body(grid: Grid, headers: list[Header], data: list[int], first: int, at: int, options: Options) -> tuple[list[int], int, list[int]]:
+def _body(
+    grid: Grid, headers: list[Header], data: list[int], first: int, at: int, options: Options
+) -> tuple[list[int], int, list[int]]:
     """The indices of a table's rows, the index after its last data, and the numbers of the rows skipped."""
     named_first = headers[0].name in ("sample", "name?")
     body: list[int] = []
@@ -155,22 +190,42 @@ def _body(grid: Grid, headers: list[Header], data: list[int], first: int, at: in
         row = grid.rows[i]
         label = row[0] if isinstance(row[0], str) else ""
         if not (_is_plain(row, data[0]) and label[:1] != "#"):
-            if _is_comment(row) and not (named_first and re.fullmatch(r"#\d+\w?", label)) and not _header_at(grid, i, options):
+            if (
+                _is_comment(row)
+                and not (named_first and re.fullmatch(r"#\d+\w?", label))
+                and not _header_at(grid, i, options)
+            ):
                 skipped += [grid.numbers[i]] * _has_data(row, data)
                 continue
-            if row == grid.rows[at] and i == end or (i > at + 1 and row == grid.rows[at + 1] and first > at + 1 and i == end):
+            if (row == grid.rows[at] and i == end) or (
+                i > at + 1 and row == grid.rows[at + 1] and first > at + 1 and i == end
+            ):
                 end = i + 1  # the header again, at a page break
                 continue
-            if i > first and _header_at(grid, i, options) and not _has_data(row, [c for c in data if headers[c].numeric]):
+            if (
+                i > first
+                and _header_at(grid, i, options)
+                and not _has_data(row, [c for c in data if headers[c].numeric])
+            ):
                 break
             if not _has_data(row, data) or (len(row) - row.count("") == 1 and len(label) > 12 and not is_number(label)):
                 if not all(map(is_missing, row)):
                     body.append(i)
                 # Words in every column of data are a spoilt row, even at the foot.
-                if named_first and label and all(c < len(row) and 0 < len(text_of(row[c])) < 9 and not is_missing(row[c]) for c in data):
+                if (
+                    named_first
+                    and label
+                    and all(c < len(row) and 0 < len(text_of(row[c])) < 9 and not is_missing(row[c]) for c in data)
+                ):
                     end, size = i + 1, len(body)
                 continue
-        if len(label) < 9 and _SUMMARY.fullmatch(label) and i > first and label != grid.rows[i - 1][0] and len(grid.rows) - i < 8:
+        if (
+            len(label) < 9
+            and _SUMMARY.fullmatch(label)
+            and i > first
+            and label != grid.rows[i - 1][0]
+            and len(grid.rows) - i < 8
+        ):
             skipped.append(grid.numbers[i])
             continue
         body.append(i)

@@ -12,7 +12,27 @@ import pandas as pd
 from ...schema.errors import ClaybaseError
 from ...schema.units import Array
 
-_MISSING = {"", "-", "--", "---", ".", "?", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nd", "n.d.", "n/d", "#n/a", "\\n", "missing"}
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "---",
+    ".",
+    "?",
+    "na",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "n.d.",
+    "n/d",
+    "#n/a",
+    "\\n",
+    "missing",
+}
 _SENTINELS = (-999.0, -9999.0, -99999.0)
 _NON_PLASTIC = re.compile(r"n[./]?p\.?|non[- ]?plastic", re.IGNORECASE)
 _NUMBER = re.compile(
@@ -100,11 +120,19 @@ def _parse(cell: Any, decimal: str | None, small: bool) -> tuple[float, bool, st
     if _EITHER_WAY.fullmatch(match["digits"]):
         mark = match["digits"][-4] if small or match["exponent"] else decimal
         if mark is None:
-            raise ClaybaseError(f"{cell!r} may have a decimal mark or a thousands separator. Give --decimal '.' or ','.")
+            raise ClaybaseError(
+                f"{cell!r} may have a decimal mark or a thousands separator. Give --decimal '.' or ','."
+            )
         readings = {mark: readings[mark]}
     if not readings:
         return np.nan, True, "", False, False
-    return float(f"{match['sign']}{next(iter(readings.values()))}e{match['exponent'] or 0}"), False, unit, bare != text, False
+    return (
+        float(f"{match['sign']}{next(iter(readings.values()))}e{match['exponent'] or 0}"),
+        False,
+        unit,
+        bare != text,
+        False,
+    )
 
 
 def read_numbers(cells: Array, decimal: str | None, small: bool) -> Numbers:

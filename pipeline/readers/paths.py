@@ -1,5 +1,7 @@
 """Split one series of points into the paths that it follows."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ...schema.units import Array
@@ -45,7 +47,11 @@ def legs(x: Array, y: Array) -> list[tuple[slice, bool]]:
     parts = list(map(slice, ends, ends[1:]))
     if len(parts) < 2 or np.diff(ends).min() < _FEWEST:
         return []
-    if not any(_hysteretic(x, y, *pair) for pair in zip(parts, parts[1:], strict=False)):
+    # On a real path y turns back when x does. Where it carries on, the wobble is the sensor's.
+    trends = {
+        np.sign((x[part][-1] - x[max(part.start - 1, 0)]) * (y[part][-1] - y[max(part.start - 1, 0)])) for part in parts
+    }
+    if len(trends - {0}) > 1 or not any(_hysteretic(x, y, *pair) for pair in pairwise(parts)):
         return []
     return [(part, bool(x[part][-1] > x[part][0])) for part in parts]
 

@@ -32,7 +32,7 @@ def stack(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     for name, default in (("sample", None), ("sheet", ""), ("fault", ""), ("assumed", "")):
         if name not in records:
             records[name] = pd.Series(default, index=records.index, dtype=object)
-        elif default is not None and len(frames) > 1 or name in ("fault", "assumed"):
+        elif (default is not None and len(frames) > 1) or name in ("fault", "assumed"):
             records[name] = records[name].where(records[name].notna(), default)
     return records
 

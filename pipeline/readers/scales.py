@@ -9,7 +9,13 @@ _BOUNDED = ("volumetric_water_content", "saturation", "initial_saturation")
 _UNBOUNDED = ("gravimetric_water_content", "initial_water_content")
 LIMITS = ("liquid_limit", "plastic_limit", "shrinkage_limit", "plasticity_index")
 FRACTIONS = ("clay", "silt", "sand")
-_UNITLESS = {"void_ratio": "-", "initial_void_ratio": "-", "moisture_ratio": "-", "kappa_bar": "-", "friction_angle": "deg"}
+_UNITLESS = {
+    "void_ratio": "-",
+    "initial_void_ratio": "-",
+    "moisture_ratio": "-",
+    "kappa_bar": "-",
+    "friction_angle": "deg",
+}
 
 
 def _share(condition: Array) -> float:
@@ -44,4 +50,6 @@ def looks_like_fractions(name: str, values: Array, samples: Array) -> bool:
     if name not in (*_BOUNDED, *_UNBOUNDED, "liquid_limit", "plastic_limit") or np.isnan(values).all():
         return False
     groups = pd.Series(values).groupby(samples).agg(["max", "count"])
-    return bool(0 < np.nanmax(values) <= 1 or ((groups["max"] <= 1) & (groups["max"] > 0) & (groups["count"] >= 3)).any())
+    return bool(
+        0 < np.nanmax(values) <= 1 or ((groups["max"] <= 1) & (groups["max"] > 0) & (groups["count"] >= 3)).any()
+    )

@@ -46,7 +46,9 @@ def _no_table(grids: list[Grid]) -> ClaybaseError:
         return ClaybaseError("The file is empty.")
     numeric = next((i for i, row in enumerate(rows) if sum(map(is_number, row)) >= 2), None)
     if numeric == 0:
-        return ClaybaseError("The numbers have no header. Add a first row such as: suction [kPa], volumetric_water_content [-]")
+        return ClaybaseError(
+            "The numbers have no header. Add a first row such as: suction [kPa], volumetric_water_content [-]"
+        )
     row = rows[numeric - 1] if numeric else rows[0]
     shown = ", ".join(repr(text_of(cell)[:30]) for cell in row[:10] if cell != "")
     return ClaybaseError(
@@ -86,6 +88,13 @@ def read_data_frame(frame: pd.DataFrame, options: Options) -> Dataset:
     if frame.empty or not headers:
         raise ClaybaseError("The table is empty.")
     columns = [_cells(frame.iloc[:, i]) for i in range(len(headers))]
-    table = Table("", headers, columns, np.arange(1, len(frame) + 1), np.full(len(frame), "", dtype=object), delimiter=",")
+    table = Table(
+        "",
+        headers,
+        columns,
+        np.arange(1, len(frame) + 1),
+        np.full(len(frame), "", dtype=object),
+        delimiter=",",
+    )
     dataset = Dataset(raw=lambda _, row: ", ".join(text_of(cells[row - 1]) for cells in columns))
     return _finish(_records(table, "sample", options, dataset), dataset)

@@ -16,7 +16,19 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_CODE_PAGES = [
+    "cp1250",
+    "cp1251",
+    "cp1252",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a]")
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[\[(][^\])]*[\])])*')
 
@@ -66,7 +78,11 @@ def _delimiter(lines: list[str]) -> str:
     sample = [line for line in sample if not line.startswith("#")] or sample
     for delimiter in "\t;|":
         using = [line for line in sample if delimiter in line.strip(" ")]
-        if using and _numeric_share(sample, delimiter) >= 0.6 * _numeric_share(sample, ",") and _numeric_share(using, delimiter):
+        if (
+            using
+            and _numeric_share(sample, delimiter) >= 0.6 * _numeric_share(sample, ",")
+            and _numeric_share(using, delimiter)
+        ):
             rest = [line for line in sample if delimiter not in line and _numeric_share([line], ",") > 0.5]
             if len(using) >= len(rest):
                 return delimiter
@@ -92,7 +108,7 @@ def split(text: str) -> Grid:
     check_shape(text.count("\n"), 1)
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
-    delimiter = declared[1] if declared and declared[1] not in "\"\\" else _delimiter(lines)
+    delimiter = declared[1] if declared and declared[1] not in '"\\' else _delimiter(lines)
     check_shape(len(lines), 1 + max(line.count(delimiter) for line in lines) * (delimiter != " "))
     rows, numbers = [], []
     if delimiter == " ":
@@ -102,7 +118,12 @@ def split(text: str) -> Grid:
                 numbers.append(number)
     else:
         # Padding after a closing quote is harmless, but the strict parser, which finds unclosed ones, refuses it.
-        source = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE).split("\n") if '" ' in text else lines
+        source = (
+            re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE).split("\n")
+            if '" ' in text
+            else lines
+        )
+        source = [line.replace('"', "'") if line.startswith("# ") else line for line in source]
         reader = csv.reader((line + "\n" for line in source), delimiter=delimiter, skipinitialspace=True, strict=True)
         number = 1
         try:

@@ -48,7 +48,9 @@ def _texture(sizes: np.ndarray, finer: np.ndarray) -> dict[str, float]:
     order = order[(sizes[order] > 0) & ~np.isnan(finer[order])]
     if not len(order):
         return {}
-    clay, fines = 100 * np.interp(np.log([2, 50]), np.log(sizes[order]), np.minimum(finer[order], 1), left=np.nan, right=np.nan)
+    clay, fines = 100 * np.interp(
+        np.log([2, 50]), np.log(sizes[order]), np.minimum(finer[order], 1), left=np.nan, right=np.nan
+    )
     return {"clay": round(clay, 2), "silt": round(fines - clay, 2), "sand": round(100 - fines, 2)}
 
 
@@ -60,10 +62,20 @@ def _properties(content: dict[str, Any]) -> pd.DataFrame:
             value = float(f"{convert(_numbers([values.get(field)])[0]):.12g}") if values.get(field) else np.nan
             rows.append({"sample": code, "sheet": f"soil_properties/{code}", "row": row, name: value})
     for code, (sizes, finer) in content.get("particle_size", {}).items():
-        rows.append({"sample": code, "sheet": f"particle_size/{code}", "row": 1} | _texture(_numbers(sizes), _numbers(finer)))
+        rows.append(
+            {"sample": code, "sheet": f"particle_size/{code}", "row": 1} | _texture(_numbers(sizes), _numbers(finer))
+        )
     for code, values in content.get("general", {}).items():
         if str(values.get("keyword", "")).lower().startswith("undisturbed"):
-            rows.append({"sample": code, "sheet": f"general/{code}", "row": 1, "preparation": "undisturbed", "specimen": 1.0})
+            rows.append(
+                {
+                    "sample": code,
+                    "sheet": f"general/{code}",
+                    "row": 1,
+                    "preparation": "undisturbed",
+                    "specimen": 1.0,
+                }
+            )
     return pd.DataFrame(rows)
 
 
@@ -83,7 +95,9 @@ def read_unsoda(text: str, dataset: Dataset) -> Dataset:
         return json.dumps([values[row - 1] for values in entry] if table in _CURVES else entry)
 
     dataset.source, dataset.raw = SOURCE, raw
-    dataset.columns.append("heads [cm] → suction; θ → volumetric_water_content; densities, porosity, k_sat [cm/day] and particle sizes [µm] → properties")
+    dataset.columns.append(
+        "heads [cm] → suction; θ → volumetric_water_content; densities, porosity, k_sat [cm/day] and particle sizes [µm] → properties"
+    )
     if field:
         dataset.notices.append(f"{field} field curves are not stored: they are not comparable with laboratory ones.")
     return assemble(records, dataset)

@@ -8,10 +8,24 @@ READINGS = {
 }  # fmt: skip
 """Raw readings from which stored quantities are computed, with the units they are computed in."""
 
-UNITS = {name: quantity.unit for name, quantity in QUANTITIES.items() if name not in ("generated", "non_plastic")} | READINGS
+UNITS = {
+    name: quantity.unit for name, quantity in QUANTITIES.items() if name not in ("generated", "non_plastic")
+} | READINGS
 """Every numeric column."""
 
-LABELS = ("sample", "site", "depth", "curve", "path", "soil", "preparation", "inundated", "generated", "non_plastic", "retention_of")
+LABELS = (
+    "sample",
+    "site",
+    "depth",
+    "curve",
+    "path",
+    "soil",
+    "preparation",
+    "inundated",
+    "generated",
+    "non_plastic",
+    "retention_of",
+)
 """Every column that is read as text."""
 
 _ALIASES = {
@@ -97,11 +111,17 @@ PATH_WORDS = {
     }.items()
     for word in words.split()
 }
-TRUTH_WORDS = dict.fromkeys(("1", "true", "t", "yes", "y", "x", "inundated", "flooded", "soaked", "wet"), 1.0) | dict.fromkeys(
-    ("0", "false", "f", "no", "n", "dry", "as compacted", "as-compacted", "natural"), 0.0
-)
+TRUTH_WORDS = dict.fromkeys(
+    ("1", "true", "t", "yes", "y", "x", "inundated", "flooded", "soaked", "wet"), 1.0
+) | dict.fromkeys(("0", "false", "f", "no", "n", "dry", "as compacted", "as-compacted", "natural"), 0.0)
 
 
 def preparation_of(text: str) -> str | None:
-    words = {"slurr": "slurry", "reconstitut": "slurry", "undisturbed": "undisturbed", "intact": "undisturbed", "compacted": "compacted"}
+    words = {
+        "slurr": "slurry",
+        "reconstitut": "slurry",
+        "undisturbed": "undisturbed",
+        "intact": "undisturbed",
+        "compacted": "compacted",
+    }
     return next((name for word, name in words.items() if word in text.lower()), None)

@@ -42,7 +42,7 @@ def _cell_quantity(table: Table, own: str, unit: str | None, options: Options) -
     """What the cells of a wide table hold: by the user's word, the column's own header, its unit or a title."""
     hints = [name for name in options.units if name in _Y_NAMES]
     found = _within(own, _Y_NAMES)
-    if "values" in options.columns or len(hints) == 1 and not (found and found[0].name != "water_content?"):
+    if "values" in options.columns or (len(hints) == 1 and not (found and found[0].name != "water_content?")):
         header = named("values", options.columns.get("values") or hints[0])
         return replace(header, unit=header.unit or (found[0].unit if found else None) or unit)
     titles = [_within(text_of(cell), _Y_NAMES) for row in [*reversed(table.notes), [table.sheet]] for cell in row]
@@ -84,7 +84,10 @@ def _per_suction(table: Table, options: Options) -> list[Table] | None:
         return None
     titles = (_within(text_of(cell), ("suction",)) for cell in table.above)
     stated = next((pair[0].unit for pair in titles if pair), None)
-    quantities = {i: _cell_quantity(table, rest, table.headers[i].unit or next(reversed(split_unit(rest)[1]), None), options) for i, (_, _, rest) in levels.items()}
+    quantities = {
+        i: _cell_quantity(table, rest, table.headers[i].unit or next(reversed(split_unit(rest)[1]), None), options)
+        for i, (_, _, rest) in levels.items()
+    }
     parts = []
     for quantity in dict.fromkeys(quantities.values()):
         chosen = [i for i in levels if quantities[i] == quantity]
@@ -129,7 +132,9 @@ def _per_sample(table: Table, options: Options) -> list[Table] | None:
 
 def _blocks(table: Table) -> list[Table] | None:
     """Repeated headers, under a row that names each block."""
-    measured = [i for i, header in enumerate(table.headers) if header.numeric and header.name not in ("diameter", "height")]
+    measured = [
+        i for i, header in enumerate(table.headers) if header.numeric and header.name not in ("diameter", "height")
+    ]
     names = [table.headers[i].name for i in measured]
     repeated = [i for i in measured if names.count(table.headers[i].name) > 1]
     if not repeated:
@@ -137,7 +142,10 @@ def _blocks(table: Table) -> list[Table] | None:
     starts = table.named(table.headers[repeated[0]].name or "")
     offset = starts[0] - min(table.named("sample")[:1] or starts) if len(table.named("sample")) == len(starts) else 0
     starts = [start - offset for start in starts]
-    labels = [next((text_of(c) for c in table.above[a:b] if c != ""), "") for a, b in zip(starts, [*starts[1:], None], strict=True)]
+    labels = [
+        next((text_of(c) for c in table.above[a:b] if c != ""), "")
+        for a, b in zip(starts, [*starts[1:], None], strict=True)
+    ]
     if not offset and (len(set(labels)) < len(starts) or "" in labels):
         return None
     parts = []
@@ -149,6 +157,8 @@ def _blocks(table: Table) -> list[Table] | None:
 
 def lengthen(table: Table, options: Options) -> list[Table]:
     """A table as one or more long ones."""
-    if any(header.chosen for header in table.headers if header.name in _Y_NAMES) and not choice_for("values", options.columns):
+    if any(header.chosen for header in table.headers if header.name in _Y_NAMES) and not choice_for(
+        "values", options.columns
+    ):
         return _blocks(table) or [table]
     return _per_suction(table, options) or _per_sample(table, options) or _blocks(table) or [table]

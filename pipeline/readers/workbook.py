@@ -54,7 +54,13 @@ def _cell(value: Any) -> Any:
 def _grid(name: str, rows: list[list[Any]]) -> Grid:
     cells = [[_cell(value) for value in row] for row in rows]
     numbers = [number for number, row in enumerate(cells, start=1) if row.count("") < len(row)]
-    return Grid(name, [cells[n - 1] for n in numbers], numbers, "", lambda n: ", ".join(map(text_of, cells[n - 1])).strip(", "))
+    return Grid(
+        name,
+        [cells[n - 1] for n in numbers],
+        numbers,
+        "",
+        lambda n: ", ".join(map(text_of, cells[n - 1])).strip(", "),
+    )
 
 
 def read_sheets(data: bytes) -> list[Grid]:

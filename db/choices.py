@@ -1,0 +1,114 @@
+"""What a user decides: retractions, and parameters that are fixed or bounded."""
+
+import sqlite3
+from pathlib import Path
+
+import pandas as pd
+
+from ..schema.errors import ClaybaseError
+from .curated import PREFIX
+from .rows import AMONG, Run, column, listed
+from .settle import mark_pending, settle
+
+_CLAIMED = f"""SELECT sample_id FROM property WHERE file_id {AMONG} UNION SELECT sample_id FROM published WHERE file_id {AMONG}
+    UNION SELECT sample_id FROM holding JOIN curve ON curve.id = curve_id WHERE holding.file_id {AMONG}"""
+
+
+def _claimed(connection: sqlite3.Connection, file_ids: list[int]) -> list[int]:
+    return column(connection, _CLAIMED, *[listed(file_ids)] * 3)
+
+
+def file_versions(connection: sqlite3.Connection, name: str, source: str | None = None) -> list[int]:
+    """The ids of every version of the file with this path, or else with this name, oldest first."""
+    sql = "SELECT file.id, path, source.name FROM file JOIN source ON source.id = source_id WHERE coalesce(source.name = ?, 1) AND "
+    rows = connection.execute(sql + "path IN (?, ?) ORDER BY 1", (source, name, str(Path(name).resolve()))).fetchall()
+    ending = "(file.name = ?2 OR substr(path, -length(?2) - 1) = '/' || ?2) ORDER BY 1"
+    rows = rows or connection.execute(sql + ending, (source, name)).fetchall()
+    if not rows:
+        raise ClaybaseError(f"No stored file is named {name!r}. `claybase sql 'SELECT * FROM files'` lists them.")
+    if len(places := {f"{path} (source {owner})" for _, path, owner in rows}) > 1:
+        raise ClaybaseError(f"{name!r} could be {' or '.join(sorted(places))}. Give the whole path, or --source.")
+    return [row[0] for row in rows]
+
+
+def _apply(run: Run, rows: list[dict[str, object]], reason: str | None, what: str) -> None:
+    """Retract each of `rows` or, with no reason, undo that."""
+    changed = 0
+    for row in rows:
+        where = " AND ".join(f"{name} = ?" for name in row)
+        if reason is None:
+            changed += run.end("retraction", where, *row.values())
+        elif not column(
+            run.connection, f"SELECT 1 FROM retraction WHERE ended_run_id IS NULL AND {where}", *row.values()
+        ):
+            changed += run.add("retraction", reason=reason, **row)
+    if not changed:
+        raise ClaybaseError(
+            f"{what} is {'not' if reason is None else 'already'} retracted. The view `retractions` lists what is."
+        )
+
+
+def retract_file(run: Run, name: str, source: str | None, reason: str | None) -> None:
+    """Withdraws the versions stored so far. A corrected version is taken in as usual."""
+    versions = file_versions(run.connection, name, source)
+    if column(run.connection, "SELECT path FROM file WHERE id = ?", versions[0])[0].startswith(PREFIX):
+        raise ClaybaseError(f"{name} is part of claybase and returns with each release. Retract its samples.")
+    _apply(run, [{"target": "file", "file_id": file_id} for file_id in versions], reason, name)
+    settle(run, _claimed(run.connection, versions))
+
+
+def retract_sample(run: Run, sample_id: int, reason: str | None) -> None:
+    _apply(run, [{"target": "sample", "sample_id": sample_id}], reason, "That sample")
+    settle(run, [sample_id])
+
+
+def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | None) -> None:
+    """The whole curve, or the points at these positions."""
+    owners = column(run.connection, "SELECT sample_id FROM curve WHERE id = ?", curve_id)
+    if not owners:
+        raise ClaybaseError(f"There is no curve {curve_id}. `claybase show SAMPLE` lists a sample's curves.")
+    stored = column(run.connection, "SELECT position FROM point WHERE curve_id = ?", curve_id)
+    if absent := set(positions) - set(stored):
+        raise ClaybaseError(f"Curve {curve_id} has no point {min(absent)}: its positions run from 1 to {len(stored)}.")
+    rows: list[dict[str, object]] = [{"target": "point", "curve_id": curve_id, "position": at} for at in positions]
+    _apply(
+        run,
+        rows or [{"target": "curve", "curve_id": curve_id}],
+        reason,
+        "That point" if rows else f"Curve {curve_id}",
+    )
+    settle(run, owners)
+
+
+def retracted_samples(connection: sqlite3.Connection) -> set[int]:
+    """The samples from which anything is withdrawn."""
+    sql = "SELECT coalesce(r.sample_id, curve.sample_id) FROM retraction AS r LEFT JOIN curve ON curve.id = r.curve_id WHERE ended_run_id IS NULL"
+    files = column(connection, "SELECT file_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL")
+    return {*column(connection, sql), *(_claimed(connection, files) if files else ())} - {None}
+
+
+def restrict(
+    run: Run,
+    sample_id: int,
+    model: str,
+    name: str,
+    limits: tuple[float | None, float | None] | None,
+    reason: str | None,
+) -> None:
+    """Bound a parameter on all of a sample's curves. Equal limits fix it, and None frees it."""
+    scope = ("sample_id = ? AND model = ? AND name = ?", sample_id, model, name)
+    if limits:
+        row = {
+            "sample_id": sample_id,
+            "model": model,
+            "name": name,
+            "low": limits[0],
+            "high": limits[1],
+            "reason": reason,
+        }
+        run.replace("restriction", pd.DataFrame([row]), *scope)
+    elif not run.end("restriction", *scope):
+        raise ClaybaseError(
+            f"{model}.{name} is not fixed or bounded for that sample. The view `constraints` lists what is."
+        )
+    mark_pending(run, [sample_id])

@@ -1,0 +1,62 @@
+"""Find the samples of a file whose measured properties contradict those that another file gave."""
+
+import sqlite3
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..schema.dataset import REJECT_COLUMNS, Dataset
+from .rows import AMONG, frame, listed
+from .settle import STANDING
+
+
+def _reasons(connection: sqlite3.Connection, dataset: Dataset, source_id: int, path: str) -> pd.Series:
+    """By sample name. Assumed values and those of single specimens contradict nothing."""
+    mine = dataset.properties[dataset.properties["basis"] == "measured"]
+    theirs = frame(
+        connection,
+        f"""SELECT sample.name AS sample, claim.name, claim.value AS number, claim.text AS word, file.name AS file
+        FROM sample JOIN property AS claim ON claim.sample_id = sample.id JOIN file ON file.id = claim.file_id
+        WHERE sample.source_id = ? AND sample.name {AMONG} AND file.path != ? AND basis = 'measured' AND {STANDING}""",
+        source_id,
+        listed(mine["sample"].unique()),
+        path,
+    )
+    both = mine.merge(theirs, on=["sample", "name"])
+    same = np.isclose(both["value"].astype(float), both["number"].astype(float), rtol=1e-6, atol=0, equal_nan=True)
+    clashes = both[~same | (both["text"].notna() & (both["text"] != both["word"]))].drop_duplicates("sample")
+    return pd.Series(
+        {
+            row.sample: f"{row.name} {row.text or format(row.value, 'g')} contradicts {row.word or format(row.number, 'g')} "
+            f"in {row.file}. If this is another sample, give --source; if it is a correction, retract that file"
+            for row in clashes.itertuples()
+        },
+        dtype=object,
+    )
+
+
+def without_conflicts(connection: sqlite3.Connection, dataset: Dataset, source_id: int, path: str) -> Dataset:
+    """The dataset with all rows of such samples rejected, since they may well be other soils of the same name."""
+    reasons = _reasons(connection, dataset, source_id, path)
+    if reasons.empty:
+        return dataset
+    points = dataset.points.assign(sample=dataset.points["curve_id"].map(dataset.curves["sample"]))
+    places = {
+        (sheet, int(row)): reasons[sample]
+        for part in (dataset.properties, points)
+        for sample, sheet, row in part.loc[part["sample"].isin(reasons.index), ["sample", "sheet", "row"]].to_numpy()
+    }
+    rejected = [(*place, reason, dataset.raw(*place)[:2000]) for place, reason in sorted(places.items())]
+    curves, points, properties, published = (
+        part[~part["sample"].isin(reasons.index)]
+        for part in (dataset.curves, points, dataset.properties, dataset.published)
+    )
+    return replace(
+        dataset,
+        curves=curves.reset_index(drop=True),
+        points=points.drop(columns="sample").assign(curve_id=curves.index.get_indexer(points["curve_id"])),
+        properties=properties,
+        published=published,
+        rejects=pd.DataFrame([*dataset.rejects.to_numpy().tolist(), *rejected], columns=REJECT_COLUMNS),
+    )

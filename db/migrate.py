@@ -1,0 +1,80 @@
+"""Create a database or bring it up to date, through Alembic. The caller holds the lock."""
+
+import sqlite3
+import zlib
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from . import connection as opening
+from .views import Catalogue, definitions
+
+
+def engine_for(path: Path, foreign_keys: bool = True) -> sa.Engine:
+    """An engine whose transactions take the write lock at once, and include changes to the schema."""
+
+    def connect() -> sqlite3.Connection:
+        connection = opening.connect(path, "rwc")
+        connection.execute(f"PRAGMA foreign_keys = {int(foreign_keys)}")
+        connection.execute("PRAGMA cache_size = -64000")
+        return connection
+
+    engine = sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)
+    sa.event.listen(engine, "begin", lambda connection: connection.exec_driver_sql("BEGIN IMMEDIATE"))
+    return engine
+
+
+def scripts() -> Path:
+    from .. import migrations
+
+    return next(Path(folder) for folder in migrations.__path__ if Path(folder, "env.py").exists())
+
+
+def _run_alembic(path: Path, views: dict[str, str], signature: int) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", str(scripts()).replace("%", "%%"))
+    with engine_for(path, foreign_keys=False).begin() as connection:  # a migration may have to rebuild a table
+        config.attributes.update(connection=connection, views=views)
+        command.upgrade(config, "head")
+        connection.exec_driver_sql(f"PRAGMA application_id = {opening.APPLICATION_ID}")
+        connection.exec_driver_sql(f"PRAGMA user_version = {signature}")
+    with closing(opening.connect(path)) as plain:
+        plain.execute("PRAGMA journal_mode = WAL")
+
+
+def _create(path: Path, views: dict[str, str], signature: int) -> None:
+    """Build it beside its place and move it in, so that it is never seen half made."""
+    draft = path.with_name(f".{path.name}.new")
+    for leftover in (
+        draft,
+        *(Path(f"{file}-{part}") for file in (draft, path) for part in ("journal", "wal", "shm")),
+    ):
+        leftover.unlink(missing_ok=True)
+    _run_alembic(draft, views, signature)
+    draft.replace(path)
+
+
+def upgrade(path: Path, catalogue: Catalogue) -> Path | None:
+    """Returns the backup, if a migration called for one."""
+    views = definitions(catalogue)
+    signature = zlib.crc32(repr(views).encode()) >> 1
+    revision = opening.revision_of(path)
+    if revision is None:
+        _create(path, views, signature)
+        return None
+    backup = None
+    with closing(opening.connect(path)) as connection:
+        connection.execute("PRAGMA journal_mode = WAL")  # a copy made with VACUUM INTO has lost it
+        if revision != opening.REVISIONS[-1]:
+            backup = path.with_name(f"{path.name}.backup-{revision}-{datetime.now():%Y%m%d-%H%M%S}")
+            with closing(sqlite3.connect(backup)) as copy:
+                connection.backup(copy)
+        elif connection.execute("PRAGMA user_version").fetchone()[0] == signature:
+            return None
+    _run_alembic(path, views, signature)
+    return backup

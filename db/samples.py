@@ -1,0 +1,115 @@
+"""Read the current samples with their curves and fits, in the frames that the pipeline takes."""
+
+import sqlite3
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ..schema.dataset import Collection
+from ..schema.errors import ClaybaseError, unknown
+from ..schema.kinds import CONDITIONS
+from ..schema.quantities import PROPERTIES, PROPERTY_NAMES
+from .rows import AMONG, column, frame, listed
+
+
+def find_sample(connection: sqlite3.Connection, name: str, source: str | None = None, retracted: bool = False) -> int:
+    """The id of the sample called `name`, or `source/name`."""
+    alive = "EXISTS (SELECT 1 FROM sample_state WHERE sample_id = sample.id AND ended_run_id IS NULL)"
+    sql = f"SELECT sample.id, source.name, {alive} FROM sample JOIN source ON source.id = source_id WHERE sample.name = ? AND coalesce(source.name = ?, 1)"
+    rows = connection.execute(sql, (name, source)).fetchall()
+    if not rows and source is None and "/" in name:
+        rows = connection.execute(sql, name.split("/", 1)[::-1]).fetchall()
+    if not rows:
+        names = column(
+            connection,
+            "SELECT DISTINCT sample FROM samples WHERE coalesce(source = ?, 1) LIMIT 20000",
+            source,
+        )
+        raise unknown(
+            f"sample of source {source!r}:" if source else "sample",
+            name,
+            [n for n in names if name.lower() in n.lower()][:40] or names,
+        )
+    rows = [row for row in rows if row[2] or retracted]
+    if not rows:
+        raise ClaybaseError(f"Sample {name!r} is retracted. The view `retractions` says why.")
+    if len(rows) > 1:
+        raise ClaybaseError(
+            f"Sources {', '.join(row[1] for row in rows)} each have a sample {name!r}. Choose one with --source."
+        )
+    return rows[0][0]
+
+
+def load_samples(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
+    """Properties by sample id, for these samples or for all."""
+    sql = f"""SELECT sample.id AS sample_id, source.name AS source, sample.name AS sample,
+            {", ".join(f"s.{name}" for name in PROPERTY_NAMES)}, s.assumed
+        FROM sample_state AS s JOIN sample ON sample.id = s.sample_id JOIN source ON source.id = sample.source_id
+        WHERE s.ended_run_id IS NULL {"" if sample_ids is None else f"AND s.sample_id {AMONG}"} ORDER BY 1"""
+    samples = frame(connection, sql, *([] if sample_ids is None else [listed(sample_ids)]))
+    return samples.astype(dict.fromkeys(PROPERTIES, float)).set_index("sample_id")
+
+
+def load_collection(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> Collection:
+    samples = load_samples(connection, sample_ids)
+    ids = listed(samples.index)
+    current = f"curve JOIN curve_state AS s ON s.curve_id = curve.id AND s.ended_run_id IS NULL WHERE sample_id {AMONG}"
+    curves = frame(
+        connection,
+        f"SELECT curve.id, sample_id, kind, path, label, x_name, y_name, {', '.join(CONDITIONS)}, n_points, flags FROM {current} ORDER BY 1",
+        ids,
+    )
+    points = frame(
+        connection,
+        f"SELECT curve_id, position, x, y, stress, inundated FROM points WHERE curve_id {AMONG} ORDER BY 1, 2",
+        listed(curves["id"]),
+    )
+    constraints = frame(
+        connection,
+        f"SELECT sample_id, model, name, low, high FROM restriction WHERE ended_run_id IS NULL AND sample_id {AMONG}",
+        ids,
+    )
+    return Collection(
+        samples,
+        curves.astype(dict.fromkeys(CONDITIONS, float) | {"n_points": int}).set_index("id"),
+        points.astype(dict.fromkeys(("x", "y", "stress", "inundated"), float)),
+        constraints,
+    )
+
+
+def load_fits(
+    connection: sqlite3.Connection,
+    sample_ids: Iterable[int] | None = None,
+    models: Iterable[str] | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The current fits by id, fitted and published, and their parameters."""
+    filters = {
+        f" AND fit.{name} {AMONG}": listed(values)
+        for name, values in (("sample_id", sample_ids), ("model", models))
+        if values is not None
+    }
+    fits = frame(
+        connection,
+        f"""SELECT fit.id, fit.sample_id, curve_id, origin, model, fit.y_name, status, reason, fit.flags, n_points, n_free,
+            sse, rmse, r2, aicc, coalesce(path, 'drying') AS path, initial_saturation
+        FROM fit LEFT JOIN curve ON curve.id = curve_id WHERE ended_run_id IS NULL{"".join(filters)} ORDER BY 1""",
+        *filters.values(),
+    ).astype(dict.fromkeys(("curve_id", "n_points", "n_free", "sse", "rmse", "r2", "aicc"), float))
+    parameters = frame(connection, f"SELECT * FROM parameter WHERE fit_id {AMONG}", listed(fits["id"]))
+    return fits.set_index("id"), parameters.astype(dict.fromkeys(("value", "std_error", "ci_low", "ci_high"), float))
+
+
+def load_derived(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> pd.DataFrame:
+    return frame(
+        connection,
+        f"SELECT * FROM derived_value WHERE ended_run_id IS NULL AND sample_id {AMONG} ORDER BY id",
+        listed(sample_ids),
+    )
+
+
+def load_derived_as_fits(connection: sqlite3.Connection, names: Iterable[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each sample's first value of each name, shaped as one fit of a model called `derived`, under a negative id."""
+    sql = f"SELECT -sample_id AS fit_id, name, value, flags FROM derived_value WHERE ended_run_id IS NULL AND value IS NOT NULL AND name {AMONG} ORDER BY id"
+    values = frame(connection, sql, listed(names)).drop_duplicates(["fit_id", "name"])
+    fits = values.groupby("fit_id")["flags"].agg(",".join).to_frame()
+    return fits.assign(sample_id=-fits.index, model="derived", status="ok", n_points=0.0), values.drop(columns="flags")

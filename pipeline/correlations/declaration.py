@@ -1,0 +1,90 @@
+"""How a correlation is declared."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from ...schema.units import Array
+
+Form = Literal["proportional", "linear", "log", "power"]
+Facts = Mapping[str, Any]
+"""Index properties by name, and parameters by their bare names, in stored units."""
+
+
+@dataclass(frozen=True)
+class Term:
+    label: str
+    compute: Callable[[Facts], Any]
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """y from one or more x.
+
+    form         k·x; a + b·x; a + b·ln x; or a·x^b, which is fitted on logarithms.
+    properties   The index properties that it needs, measured.
+    parameters   The parameters that it needs, by model. Where two models could supply them, the first that has a
+                 sound fit does. The model `derived` stands for derived values.
+    subject      The property that makes a sample a candidate, where no parameters do.
+    soft         Only for soft, initially saturated soils.
+    per_soil     The samples of one soil share a single vote.
+    sources, preparation, ranges, path, y_name   Which samples and curves it takes.
+    """
+
+    name: str
+    form: Form
+    target: Term
+    predictors: tuple[Term, ...]
+    properties: tuple[str, ...] = ()
+    parameters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    subject: str | None = None
+    reference: str = ""
+    published: Mapping[str, float] | None = None
+    soft: bool = False
+    per_soil: bool = False
+    sources: tuple[str, ...] = ()
+    preparation: tuple[str, ...] = ()
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    path: str | None = None
+    y_name: str | None = None
+
+    @property
+    def coefficients(self) -> list[str]:
+        return ["k"] if self.form == "proportional" else list("abcdefghi"[: len(self.predictors) + 1])
+
+    @property
+    def scale(self) -> str:
+        """What residuals, R² and errors are measured in."""
+        return "ln y" if self.form == "power" else "y"
+
+    @property
+    def formula(self) -> str:
+        pattern = {"power": "·{1}^{0}", "log": " + {0}·ln {1}"}.get(self.form, " + {0}·{1}")
+        labels = [f"({term.label})" if set(term.label) & set("/·− ") else term.label for term in self.predictors]
+        if self.form == "proportional":
+            return f"{self.target.label} = k·{labels[0]}"
+        return f"{self.target.label} = a" + "".join(map(pattern.format, self.coefficients[1:], labels))
+
+    def x(self, facts: Facts) -> Array:
+        """The predictors, as (sample, predictor)."""
+        return np.column_stack([np.asarray(term.compute(facts), dtype=float) for term in self.predictors])
+
+    def design(self, x: Array) -> Array:
+        columns = np.log(x) if self.form in ("log", "power") else x
+        return columns if self.form == "proportional" else np.column_stack([np.ones(len(x)), columns])
+
+    def scaled(self, y: Array) -> Array:
+        return np.log(y) if self.form == "power" else y
+
+    def unscaled(self, y: Array) -> Array:
+        return np.exp(y) if self.form == "power" else y
+
+    def weights(self, coefficients: Mapping[str, float]) -> Array:
+        """Named coefficients as the vector that multiplies `design`."""
+        first, *rest = (coefficients[name] for name in self.coefficients)
+        return np.array([self.scaled(np.asarray(first)), *rest])
+
+    def __call__(self, x: Array, coefficients: Mapping[str, float]) -> Array:
+        return self.unscaled(self.design(x) @ self.weights(coefficients))

@@ -1,0 +1,109 @@
+"""Correlations that users declare in TOML. A definition holds names and numbers, never code."""
+
+import re
+import tomllib
+from dataclasses import replace
+from operator import itemgetter
+from typing import Any
+
+from ...schema.errors import ClaybaseError, unknown
+from ...schema.kinds import DERIVED, PATHS, WATER_CONTENTS
+from ...schema.quantities import PREPARATIONS, PROPERTIES
+from ..models import MODELS
+from .builtin import CORRELATIONS
+from .declaration import Correlation, Term
+
+_KEYS = ("name", "target", "predictors", "form", "samples")
+_FILTERS = ("sources", "preparation", "path", "y")
+
+
+def _among(what: str, names: Any, known: Any = None) -> tuple[str, ...]:
+    names = [names] if isinstance(names, str) else names
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise ClaybaseError(f"{what} must be a name or a list of names.")
+    for name in names:
+        if known is not None and name not in known:
+            raise unknown(what, name, known)
+    return tuple(names)
+
+
+def _one(what: str, name: Any, known: Any) -> str:
+    if not isinstance(name, str):
+        raise ClaybaseError(f"{what} must be given, as one name in quotes.")
+    return _among(what, name, known)[0]
+
+
+def _filters(samples: Any) -> dict[str, Any]:
+    if not isinstance(samples, dict):
+        raise ClaybaseError("samples must be a table: [samples].")
+    _among("key of [samples]", list(samples), (*_FILTERS, *PROPERTIES))
+    ranges = {name: bounds for name, bounds in samples.items() if name in PROPERTIES}
+    for name, bounds in ranges.items():
+        if not (
+            isinstance(bounds, list)
+            and len(bounds) == 2
+            and all(type(end) in (int, float) for end in bounds)
+            and bounds[0] <= bounds[1]
+        ):
+            raise ClaybaseError(f"{name} must be a range, such as [10, 60].")
+    return {
+        "sources": _among("sources", samples.get("sources", [])),
+        "preparation": _among("preparation", samples.get("preparation", []), PREPARATIONS),
+        "ranges": ranges,
+    }
+
+
+def _own(name: str, content: dict[str, Any], samples: dict[str, Any]) -> Correlation:
+    variables = [
+        *PROPERTIES,
+        *(f"{model.name}.{p}" for model in MODELS.values() for p in model.names),
+        *(f"derived.{value}" for value in DERIVED),
+    ]
+    target = _one("target", content["target"], variables)
+    predictors = _among("predictor", content.get("predictors", []), variables)
+    names = (target, *predictors)
+    if not 1 <= len(predictors) <= 8 or len(set(names)) < len(names):
+        raise ClaybaseError("Give one to eight different predictors, other than the target.")
+    models = {variable.partition(".")[0] for variable in names if "." in variable}
+    if len(models) > 1:
+        raise ClaybaseError(
+            f"A correlation takes parameters from one model only, not from {' and '.join(sorted(models))}."
+        )
+    parameters = {model: tuple(variable.partition(".")[2] for variable in names if "." in variable) for model in models}
+    properties = tuple(variable for variable in names if "." not in variable)
+    if clash := set(properties) & {parameter for used in parameters.values() for parameter in used}:
+        raise ClaybaseError(f"{clash.pop()} can be a property or a parameter in one correlation, not both.")
+    kinds = {MODELS[model].kind for model in models if model in MODELS}
+    target_term, *terms = (Term(variable, itemgetter(variable.rpartition(".")[2])) for variable in names)
+    return Correlation(
+        name,
+        _one("form", content.get("form"), ("linear", "log", "power")),  # type: ignore[arg-type]
+        target_term,
+        tuple(terms),
+        properties,
+        parameters,
+        subject=None if parameters else target,
+        path=_one("path", samples.get("path", "drying"), PATHS) if kinds & {"retention", "shrinkage"} else None,
+        y_name=_one("y", samples.get("y", WATER_CONTENTS[0]), WATER_CONTENTS) if "retention" in kinds else None,
+    )
+
+
+def parse(text: str) -> tuple[str, list[Correlation]]:
+    """A definition's name and its correlations. One with no target repeats the built-in ones on some samples."""
+    try:
+        content = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise ClaybaseError(f"Not valid TOML: {error}.") from None
+    _among("key", list(content), _KEYS)
+    name, samples = content.get("name"), content.get("samples", {})
+    if not isinstance(name, str) or not re.fullmatch(r"[\w-]{1,60}", name):
+        raise ClaybaseError("It needs a name of letters, digits, - and _.")
+    if name in CORRELATIONS:
+        raise ClaybaseError(f"{name} is a built-in correlation. Choose another name.")
+    filters = _filters(samples)
+    if "target" in content:
+        return name, [replace(_own(name, content, samples), **filters)]
+    if set(content) != {"name", "samples"} or not any(filters.values()):
+        raise ClaybaseError("It needs a target, predictors and a form; or only [samples], for a regional set.")
+    filters = {key: value for key, value in filters.items() if value}
+    return name, [replace(built_in, name=f"{name}.{built_in.name}", **filters) for built_in in CORRELATIONS.values()]

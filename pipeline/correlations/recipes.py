@@ -1,0 +1,44 @@
+"""Ways to chain correlations from w_L, w_P, Gs and e₀ to the parameters of a whole e(ψ) curve."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...schema.quantities import KPA_PER_CM
+from .declaration import Facts
+
+Predictor = Callable[[str, Facts], Any]
+"""Gives the target of a named correlation, in the paper's units."""
+
+SEGMENT_PAIRS = (
+    ("psi_p", "psi_es"),
+    ("psi_p", "c_psi"),
+    ("psi_es", "c_psi"),
+    ("psi_p", "c_psi_absolute"),
+    ("psi_es", "c_psi_absolute"),
+)
+"""Eq. 3 ties ψ_P, ψ_es-L and C_ψ, so a prediction takes two and derives the third."""
+
+
+def with_dry_end(facts: Facts, predict: Predictor, correlation: str = "shrinkage_limit") -> dict[str, Any]:
+    """The facts with the predicted w_s and e_s."""
+    limit = facts["liquid_limit"] - predict(correlation, facts)
+    return {**facts, "w_s": limit, "e_s": facts["specific_gravity"] * limit / 100}
+
+
+def mbonimpa(facts: Facts, predict: Predictor) -> dict[str, Any]:
+    """Eq. 9 and 10."""
+    return {**facts, "alpha": predict("alpha", facts), "beta": predict("beta", facts)}
+
+
+def three_linear_segments(facts: Facts, predict: Predictor, pair: tuple[str, str]) -> dict[str, Any]:
+    corner, other = pair
+    first, fall = predict(corner, facts) * KPA_PER_CM, facts["e_0"] - facts["e_s"]
+    if other == "psi_es":
+        second = predict(other, facts) * KPA_PER_CM
+        return {**facts, "psi_p": first, "psi_es": second, "c_psi": fall / np.log10(second / first)}
+    slope = predict(other, facts)
+    ratio = 10 ** np.clip(fall / slope, -30, 30)
+    corners = (first, first * ratio) if corner == "psi_p" else (first / ratio, first)
+    return {**facts, "psi_p": corners[0], "psi_es": corners[1], "c_psi": slope}

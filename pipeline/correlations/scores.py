@@ -1,0 +1,163 @@
+"""Score rival forms, and whole predicted e(ψ) curves, on samples that the coefficients have not seen."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...schema.quantities import KPA_PER_CM
+from ...schema.units import Array
+from ..models import MODELS
+from ..models.suction_shrinkage import half_way_suction
+from . import recipes
+from .builtin import CORRELATIONS
+from .declaration import Correlation, Facts, Term
+from .members import Evidence, members_of
+from .recipes import Predictor
+from .regression import Regression
+
+WHOLE_CURVE = "e(ψ)"
+BASELINE = "mbonimpa: eq. 5, 9 and 10"
+NESTED = "mbonimpa: the best trial, chosen inside the cross-validation"
+_SUCTIONS = np.logspace(0, 7, 71) * KPA_PER_CM
+_MOST_FOLDS = 30
+"""Beyond this many soils, they are left out in this many groups."""
+
+_SHAPE = {"mbonimpa": ("e_0", "e_s", "alpha", "beta")}
+_TESTED = replace(
+    CORRELATIONS["alpha"], properties=("liquid_limit", "plastic_limit", "specific_gravity"), parameters=_SHAPE
+)
+_TRIALS = {
+    # α is tangled with β, while the half-way suction is a property of the soil alone.
+    "half_way": replace(CORRELATIONS["alpha"], target=Term("ψ₅₀", half_way_suction), parameters=_SHAPE),
+    "constant_beta": replace(
+        CORRELATIONS["beta"], form="proportional", predictors=(Term("1", lambda f: np.ones(len(f["e_0"]))),)
+    ),
+    # Eq. 5 gives w_L and w_P one coefficient between them. This gives each its own.
+    "free_limits": replace(
+        CORRELATIONS["shrinkage_limit"],
+        form="linear",
+        predictors=(Term("w_L", lambda f: f["liquid_limit"]), Term("w_P", lambda f: f["plastic_limit"])),
+    ),
+}
+Recipe = Callable[[Facts, Predictor], Array]
+
+
+def _dry_end(facts: Facts, predict: Predictor, correlation: str) -> dict[str, Any]:
+    """Where `predict` would refuse, the soil still counts: with e_s just inside its possible range."""
+    found = recipes.with_dry_end(facts, predict, correlation)
+    return found | {"e_s": np.clip(found["e_s"], 1e-3, 0.999 * facts["e_0"])}
+
+
+def _curves(model: str, values: Facts) -> Array:
+    return MODELS[model](_SUCTIONS, {name: np.asarray(values[name])[:, None] for name in MODELS[model].names})
+
+
+def _smooth(limit: str, position: str, steepness: str, facts: Facts, predict: Predictor) -> Array:
+    values = _dry_end(facts, predict, limit)
+    values["beta"], placed = predict(steepness, values), predict(position, values)
+    return _curves(
+        "mbonimpa",
+        values | {"alpha": placed if position == "alpha" else (placed / KPA_PER_CM) ** -values["beta"]},
+    )
+
+
+def _segments(pair: tuple[str, str], facts: Facts, predict: Predictor) -> Array:
+    values = recipes.three_linear_segments(_dry_end(facts, predict, "shrinkage_limit"), predict, pair)
+    return _curves("three_linear_segments", values)
+
+
+def segments_label(pair: tuple[str, str]) -> str:
+    return f"three_linear_segments: {' and '.join(pair)}"
+
+
+_SMOOTH: dict[str, Recipe] = {
+    f"mbonimpa: {', '.join(names)}" if set(names) & set(_TRIALS) else BASELINE: partial(_smooth, *names)
+    for names in product(("shrinkage_limit", "free_limits"), ("alpha", "half_way"), ("beta", "constant_beta"))
+}
+
+
+class _Folds:
+    """Errors of recipes on some groups of the tested soils, with coefficients that have seen none of them."""
+
+    def __init__(self, evidence: Evidence, declared: dict[str, Correlation]) -> None:
+        self.declared = declared
+        tested = members_of(declared["tested"], evidence)
+        self.facts = (
+            {name: tested[name].to_numpy(float) for name in (*_TESTED.properties, *_SHAPE["mbonimpa"])}
+            if len(tested)
+            else {}
+        )
+        self.fold = pd.Series(np.arange(len(tested)) % _MOST_FOLDS, index=tested.index)
+        self.data = {}
+        for name, correlation in declared.items():
+            if len(members := members_of(correlation, evidence)) > len(correlation.coefficients) + 2:
+                y = correlation.scaled(np.asarray(correlation.target.compute(members), dtype=float))
+                self.data[name] = (
+                    correlation.design(correlation.x(members)),
+                    y,
+                    self.fold.reindex(members.index).to_numpy(),
+                )
+
+    def errors(self, recipes: dict[str, Recipe], held_out: list[int]) -> Array:
+        """As (recipe, soil): the RMSE in e of each held-out soil, and NaN for the others."""
+        weights: dict[str, Array] = {}
+
+        def predict(name: str, facts: Facts) -> Array:
+            if name not in weights:
+                design, y, fold = self.data[name]
+                seen = ~np.isin(fold, held_out)
+                weights[name] = np.linalg.lstsq(design[seen], y[seen])[0]
+            correlation = self.declared[name]
+            return correlation.unscaled(correlation.design(correlation.x(facts)) @ weights[name])
+
+        rows = np.isin(self.fold.to_numpy(), held_out)
+        facts = {name: values[rows] for name, values in self.facts.items()}
+        truth, errors = _curves("mbonimpa", facts), np.full((len(recipes), len(rows)), np.nan)
+        for row, recipe in zip(errors, recipes.values(), strict=True):
+            row[rows] = np.sqrt(np.mean((recipe(facts, predict) - truth) ** 2, axis=1))
+        return errors
+
+
+def whole_curve_scores(evidence: Evidence) -> list[tuple[str, int, float]]:
+    """Each candidate, the number of soils, and the mean of their RMSE in e against their own eq. 4 curves."""
+    used = {name: CORRELATIONS[name] for name in ("shrinkage_limit", "alpha", "beta", *np.ravel(recipes.SEGMENT_PAIRS))}
+    folds = _Folds(evidence, used | _TRIALS | {"tested": _TESTED})
+    if not {"tested", "shrinkage_limit", "alpha", "beta", *_TRIALS} <= set(folds.data):
+        return []
+    every = _SMOOTH | {
+        segments_label(pair): partial(_segments, pair) for pair in recipes.SEGMENT_PAIRS if set(pair) <= set(folds.data)
+    }
+    fold, count = folds.fold.to_numpy(), int(folds.fold.max()) + 1
+    with np.errstate(all="ignore"):
+        outer = np.nansum([folds.errors(every, [i]) for i in range(count)], axis=0)
+        inner = np.zeros((count, len(_SMOOTH)))
+        for i in range(count):
+            for j in range(i):
+                errors = folds.errors(_SMOOTH, [i, j])
+                inner[i] += errors[:, fold == j].sum(axis=1)
+                inner[j] += errors[:, fold == i].sum(axis=1)
+    nested = outer[inner.argmin(axis=1)[fold], np.arange(len(fold))]
+    return [
+        (name, len(fold), float(errors.mean())) for name, errors in (*zip(every, outer, strict=True), (NESTED, nested))
+    ]
+
+
+def rival_scores(fitted: list[tuple[Correlation, Regression]]) -> list[tuple[str, str, int, float]]:
+    """Correlations of one target, by their leave-one-out RMSE in its own units on the members they share."""
+    scores = []
+    for target in dict.fromkeys(correlation.target.label for correlation, _ in fitted):
+        errors = {}
+        for correlation, regression in fitted:
+            if correlation.target.label == target and "." not in correlation.name:  # a regional set rivals nothing
+                members = regression.members.set_index("sample_id")
+                errors[correlation.name] = members["y"] - correlation.unscaled(
+                    correlation.scaled(members["y"]) - members["loo_residual"]
+                )
+        if len(errors) > 1 and len(shared := pd.DataFrame(errors).dropna()):
+            scores += [(target, name, len(shared), float(np.sqrt((shared[name] ** 2).mean()))) for name in errors]
+    return scores

@@ -1,0 +1,71 @@
+"""The tangent construction of Fredlund and Zhang, on many curves of y against log ψ at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...schema.quantities import OVEN_DRY
+from ...schema.units import Array
+
+Curves = Callable[[Array], Array]
+"""From suctions as (curve, point) or (1, point) to y as (curve, point)."""
+
+_DRY = np.log10(OVEN_DRY)
+_GRID = np.linspace(-4, _DRY, 201)
+_RIPPLE = 0.05
+"""An inflection whose slope is below this share of the steepest is a ripple, not drainage."""
+
+
+@dataclass
+class Construction:
+    """Arrays by curve, which are NaN where there is no inflection. `slope` and `dry_slope` are per decade."""
+
+    top: Array
+    inflection: Array
+    level: Array
+    slope: Array
+    dry_level: Array
+    dry_slope: Array
+
+    @property
+    def air_entry(self) -> Array:
+        """Where the tangent at the inflection meets the level at ψ → 0."""
+        return self.inflection * 10 ** ((self.top - self.level) / self.slope)
+
+    @property
+    def residual(self) -> Array:
+        """Where it meets the tangent at 10⁶ kPa, if that is between the two."""
+        at = np.log10(self.inflection)
+        gap = self.dry_level + self.dry_slope * (at - _DRY) - self.level
+        meeting = at + gap / (self.slope - self.dry_slope)
+        return np.where((meeting >= at) & (meeting <= _DRY), 10**meeting, np.nan)
+
+
+def inflections(curves: Curves) -> Array:
+    """log ψ at the wettest inflection of each curve."""
+    fall = -np.diff(curves(10 ** _GRID[None]), axis=1)
+    middle = fall[:, 1:-1]
+    peak = (
+        (middle > fall[:, :-2])
+        & (middle >= fall[:, 2:])
+        & (middle > np.maximum(_RIPPLE * fall.max(axis=1, keepdims=True), 1e-7))
+    )
+    width = _GRID[1] - _GRID[0]
+    centre = _GRID[peak.argmax(axis=1) + 1] + width / 2
+    for _ in range(6):  # close in on the steepest chord; at a corner that is the one just past it
+        places = centre[:, None] + width * np.linspace(-1.5, 1.5, 13)
+        steepest = np.diff(curves(10**places), axis=1).argmin(axis=1)
+        width /= 4
+        centre = places[np.arange(len(places)), steepest] + width / 2
+    return np.where(peak.any(axis=1), centre, np.nan)
+
+
+def construct(curves: Curves) -> Construction:
+    at, step = inflections(curves), 5e-6
+    safe = np.nan_to_num(at)[:, None]
+    places = np.hstack([safe - step, safe + step, np.broadcast_to([-np.inf, _DRY - 2 * step, _DRY], (len(at), 3))])
+    before, after, top, nearly_dry, dry = curves(10**places).T
+    return Construction(
+        top, 10**at, (before + after) / 2, (after - before) / (2 * step), dry, (dry - nearly_dry) / (2 * step)
+    )

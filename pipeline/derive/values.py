@@ -1,0 +1,56 @@
+"""Every derived value of some samples, as rows to store."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...schema import frames
+from ..soil import Soil
+from . import air_entry
+from .oedometer import oedometer_values
+from .phases import phase_values, shrinkage_limit
+from .state import State, state_of
+from .value import COLUMNS, Value, outside
+
+REVISION = 1
+"""Raise it when a change alters derived values: all are then recomputed."""
+
+
+def drying_state(soil: Soil) -> State | None:
+    """The state on which the construction is made: with `fredlund_xing`, as in the paper, wherever that has a fit."""
+    for model in ("fredlund_xing", None):
+        if (state := state_of(soil, model)) and state.retention.path == "drying":
+            return state
+    return None
+
+
+def _model_properties(soil: Soil) -> Iterator[Value]:
+    for fit in soil.fits:
+        for declared in fit.model.properties if fit.complete else ():
+            value = float(declared.formula({name: np.float64(number) for name, number in fit.values.items()}))
+            flags = outside(value, fit) if declared.at_x else []
+            yield Value(declared.name, value, declared.unit, fit.model.name, [fit], flags=flags)
+
+
+def derived_values(soils: Sequence[Soil]) -> pd.DataFrame:
+    values: dict[int, list[Value]] = {soil.id: [] for soil in soils}
+    with np.errstate(all="ignore"):  # what is not finite is stored as empty, with a reason
+        states = [state for soil in soils if (state := drying_state(soil))]
+        for state, found in air_entry.rigid([state for state in states if state.volume is None]):
+            values[state.soil.id] += found
+        for state in states:
+            if state.volume:
+                values[state.soil.id] += air_entry.shrinking(state)
+        for soil in soils:
+            values[soil.id] += [
+                *shrinkage_limit(soil),
+                *phase_values(soil),
+                *_model_properties(soil),
+                *oedometer_values(soil),
+            ]
+    for value in (value for found in values.values() for value in found):
+        value.flags = value.flags + ["poor_fit" for fit in value.fits if "poor_fit" in fit.flags]
+    rows = [(sample_id, *value.row()) for sample_id, found in values.items() for value in found]
+    derived = pd.DataFrame(rows, columns=["sample_id", *COLUMNS]).astype({"curve_id": "Int64"})
+    return frames.DERIVED.validate(derived) if rows else derived

@@ -1,0 +1,96 @@
+"""Find the unit of a numeric column, and convert it to the stored one."""
+
+import numpy as np
+import pandas as pd
+
+from ...schema.errors import ClaybaseError
+from ...schema.units import Array, is_unit_of, tidy, to_stored
+from ..models import MODELS
+from .headers import Header, choice_for
+from .layout import Table
+from .numbers import Numbers
+from .options import Options
+from .scales import looks_like_fractions, plausible_unit
+from .vocabulary import UNITS
+
+
+def stored_unit(name: str) -> str:
+    model, _, parameter = name.partition(".")
+    if not parameter:
+        return UNITS[name]
+    return next(p.unit for p in (*MODELS[model].parameters, *MODELS[model].properties) if p.name == parameter)
+
+
+def _unit_of(header: Header, bare: Array, family: Array, options: Options, table: Table) -> tuple[str, str]:
+    """The unit of the cells that carry none, and where it comes from."""
+    name = header.name or ""
+    given = options.units.get(name) or choice_for(header.text, options.units)
+    stated = header.unit
+    stored = stored_unit(name)
+    if stated and tidy(stated) == "-" and stored == "%" and np.nanmax(family) > 10:
+        stated = "%"  # limits are often headed as pure numbers
+    usable = stated is not None and _converts(name, stated)
+    if stated and usable:
+        if given and tidy(given) != tidy(stated):
+            table.notices.append(
+                f"Column {header.text!r} states {stated}, so --unit was not applied to it. "
+                f"To overrule it, give --column '{header.text}={name} [{given}]'."
+            )
+        return stated, "stated"
+    if given:
+        if not _converts(name, given):
+            raise ClaybaseError(f"--unit: {given!r} is not a unit of {name}, which is stored in {stored}.")
+        return given, "given"
+    inferred = (
+        stored if "." in name and stored in ("-", "cm^-beta") else None if stated else plausible_unit(name, family)
+    )
+    if name == "specific_volume" and not stated:
+        inferred = "cm3/g" if np.nanmin(bare) < 1 else "-" if np.nanmin(bare) > 1.25 else None
+    if inferred is None:
+        problem = f"has the unit {stated!r}, which is not one of {name}" if stated else "states no unit"
+        example = "%' or '" + f"{name}=-" if stored in ("-", "%") else stored
+        raise ClaybaseError(
+            f"Column {header.text!r} {problem}. Put it in the header, or give it as in --unit '{name}={example}'."
+        )
+    return inferred, "inferred"
+
+
+def _target(name: str, unit: str) -> str:
+    """The unit that values in `unit` are converted to: a few columns come in two dimensions."""
+    other = {"specific_gravity": "Mg/m3", "specific_volume": "cm3/g"}.get(name)
+    return other if other and tidy(unit) != "-" else stored_unit(name)
+
+
+def _converts(name: str, unit: str) -> bool:
+    return is_unit_of(unit, _target(name, unit))
+
+
+def convert_column(
+    header: Header, numbers: Numbers, family: Array, samples: Array, options: Options, table: Table
+) -> tuple[str, Array, str]:
+    """A column in stored units, under the name it takes in the records, and a line on how it was read."""
+    name, values, how = header.name or "", numbers.values.copy(), []
+    bare = (numbers.units == "") & ~np.isnan(values)
+    units = {unit: numbers.units == unit for unit in pd.unique(numbers.units[numbers.units != ""])}
+    if bare.any():
+        unit, origin = _unit_of(header, values[bare], family, options, table)
+        confirmed = origin == "given" or header.chosen or name in options.units
+        if tidy(unit) == "%" and not confirmed and looks_like_fractions(name, np.where(bare, values, np.nan), samples):
+            raise ClaybaseError(
+                f"Column {header.text!r} is in percent, yet a sample stays below 1. If these are fractions, give "
+                f"--column '{header.text}={name} [-]'; if they are percent, --unit '{name}=%'."
+            )
+        units[unit] = units.get(unit, False) | bare
+        how.append(f"{unit}, {origin}" if origin != "stated" else unit)
+    for unit, cells in units.items():
+        if _converts(name, unit):
+            values[cells] = to_stored(values[cells], unit, _target(name, unit))
+            how += [unit] * (not how)
+        else:
+            values[cells], numbers.bad = np.nan, numbers.bad | cells
+    if name == "suction" and (values < 0).sum() > (values > 0).sum():
+        values = 0.0 - values
+        how.append("negative heads made positive")
+    if name == "specific_volume" and any(tidy(unit) != "-" for unit in units):
+        name = "volume_per_mass"
+    return name, values, f"{header.text!r} → {header.name} [{'; '.join(how) or 'empty'}]"
