@@ -134,7 +134,8 @@ def _state_notes(state: State, columns: dict[str, Array]) -> list[str]:
     notes = [f"From {' and '.join(fit.model.name for fit in state.fits)}, on the {state.retention.path} path."]
     if state.volume is None:
         notes.append(
-            "Taken as rigid, and unless Sr was measured as saturated at zero suction. A shrinkage test (void ratio against water content) would give the true e, Sr and θ."
+            f"The soil is taken as rigid{' and saturated at zero suction' * (state.retention.y_name != 'saturation')}. "
+            "A shrinkage test (void ratio against water content) would give its true volume."
         )
     elif state.volume.path != state.retention.path:
         notes.append(f"The volume comes from a {state.volume.path} curve.")

@@ -78,6 +78,7 @@ def _of_curve(soil: Soil, curve: Curve, fit: Fit) -> list[Value]:
         ("swelling_capacity", found.slope * capacity, "cm3/g"),
     ]
     flags = ["assumed_specific_gravity"] * soil.assumes_specific_gravity
+    flags += [flag for flag in fit.flags.split(",") if flag.startswith("poorly_determined:v_")]
     method = f"braudeau, over the measured {curve.path} range"
     return [
         Value(name, value, unit, method, [fit], flags=flags, reason="the data do not cover that phase")
