@@ -1,5 +1,6 @@
 """Store what a file holds, as that file's claims. `settle` then makes them current."""
 
+import os
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -225,9 +226,15 @@ def store(run: Run, arrival: Arrival, strict: bool = False) -> Stored:
     return stored
 
 
-def refuse(run: Run, path: str, error: str) -> None:
+def refuse(run: Run, path: str, name: str, error: str) -> None:
     """Note a file that could not be read, for the report."""
-    run.replace("refusal", pd.DataFrame([{"path": path, "error": error}]), "path = ?", path)
+    run.replace("refusal", pd.DataFrame([{"path": path, "name": name, "error": error}]), "path = ?", path)
+
+
+def forget_missing(run: Run) -> None:
+    """A refused file that has been removed needs no more attention."""
+    paths = column(run.connection, "SELECT location FROM refused_files")
+    run.end("refusal", f"path {AMONG}", listed(path for path in paths if not os.path.lexists(path)))
 
 
 def last_reading(connection: sqlite3.Connection, path: str) -> tuple[str, str, str] | None:

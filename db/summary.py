@@ -83,7 +83,7 @@ def overview(connection: sqlite3.Connection, limit: int) -> dict[str, tuple[pd.D
     queries = {
         "sources": """SELECT source, n AS samples, citation, licence FROM sources
             JOIN (SELECT source, count(*) AS n FROM samples GROUP BY 1) USING (source) ORDER BY 1""",
-        "refused": "SELECT location AS file, error FROM refused_files ORDER BY run_id DESC",
+        "refused": "SELECT file, error FROM refused_files ORDER BY run_id DESC",
         "rejects": "SELECT file, sheet, row, reason, substr(raw, 1, 120) AS raw FROM rejects ORDER BY run_id DESC",
         "failed": "SELECT source, sample, kind, model, status, reason FROM fits WHERE status IN ('failed', 'missing_input')",
         "flagged": f"""SELECT source, sample, kind, path, model, r2, flags FROM fits WHERE flags != '' AND is_best

@@ -100,7 +100,7 @@ _versioned(
     *_text("path name format options reading fingerprint"),
     sa.Index(None, "path"),
 )
-_versioned("refusal", *_text("path error"))
+_versioned("refusal", *_text("path name error"))
 _part("seen", "path", *_text("path stamp"))
 _versioned("reject", _link("file", index=True), *_text("sheet reason raw"), *_integer("row"))
 _table("sample", _link("source"), *_text("name"), _link("run"), sa.UniqueConstraint("name", "source_id"))

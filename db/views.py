@@ -143,7 +143,7 @@ VIEWS = {
     ),
     "refused_files": (
         "Files that could not be read at the last try",
-        "SELECT path AS location, error, run_id FROM refusal WHERE ended_run_id IS NULL",
+        "SELECT name AS file, path AS location, error, run_id FROM refusal WHERE ended_run_id IS NULL",
     ),
     "retractions": (
         "What is withdrawn",

@@ -4,7 +4,6 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
-from pathlib import Path
 
 from ..db import inbox
 from ..db.curated import curated_files
@@ -122,8 +121,7 @@ def ingest_file(run: Run, found: Found, request: Request) -> FileReport:
                 return FileReport(found.name, "still being written; it waits for the next tick")
             report = _report(arrival, store(run, arrival, request.strict))
     except ClaybaseError as error:
-        if Path(found.path).exists():
-            refuse(run, found.key, str(error))
+        refuse(run, found.key, found.name, str(error))
         report = FileReport(found.name, error=str(error))
     if stamp:
         inbox.mark_seen(run, found.key, stamp)

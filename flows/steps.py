@@ -10,6 +10,7 @@ from typing import Any
 
 from ..db import inbox
 from ..db.connection import revision_of
+from ..db.ingest import forget_missing
 from ..db.rows import Run
 from ..db.settle import settle
 from ..pipeline.fitting.job import Job
@@ -74,6 +75,7 @@ def _ingest(run: Run, files: list[Found], request: Request, how: Direct) -> list
             except OSError as error:
                 reports.append(FileReport(file.name, error=f"It cannot be read just now: {error.strerror}."))
             advance(1)
+    forget_missing(run)
     if sample_ids := sample_ids + [sample_id for report in reports for sample_id in report.sample_ids]:
         settle(run, sample_ids)
     return reports

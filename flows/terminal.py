@@ -32,10 +32,13 @@ def plural(count: int, noun: str) -> str:
 @contextmanager
 def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
     """A bar, on a terminal only. Call what it yields with each amount that is done."""
+    if not sys.stderr.isatty():
+        yield lambda amount: None
+        return
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bars:
+    with Progress(console=Console(stderr=True), transient=True) as bars:
         task = bars.add_task(description, total=total)
         yield lambda amount: bars.advance(task, amount)
 

@@ -140,6 +140,14 @@ class Soil:
             if fit.model.kind == kind and model in (None, fit.model.name) and (curve is None or fit.curve is curve)
         ]
 
+    def far_better(self, fit: Fit) -> Fit | None:
+        """The best fit of the same curve, if `fit` has over twice its RMSE and misses by 2% of the range of y."""
+        if fit.curve is None:
+            return None
+        best = self.fits_of(fit.model.kind, curve=fit.curve)[0]
+        visible = np.sqrt(fit.sse / len(fit.curve.x)) > 0.02 * np.ptp(fit.curve.y)
+        return best if visible and fit.sse > 4 * best.sse else None
+
     def twin(self, curve: Curve) -> Curve | None:
         """The inundated half of the double-oedometer pair of an as-compacted curve."""
         twins = [other for other in self.curves_of("compression") if other.inundated[-1] == 1]

@@ -55,6 +55,7 @@ FLAGS = {
     "predicted_eta": "η comes from Leong's eq. 11, and with a single e₀ no heave can show",
     "beyond_verified_range": "Leong's eq. 11 was verified up to activity 1.55 and 1000 kPa only",
     "strength_untested": "Above the suctions of the strength tests: Sr_e·ψ peaks and falls again",
+    "unsuited_model": "Rests on a model that misses the points, where another fits them far better",
     "uncertain": "The 95% interval spans more than a factor of ten",
 }
 """Flags of curves, fits and derived values. They are stored joined by commas."""

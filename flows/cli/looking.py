@@ -43,7 +43,7 @@ def print_sample(soil: "Soil", tables: "SampleTables", style: str, every: bool) 
             f"Curve {curve.id}: {describe(curve)}; {curve.y_name} against {curve.x_name}, {len(curve.x)} points"
         )
         fits.rows = fits.rows or [[None, "not fitted yet", None, None, None, None]]
-        parts += [(fits, curve.id), (tables.parameters(soil, curve.id, best_only=not every), curve.id)]
+        parts += [(fits, curve.id), (tables.parameters(soil, curve.id, slice(None if every else 1)), curve.id)]
     frames = [
         (table.title, pd.DataFrame(table.rows, columns=table.columns), curve_id)
         for table, curve_id in [*parts, (tables.derived(soil), None)]

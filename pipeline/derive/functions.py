@@ -143,6 +143,10 @@ def _state_notes(state: State, columns: dict[str, Array]) -> list[str]:
         notes.append("No w, e, θ or storage: they need initial_void_ratio, or a shrinkage test.")
     elif state.soil.assumes_specific_gravity:
         notes.append(f"Gs is assumed to be {state.soil.specific_gravity:g}. A particle density test would settle it.")
+    for fit in state.fits:
+        if better := state.soil.far_better(fit):
+            option = "--retention-model" if fit is state.retention else "--shrinkage-model"
+            notes.append(f"{fit.model.name} misses the points. {option} {better.model.name} fits them far better.")
     if "assumed_parameter" in state.flags:
         notes.append("One of the published parameters is assumed.")
     return notes

@@ -78,10 +78,18 @@ def _of_curve(soil: Soil, curve: Curve, fit: Fit) -> list[Value]:
         ("swelling_capacity", found.slope * capacity, "cm3/g"),
     ]
     flags = ["assumed_specific_gravity"] * soil.assumes_specific_gravity
-    flags += [flag for flag in fit.flags.split(",") if flag.startswith("poorly_determined:v_")]
+    flags += ["poorly_determined:phases"] * any(f"poorly_determined:v_{edge}" in fit.flags for edge in "abc")
     method = f"braudeau, over the measured {curve.path} range"
     return [
-        Value(name, value, unit, method, [fit], flags=flags, reason="the data do not cover that phase")
+        Value(
+            name,
+            value,
+            unit,
+            method,
+            [fit],
+            flags=flags if np.isfinite(value) else [],
+            reason="the data do not cover that phase",
+        )
         for name, value, unit in numbers
     ]
 
@@ -99,23 +107,24 @@ def phase_values(soil: Soil) -> list[Value]:
     return values
 
 
+def _dry_void_ratio(soil: Soil) -> tuple[Fit, float, bool] | None:
+    """A drying fit, its e_s, and whether the points stop short of that."""
+    for model, name in (("fredlund_shrinkage", "a"), ("mbonimpa", "e_s")):
+        for fit in soil.fits:
+            if fit.model.name == model and name in fit.values and fit.path == "drying":
+                if fit.curve and fit.model.kind == "shrinkage" and (better := soil.far_better(fit)):
+                    ends = np.percentile([fit.curve.x.min(), fit.curve.x.max()], [0, 15])
+                    driest, wetter = better.model(model_x(soil, better, fit.curve, ends), better.values)
+                    return better, driest, wetter > 1.01 * driest
+                return fit, fit.values[name], bool(fit.curve and fit.curve.y.min() > 1.02 * fit.values[name])
+    return None
+
+
 def shrinkage_limit(soil: Soil) -> list[Value]:
-    """100·e_s/Gs. It is extrapolated if the driest point is still 2% above e_s."""
-    fits = [(fit, "a") for fit in soil.fits_of("shrinkage", "fredlund_shrinkage")]
-    fits += [(fit, "e_s") for fit in soil.fits_of("suction_shrinkage", "mbonimpa")]
-    for fit, name in fits:
-        if name in fit.values and fit.path == "drying":
-            flags = ["assumed_specific_gravity"] * soil.assumes_specific_gravity
-            flags += ["extrapolated"] * bool(fit.curve and fit.curve.y.min() > 1.02 * fit.values[name])
-            method = f"100·e_s/Gs, with e_s from {fit.model.name}"
-            return [
-                Value(
-                    "shrinkage_limit",
-                    100 * fit.values[name] / soil.specific_gravity,
-                    "%",
-                    method,
-                    [fit],
-                    flags=flags,
-                )
-            ]
-    return []
+    """100·e_s/Gs. Where Fredlund's equation misses the curve, e_s is the best model's value at the driest point."""
+    if (found := _dry_void_ratio(soil)) is None:
+        return []
+    fit, e_s, short = found
+    flags = ["assumed_specific_gravity"] * soil.assumes_specific_gravity + ["extrapolated"] * int(short)
+    method = f"100·e_s/Gs, with e_s from {fit.model.name}"
+    return [Value("shrinkage_limit", 100 * e_s / soil.specific_gravity, "%", method, [fit], flags=flags)]

@@ -40,6 +40,8 @@ class State:
             flags.append("assumed_specific_gravity")
         if any("assumed_parameter" in fit.flags for fit in self.fits):
             flags.append("assumed_parameter")
+        if any(self.soil.far_better(fit) for fit in self.fits):
+            flags.append("unsuited_model")
         return flags
 
     def at(self, psi: Any, retention: Values | None = None, volume: Values | None = None) -> dict[str, Array]:

@@ -93,6 +93,7 @@ def correlation_figures(correlation: Correlation, history: pd.DataFrame, members
             str(name),
             whole_x=True,
         )
+        figure.log_y = correlation.form == "power" and name == "a"
         versions, gaps = rows["version"].to_numpy(float), np.full(len(rows), np.nan)
         bars = np.column_stack([rows["ci_low"], rows["ci_high"], gaps]).ravel()
         figure.add("95% interval", "line", np.repeat(versions, 3), bars, GREY)

@@ -54,7 +54,10 @@ class Series:
 
 @dataclass
 class Figure:
-    """`name` is fit for a file. `marks` are labelled vertical lines, and `spans` labelled stretches of x."""
+    """`name` is fit for a file. `marks` are labelled vertical lines, and `spans` labelled stretches of x.
+
+    The first mark and the last span are labelled at the bottom and the others at the top, clear of the curve.
+    """
 
     name: str
     title: str
@@ -83,7 +86,7 @@ class Figure:
         zero = (x <= 0) & self.log_x
         self.add(name, "points", x[~zero], y[~zero], colour)
         self.add(
-            f"{name} at zero (drawn at the left edge)" if name else "",
+            "At zero, drawn at the left" if name and colour == INK else "",
             "open",
             np.full(zero.sum(), edge),
             y[zero],

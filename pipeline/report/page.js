@@ -22,14 +22,17 @@ function shown(value) {
 
 function cell(columns, row, i) {
   const value = row[i];
-  const node = element("td", { className: typeof value === "number" ? "number" : "" });
+  const node = element("td", { className: typeof value === "number" || columns[i] === "value" ? "number" : "" });
   const place = columns[i] === "sample" ? rowOf.get(JSON.stringify([row[columns.indexOf("source")], value])) : undefined;
   if (place !== undefined) node.append(element("a", { href: `#sample/${place}` }, value));
   else if (columns[i] === "correlation" && Object.hasOwn(index.correlations, value)) {
     node.append(element("a", { href: `#correlation/${encodeURIComponent(value)}` }, value));
   } else if (columns[i] === "flags" && value && !value.includes(" ")) {
-    for (const flag of value.split(",")) {
-      node.append(element("span", { className: "flag", title: index.flags[flag.split(":")[0]] ?? "" }, flag));
+    const named = new Map();
+    for (const [flag, ...name] of value.split(",").map((text) => text.split(":"))) named.set(flag, [...(named.get(flag) ?? []), ...name]);
+    for (const [flag, names] of named) {
+      const text = names.length ? `${flag}: ${names.join(", ")}` : flag;
+      node.append(element("span", { className: "flag", title: index.flags[flag] ?? "" }, text));
     }
   } else node.append(shown(value));
   return node;
@@ -89,7 +92,11 @@ function axis(title, logarithmic, values) {
   const common = { title: { text: literal(title), standoff: 8 }, zeroline: false, showline: true, ticks: "outside", gridcolor: "#eee", automargin: true, exponentformat: "power" };
   if (!logarithmic) return { ...common, type: "linear" };
   const decades = Math.log10(Math.max(...values) / Math.min(...values));
-  return { ...common, type: "log", ...(decades > 2 ? { dtick: decades > 9 ? 2 : 1 } : { tickformat: "~g", dtick: decades > 0.8 ? "D2" : "D1" }) };
+  if (decades > 2) return { ...common, type: "log", dtick: decades > 9 ? 2 : 1 };
+  const steps = decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+  const first = Math.floor(Math.log10(Math.min(...values))) - 1;
+  const tickvals = [0, 1, 2, 3].flatMap((i) => steps.map((step) => Number(`${step}e${first + i}`)));
+  return { ...common, type: "log", tickvals, ticktext: tickvals.map(shown) };
 }
 
 function draw(node, figure) {
@@ -97,6 +104,7 @@ function draw(node, figure) {
   const data = traces(figure);
   const all = (name) => data.flatMap((trace) => trace[name]).filter((value) => value > 0);
   const label = (x, text, more) => ({ x: figure.log_x ? Math.log10(x) : x, text, yref: "paper", showarrow: false, textangle: -90, ...more });
+  const [top, bottom] = [{ y: 0.99, yanchor: "top" }, { y: 0.01, yanchor: "bottom" }];
   const upright = { yref: "paper", y0: 0, y1: 1, layer: "below" };
   const layout = {
     title: { text: literal(figure.title), font: { size: 14 }, x: 0.02, xanchor: "left" },
@@ -111,8 +119,8 @@ function draw(node, figure) {
       ...figure.spans.map(([x0, x1], i) => ({ ...upright, type: "rect", x0, x1, line: { width: 0 }, fillcolor: i % 2 ? "#00000012" : "#00000007" })),
     ],
     annotations: [
-      ...figure.marks.map(([x, text]) => label(x, text, { y: 0.01, yanchor: "bottom", xanchor: "right" })),
-      ...figure.spans.map(([low, high, text]) => label((low + high) / 2, text, { y: 0.99, yanchor: "top", font: { color: "#666" } })),
+      ...figure.marks.map(([x, text], i) => label(x, text, { ...(i ? top : bottom), xanchor: "right" })),
+      ...figure.spans.map(([low, high, text], i, spans) => label((low + high) / 2, text, i < spans.length - 1 ? top : bottom)),
     ],
   };
   const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
@@ -135,6 +143,8 @@ function show(blocks) {
     }
     if (block.figures) {
       const nodes = block.figures.map(() => element("div", { className: "figure" }));
+      const entries = Math.max(...block.figures.map((figure) => figure.series.filter((series) => series.name).length));
+      nodes.forEach((node) => (node.style.height = `${390 + 20 * Math.ceil(entries / 2)}px`));
       main.append(element("div", { className: "figures" }, ...nodes));
       plots.push(...nodes.map((node, i) => [node, block.figures[i]]));
     }

@@ -1,7 +1,7 @@
 """The report: one HTML file with its data and its plotting library inside. Pages are drawn when they are opened."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from typing import Any
 
@@ -90,7 +90,9 @@ def sample_page(soil: Soil, tables: SampleTables) -> list[Block]:
                 {"heading": f"Curve {curve.id}: {describe(curve)}"},
                 figures_block(list(curve_figures(soil, curve))),
             ]
-            blocks += table_block(tables.fits(curve.id)) + table_block(tables.parameters(soil, curve.id))
+            blocks += table_block(tables.parameters(soil, curve.id, slice(1))) + table_block(tables.fits(curve.id))
+            others = tables.parameters(soil, curve.id, slice(1, None))
+            blocks += table_block(replace(others, title="Parameters of the other models"), folded=True)
     return blocks
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from .figure import GREY, Figure
 
@@ -61,15 +61,19 @@ def save(figure: Figure, path: Path, subject: str) -> None:
         axes.set_title(_literal(f"{subject}\n{figure.title}"), fontsize=9, loc="left")
         if figure.y_range:
             axes.set_ylim(figure.y_range)
+        if figure.log_x and axes.get_xlim()[1] < 300 * axes.get_xlim()[0]:
+            axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+            axes.xaxis.set_major_formatter("{x:,.8g}")
         if figure.whole_x:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         upright = {"transform": axes.get_xaxis_transform(), "fontsize": 8, "rotation": 90}
-        for x, label in figure.marks:
+        for i, (x, label) in enumerate(figure.marks):
             axes.axvline(x, color=GREY, linewidth=0.7)
-            axes.text(x, 0.02, f"{label} ", ha="right", va="bottom", **upright)
+            axes.text(x, 0.98 if i else 0.02, label, ha="right", va="top" if i else "bottom", **upright)
         for i, (low, high, label) in enumerate(figure.spans):
             axes.axvspan(low, high, color="black", alpha=0.03 + 0.04 * (i % 2), linewidth=0)
-            axes.text((low + high) / 2, 0.98, label, ha="center", va="top", color=GREY, **upright)
+            y, side = (0.02, "bottom") if i == len(figure.spans) - 1 else (0.98, "top")
+            axes.text((low + high) / 2, y, label, ha="center", va=side, color=GREY, **upright)
         axes.grid(alpha=0.2)
         if axes.get_legend_handles_labels()[0]:
             canvas.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8)

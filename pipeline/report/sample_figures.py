@@ -78,6 +78,7 @@ def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
     fits = sorted(soil.fits_of(curve.kind, curve=curve), key=lambda fit: fit.rank)
     name = f"curve-{curve.id}-{curve.kind}"
     figure = Figure.of(name, describe(curve), curve.x_name, curve.y_name)
+    figure.title += ", by net stress" * bool(KINDS[curve.kind].stress)
     x = span_of(curve.x, figure.log_x)
     used = np.zeros(len(curve.x), dtype=bool)
     used[curve.fitted_points()] = True
@@ -85,7 +86,7 @@ def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
     shown = np.arange(len(curve.x)) % every == 0
     extent = [curve.y]
     for level, stress in enumerate(np.unique(curve.stress)[:6] if KINDS[curve.kind].stress else [np.nan]):
-        under = "" if np.isnan(stress) else f", net stress {stress:g} kPa"
+        under = "" if np.isnan(stress) else f", {stress:g} kPa"
         for i, fit in enumerate(fits):
             y, colour = (
                 _evaluate(soil, curve, fit, x, stress),
@@ -109,9 +110,7 @@ def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
     if not used.all():
         figure.add("", "dotted", np.maximum(curve.x, x[0]), curve.y, GREY)
         figure.add(
-            "Not fitted: σ = 0 (at left edge), unloading or reloading"
-            if (curve.x == 0).any()
-            else "Not fitted: off the first loading",
+            "Not fitted (σ = 0 is at the left)" if (curve.x == 0).any() else "Not fitted",
             "open",
             np.maximum(curve.x[~used], x[0]),
             curve.y[~used],
@@ -236,7 +235,7 @@ def _published_figures(soil: Soil) -> Iterator[Figure]:
 
 
 def _pair_figures(soil: Soil, curve: Curve, twin: Curve) -> Iterator[Figure]:
-    figure = Figure.of(f"pair-{curve.id}", "Double oedometer", "net_stress", "void_ratio")
+    figure = Figure.of(f"pair-{curve.id}", "Double oedometer (open points: σ = 0)", "net_stress", "void_ratio")
     x = span_of(np.r_[curve.x, twin.x], True)
     for test, name, colour in ((curve, "As compacted", COLOURS[1]), (twin, "Inundated", COLOURS[0])):
         for fit in soil.fits_of("compression", "leong", test):

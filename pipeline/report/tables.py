@@ -60,11 +60,11 @@ class SampleTables:
     def fits(self, curve_id: int) -> Table:
         return Table("Models, best first", list(self._FITS), self._fits.get(curve_id, []))
 
-    def parameters(self, soil: Soil, curve_id: int | None, best_only: bool = False) -> Table:
+    def parameters(self, soil: Soil, curve_id: int | None, ranks: slice = slice(None)) -> Table:
         """Of one curve's fits or, with None, of the published sets."""
         fits = [fit for fit in soil.fits if (fit.curve.id if fit.curve else None) == curve_id]
         rows = []
-        for fit in fits[:1] if best_only else fits:
+        for fit in fits[ranks]:
             order = {name: i for i, name in enumerate(MODELS[fit.model.name].names)}
             rows += [
                 [fit.model.name, *row]

@@ -1,0 +1,46 @@
+import os
+import shutil
+
+import pytest
+from filelock import FileLock
+from hypothesis import HealthCheck, settings
+
+from support import EXAMPLES, run
+
+settings.register_profile(
+    "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    """Each test works in an empty folder, with none of the developer's settings."""
+    for name in list(os.environ):
+        if name.startswith(("PREFECT_", "CLAYBASE_")):
+            monkeypatch.delenv(name)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CLAYBASE_DB", str(tmp_path / "claybase.sqlite"))
+
+
+def _built(tmp_path_factory, name, *paths):
+    """A database that all workers share."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "report.html").exists():
+            folder.mkdir(exist_ok=True)
+            run("--db", folder / "claybase.sqlite", *paths)
+    return folder / "claybase.sqlite"
+
+
+@pytest.fixture
+def curated(tmp_path_factory, tmp_path, workplace):
+    """The test's database, after a plain run."""
+    return shutil.copy(_built(tmp_path_factory, "curated"), tmp_path / "claybase.sqlite")
+
+
+@pytest.fixture
+def examples(tmp_path_factory, tmp_path, workplace):
+    """The test's database, after a run on the example files."""
+    return shutil.copy(_built(tmp_path_factory, "examples", EXAMPLES), tmp_path / "claybase.sqlite")
