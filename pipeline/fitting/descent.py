@@ -67,7 +67,7 @@ def _step(gram: Array, unit: Array, damping: Array) -> tuple[Array, Array]:
     return target, gram[0, 0] + (step * (2 * gradient + (curvature * step).sum(axis=1))).sum(axis=0)
 
 
-def descend(problem: Problem, starts: Array) -> tuple[Array, Array, Array]:
+def descend(problem: Problem, starts: Array, most_steps: int) -> tuple[Array, Array, Array]:
     """Refine `starts`, which is (parameter, start, curve).
 
     Returns each curve's best place as (parameter, curve), whether the search ended by itself, and whether it
@@ -86,7 +86,7 @@ def descend(problem: Problem, starts: Array) -> tuple[Array, Array, Array]:
     active = np.flatnonzero(np.isfinite(cost))
     trial, expected = _step(gram[..., active], unit[:, active], damping[active])
 
-    for steps in range(1, MAX_STEPS + 1):
+    for steps in range(1, most_steps + 1):
         # A start that creeps along a flat valley is asked for ever more progress.
         here = cost[active]
         promise = here - expected

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...schema.units import Array
-from .descent import descend
+from .descent import MAX_STEPS, descend
 from .problem import Bounds, Problem
 from .starts import best_starts
 
@@ -22,7 +22,7 @@ class Optimum:
     stalled: Array
 
 
-def _refine(problem: Problem, starts: Array) -> Optimum:
+def refine(problem: Problem, starts: Array, most_steps: int = MAX_STEPS) -> Optimum:
     curves = len(problem.batch)
     unit, converged, stalled = (
         np.empty((0, curves)),
@@ -30,7 +30,7 @@ def _refine(problem: Problem, starts: Array) -> Optimum:
         np.zeros(curves, dtype=bool),
     )
     if problem.searched:
-        unit, converged, stalled = descend(problem, starts)
+        unit, converged, stalled = descend(problem, starts, most_steps)
     values = problem.decode(unit[:, None])
     linear, residuals = problem.solve(values, trials=1)
     flat = {name: np.broadcast_to(value, (1, curves))[0].copy() for name, value in (values | linear).items()}
@@ -44,7 +44,7 @@ def _retry(problem: Problem, found: Optimum, owner: Array, bounds: Bounds) -> No
         return
     part = problem.take(owner)
     part = replace(part, bounds=part.bounds | bounds)
-    again = _refine(part, part.encode({name: value[owner] for name, value in found.values.items()})[:, None])
+    again = refine(part, part.encode({name: value[owner] for name, value in found.values.items()})[:, None])
     order = np.argsort(again.sse, kind="stable")
     best = order[np.unique(owner[order], return_index=True)[1]]
     best = best[again.sse[best] < found.sse[owner[best]]]
@@ -97,7 +97,7 @@ def _search(problem: Problem) -> Optimum:
     """The wide search. Long curves take part as the means of their points, then are refined on them all."""
     long = np.flatnonzero(problem.batch.counts > _LONG)
     if problem.model.inputs or not len(long):
-        return _refine(problem, best_starts(problem))
+        return refine(problem, best_starts(problem))
     found = _search(replace(problem, batch=problem.batch.binned(_LONG)))
     found.sse[long] = np.inf
     _retry(problem, found, long, {})
@@ -106,7 +106,7 @@ def _search(problem: Problem) -> Optimum:
 
 def find_optimum(problem: Problem) -> Optimum:
     if not problem.searched:
-        return _refine(problem, np.empty(0))
+        return refine(problem, np.empty(0))
     found = _search(problem)
     for parameter in problem.searched:
         if parameter.corner:

@@ -9,6 +9,7 @@ from ..models.declaration import Model, Parameter
 from .batch import Batch
 from .optimum import find_optimum
 from .problem import Problem, bounds_of
+from .profile import intervals
 from .uncertainty import uncertainty
 
 REVISION = 1
@@ -70,16 +71,17 @@ def _describe(
 ) -> None:
     """Add the errors, intervals and flags of the free parameters."""
     spread = uncertainty(problem.model, problem.batch, values, free)
-    for parameter, error, blind in zip(free, spread.errors, spread.blind, strict=True):
+    ends = intervals(problem, values, solution.fits["sse"][curves], spread)
+    for parameter, error, blind, lower, upper in zip(free, spread.errors, spread.blind, *ends, strict=True):
         row, value = problem.model.parameters.index(parameter), values[parameter.name]
-        centre, half_width = parameter.scaled(value), np.where(blind, np.inf, spread.t * error)
+        centre, half_width = parameter.scaled(value), (upper - lower) / 2
         low, high = problem.bounds[parameter.name]
         error = error * (value - parameter.origin) if parameter.log else error
         columns = solution.parameters
         columns["fixed"][row, curves] = False
         columns["std_error"][row, curves] = np.where(blind | ~np.isfinite(error), np.nan, error)
-        columns["ci_low"][row, curves] = np.clip(parameter.unscaled(centre - half_width), low, value)
-        columns["ci_high"][row, curves] = np.clip(parameter.unscaled(centre + half_width), value, high)
+        columns["ci_low"][row, curves] = np.clip(parameter.unscaled(lower), low, value)
+        columns["ci_high"][row, curves] = np.clip(parameter.unscaled(upper), value, high)
         margin = 1e-7 if parameter.log else 1e-7 * np.maximum(np.abs(value), 1e-3)
         nearest = np.minimum(*(np.abs(parameter.scaled(end) - centre) for end in problem.range_of(parameter, values)))
         solution.flag(curves[nearest <= margin], row, parameter, "at_bound")

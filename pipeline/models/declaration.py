@@ -29,6 +29,7 @@ class Parameter:
     fixed    Its value where that is known and not fitted; NaN elsewhere.
     idle     At its fixed value it has no effect, and is then not stored.
     corner   The curve has a kink at x = this parameter.
+    profiled The data often leave it open, so intervals are traced along it and not just linearised.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Parameter:
     fixed: Bound | None = None
     idle: bool = False
     corner: bool = False
+    profiled: bool = False
 
     def scaled(self, value: Array) -> Array:
         return np.log(value - self.origin) if self.log else value

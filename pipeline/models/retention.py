@@ -79,7 +79,7 @@ MODELS = (
             Parameter("a", "kPa", "Suction near the inflection", 1e-3, 1e6, log=True, start="x"),
             Parameter("n", "-", "Steepness", 0.05, 50, log=True, start=(0.3, 80)),
             Parameter("m", "-", "Curvature at the dry end", 0.01, 20, log=True, start=lambda p, t: 0.15 * 15**t / p["n"] ** 0.4),
-            Parameter("psi_r", "kPa", "Suction in the factor C", 1, 1e6, log=True, start=(0.03, 1e6)),
+            Parameter("psi_r", "kPa", "Suction in the factor C", 1, 1e6, log=True, start=(0.03, 1e6), profiled=True),
         ),
         "y_s·C(ψ; psi_r, 10⁶) / ln(exp(1) + (ψ/a)^n)^m",
         "Fredlund and Zhang, eq. 1",
