@@ -1,0 +1,33 @@
+"""What Prefect adds to a full run on UNSODA, and how long the report takes."""
+
+import tempfile
+from pathlib import Path
+
+from common import UNSODA, command
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def shortest(*arguments: object) -> float:
+            times = []
+            for _ in range(3):
+                db = Path(tempfile.mkdtemp(dir=scratch), "claybase.sqlite")
+                times.append(command("--db", db, *arguments)[0])
+            return min(times)
+
+        direct, flow = shortest("run", UNSODA, "--no-prefect"), shortest("run", UNSODA)
+        start_up = shortest("run") - shortest("run", "--no-prefect")
+        print(f"UNSODA: {flow:.1f} s with Prefect and {direct:.1f} s without")
+        print(
+            f"Start-up, from runs on the curated data alone: {start_up:.1f} s; beyond it {(flow - start_up) / direct - 1:+.0%}"
+        )
+        db = Path(scratch, "claybase.sqlite")
+        command("--db", db, "run", UNSODA, "--no-prefect")
+        print(
+            f"Report: {min(command('--db', db, 'report')[0] for _ in range(3)):.1f} s, {db.with_name('report.html').stat().st_size / 1e6:.0f} MB"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,171 @@
+"""What storing a file does to what is already stored."""
+
+import hashlib
+from pathlib import Path
+
+from support import RETENTION, cli, loam, one, run, shared, sql, write
+
+LIMITS = "sample,LL (%),PL (%)"
+
+
+def curves():
+    return sql("SELECT source, sample, n_points, file FROM curves ORDER BY curve_id").to_numpy().tolist()
+
+
+def test_a_second_run_stores_nothing_new(curated):
+    def sizes():
+        return [
+            one(f"SELECT count(*) FROM {table}")
+            for table in ("point", "fit", "correlation", "derived_value", "file", "sample_state", "score", "exclusion")
+        ]
+
+    run(write("a.csv", RETENTION, loam("A")))
+    before = sizes()
+    assert "0 new fits, 0 new derived values, 0 new correlation versions" in run("a.csv").stdout
+    assert sizes() == before
+
+
+def test_a_later_version_supersedes_only_the_samples_that_it_holds():
+    cli("ingest", write("a.csv", RETENTION, loam("A") + loam("B") + loam("C")))
+    cli("refit")
+    told = cli("ingest", write("a.csv", RETENTION, loam("A")[:8] + loam("B")))
+    assert "kept until retracted: C" in told.stderr
+    assert [row[1:3] for row in curves()] == [["B", 10], ["C", 10], ["A", 8]]
+    assert set(sql("SELECT sample FROM fits")["sample"]) == {"B", "C"}
+    assert "1 sample changed after the last refit" in cli("sql", "SELECT 1").stderr
+    assert "6 new fits" in cli("refit").stdout
+    cli("ingest", write("a.csv", RETENTION, loam("A")))
+    cli("refit")
+    assert [row[1:3] for row in curves()] == [["A", 10], ["B", 10], ["C", 10]]
+    assert one("SELECT count(*) FROM fits") == 18
+    cli("check")
+
+
+def test_another_file_adds_a_curve_unless_it_is_the_same_test():
+    cli("ingest", write("a.csv", RETENTION, loam("A")))
+    same = [(name, path, psi * 10, round(theta * 100, 1)) for name, path, psi, theta in loam("A")[::-1]]
+    assert "already stored" in cli("ingest", write("b.csv", "sample,path,suction [hPa],theta [%]", same)).stderr
+    assert "further curve" in cli("ingest", write("c.csv", RETENTION, loam("A", n=2))).stderr
+    assert [row[3] for row in curves()] == ["a.csv", "c.csv"]
+    cli("retract", "--file", "a.csv", "--reason", "copy")
+    assert [row[3] for row in curves()] == ["b.csv", "c.csv"]
+
+
+def test_a_contradiction_is_rejected_with_a_pointer_to_source():
+    cli("ingest", write("a.csv", LIMITS, [("BH1", 50, 20)]))
+    other = write("b.csv", RETENTION + ",LL (%)", [(*row, 70) for row in loam("BH1") + loam("BH2")])
+    cli("ingest", other)
+    rejects = sql("SELECT * FROM rejects")
+    assert rejects["row"].tolist() == list(range(2, 12))
+    assert "--source" in rejects["reason"][0]
+    assert rejects["raw"][0] == "BH1,drying,0,0.43,70"
+    assert [row[1] for row in curves()] == ["BH2"]
+    assert one("SELECT liquid_limit FROM samples WHERE sample = 'BH1'") == 50
+    cli("retract", "--file", "a.csv", "--reason", "wrong")
+    cli("ingest", other)
+    assert one("SELECT liquid_limit FROM samples WHERE sample = 'BH1'") == 70
+    assert sql("SELECT * FROM rejects").empty
+
+
+def test_a_file_may_correct_its_own_properties_and_measured_beats_assumed():
+    cli("ingest", write("a.csv", LIMITS + ",Gs", [("A", 50, 20, "#2.65")]))
+    assert one("SELECT assumed FROM samples") == "specific_gravity"
+    cli("ingest", write("a.csv", LIMITS + ",Gs", [("A", 55, 20, "#2.65")]), write("b.csv", "sample,Gs", [("A", 2.72)]))
+    assert sql("SELECT liquid_limit, specific_gravity, assumed FROM samples").to_numpy().tolist() == [[55, 2.72, ""]]
+
+
+def test_subfolders_name_sources_and_clutter_is_passed_over():
+    for name in ("lab/north/a.csv", "lab/south/deep/a.csv", "lab/top.csv", "lab/.hidden.csv", "lab/~$open.csv"):
+        write(name, RETENTION, loam("BH1"))
+    Path("lab/photo.jpg").write_bytes(b"\xff\xd8")
+    cli("ingest", "lab")
+    assert [row[0] for row in curves()] == ["north", "south", "lab"]
+    assert "--source" in cli("show", "BH1", status=1).stderr
+    assert "source south" in cli("show", "south/BH1").stdout
+    cli("ingest", "lab/north/a.csv")
+    assert len(curves()) == 3
+
+
+def test_one_bad_file_does_not_stop_the_others():
+    Path("empty.csv").touch()
+    told = cli(
+        "ingest",
+        "empty.csv",
+        "absent.csv",
+        write("a.csv", RETENTION, loam("A")),
+        "--source",
+        "site",
+        "--citation",
+        "Report 7",
+        "--licence",
+        "CC0",
+        status=1,
+    )
+    assert told.stderr.count("Error: ") == 2
+    assert curves() == [["site", "A", 10, "a.csv"]]
+    assert sql("SELECT * FROM sources").to_numpy().tolist() == [["site", "Report 7", "CC0"]]
+    assert one("SELECT file FROM refused_files") == "empty.csv"
+
+
+def test_strict_and_dry_run_store_nothing(tmp_path):
+    file = write("a.csv", RETENTION, [*loam("A"), ("A", "drying", 5, 1.7)])
+    told = cli("ingest", file, "--dry-run")
+    assert "suction [kPa]" in told.stdout
+    assert "rejected row 12" in told.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+    assert "row 12" in cli("ingest", file, "--strict", status=1).stderr
+    cli("ingest", file, "--dry-run")
+    assert curves() == []
+    assert one("SELECT count(*) FROM runs") == 1
+
+
+def test_a_mapping_is_saved_and_used_again():
+    header = "Probe,Saug,Feuchte"
+    rows = [(row[0], row[2] * 10, row[3]) for row in loam("A")]
+    options = ("--column", "Saug=suction", "--column", "Feuchte=volumetric_water_content", "--unit", "suction=hPa")
+    cli("ingest", write("a.csv", header, rows), *options, "--save-mapping", "lab.toml")
+    cli("ingest", "a.csv")  # the same bytes keep their options
+    cli("ingest", write("b.csv", header, rows), "--mapping", "lab.toml", "--source", "b")
+    write("in/c/c.csv", header, rows)
+    Path("lab.toml").rename("in/claybase.toml")
+    cli("ingest", "in")
+    assert sql("SELECT max(x) AS x FROM points GROUP BY source")["x"].tolist() == [1500] * 3
+    cli("ingest", write("a.csv", header, rows[1:]), status=1)
+
+
+def test_a_point_is_traced_to_the_original_bytes():
+    data = write("a.csv", RETENTION, loam("A")).read_bytes()
+    cli("ingest", "a.csv")
+    assert one("SELECT sha256 FROM files") == hashlib.sha256(data).hexdigest()
+    cli("export", "original", "a.csv", "-o", "again.csv")
+    assert Path("again.csv").read_bytes() == data
+    assert data.decode().splitlines()[one("SELECT row FROM points WHERE x = 33") - 1].startswith("A,drying,33,")
+
+
+def test_a_folder_may_hold_the_database_and_the_report(curated):
+    write("a.csv", RETENTION, loam("A"))
+    run(".")
+    assert "Run 3: 1 file," in run(".").stdout
+
+
+def test_the_oedometer_tests_of_the_ags_files_are_fitted():
+    cli("ingest", shared("ags4"))
+    cli("refit")
+    assert one("SELECT count(*) FROM curves WHERE kind = 'compression'") == 37
+    assert one("SELECT count(*) FROM fits WHERE model = 'leong' AND status = 'ok' AND r2 > 0.9") >= 35
+    assert one("SELECT count(*) FROM derived WHERE name = 'compression_index'") == 37
+
+
+def test_unsoda_gets_a_row_for_every_retention_model():
+    run(shared("unsoda/unsoda.json"))
+    rows = (
+        sql("SELECT path, count(DISTINCT curve_id), count(*) FROM fits WHERE source = 'unsoda' GROUP BY 1")
+        .to_numpy()
+        .tolist()
+    )
+    assert rows == [["drying", 730, 730 * 6], ["wetting", 33, 33 * 6]]
+    assert set(sql("SELECT status FROM fits")["status"]) == {"ok", "too_few_points"}
+    cli("correlate", Path(__file__).parents[2] / "examples" / "van-genuchten-n.toml")
+    assert (
+        one("SELECT value FROM correlations WHERE name = 'van_genuchten_n' AND coefficient = 'b'") < 0
+    )  # clay flattens the curve
