@@ -16,7 +16,7 @@ Array = NDArray[Any]
 _RATIO = re.compile(
     r"-+|1|/|none|frac(tion)?|decimal|ratio|unitless|dimensionless|v/v|w/w|vol/vol|(\w+)/\2|(\w+?)(3?) ?\3-(3|1)"
 )
-_PERCENT = re.compile(r"(vol|wt|mass|weight|w|v|m)?[. -]*(%|percent|per cent|pct)[. ]*(by )?[a-z/. ]*|g/100 ?g")
+_PERCENT = re.compile(r"(vol|wt|mass|weight|w|v|m)?[. -]*(%|percent|per cent|pct)(?!.*(wet|sat|of))[a-z/. ]*|g/100 ?g")
 _OF_WATER = re.compile(r"[ _]*(of )?(h2o|water( column)?|w\.?c\.?|ws|head)$", re.IGNORECASE)
 _PINT_SAFE = re.compile(r"(1/)?[A-Za-zµμ]{1,12}(\^?-?[1-3])?([/ *][A-Za-zµμ]{1,12}(\^?-?[1-3])?){0,2}")
 _SPELLINGS = {
@@ -25,7 +25,8 @@ _SPELLINGS = {
                  "MN/m2", "kN/m3", "g/cm3", "kg/m3", "Mg/m3", "m/s", "cm/s", "cm/day", "g", "kg", "cm3")
 } | {
     "bars": "bar", "cb": "kPa", "°": "deg", "degrees": "deg", "g/cc": "g/cm3", "cc": "cm3", "kg/cm2": "kgf/cm2",
-    "tsf": "ton_force/ft2", "ksf": "kip/ft2", "psf": "lbf/ft2", "pcf": "lb/ft3", "mg m-3": "Mg/m3", "ml": "cm3",
+    "tsf": "tsf", "t/m2": "tf/m2", "mb": "mbar", "gr": "g", "gm": "g", "gms": "g",
+    "ksf": "kip/ft2", "psf": "lbf/ft2", "pcf": "lb/ft3", "mg m-3": "Mg/m3", "ml": "cm3",
 }  # fmt: skip
 # Units that measure the same thing through the density of water or through gravity.
 _EQUIVALENTS = {"kPa": (("cm", KPA_PER_CM), ("J/kg", 1.0)), "Mg/m3": (("kN/m3", 1 / 9.80665),)}
@@ -40,14 +41,16 @@ def tidy(unit: str) -> str:
     if _PERCENT.fullmatch(text.lower()):
         return "%"
     text = re.sub(r"^-(?=[A-Za-z])", "", _OF_WATER.sub("", text))
-    return _SPELLINGS.get(text.lower(), text)
+    return _SPELLINGS.get(text.lower()) or _SPELLINGS.get(text.lower().replace(" ", ""), text)
 
 
 @cache
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    registry.define("tsf = 2000 * lbf / ft ** 2")
+    return registry
 
 
 @cache

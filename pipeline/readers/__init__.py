@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...schema.dataset import Dataset
 from ...schema.errors import ClaybaseError
-from . import ags, ags_syntax, hyprop, tables, text, unsoda, workbook
+from . import ags, ags_syntax, encoding, hyprop, tables, text, unsoda, workbook
 from .grid import check_bytes
 from .options import Options
 from .table import check_options
@@ -23,7 +23,7 @@ def _read(data: bytes, stem: str, options: Options) -> Dataset:
     if data.startswith(b"%PDF"):
         raise ClaybaseError("A PDF cannot be read. Ask the lab for the spreadsheet or the AGS file.")
     notices: list[str] = []
-    content = text.decode(data, options.encoding, notices)
+    content = encoding.decode(data, options.encoding, notices)
     if content[:1000].lstrip().startswith("{"):
         return unsoda.read_unsoda(content, Dataset("UNSODA", notices=notices))
     if version := ags_syntax.version_of(content):

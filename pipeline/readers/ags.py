@@ -110,7 +110,8 @@ class _Reader:
         size = 1.0 if name == "specific_gravity" and factor(unit, "-") == 1 else factor(unit, stored)
         if size is None:
             raise ClaybaseError(
-                f"{heading} has no usable unit in the file's unit row. Mend that row, or if it is blank give --unit '{name}=…'."
+                f"{heading} has no usable unit in the file's unit row. "
+                f"Mend that row, or if it is blank give --unit '{name}=…'."
             )
         line = f"{heading} → {name} [{unit}]"
         self.dataset.columns += [line] * (line not in self.dataset.columns)

@@ -154,11 +154,7 @@ def assemble(records: pd.DataFrame, dataset: Dataset, average: bool = False) -> 
             for sheet, row, reason in rejects.itertuples(index=False)
         ]
         dataset.rejects = pd.DataFrame(rows, columns=REJECT_COLUMNS)
-    if (
-        found
-        and (partial := sound & ~on_curve & has(records, "", *(name for name in records if name in MEASUREMENTS))).any()
-    ):
-        dataset.notices.append(
-            f"{partial.sum()} point(s) lack x or y and are not stored; the first is on row {int(records['row'][partial].iloc[0])}."
-        )
+    if (partial := sound & ~on_curve & has(records, "", *(name for name in records if name in MEASUREMENTS))).any():
+        first = int(records["row"][partial].iloc[0])
+        dataset.notices.append(f"{partial.sum()} point(s) lack x or y and are not stored; the first is on row {first}.")
     return dataset

@@ -10,7 +10,7 @@ from .headers import Header, choice_for
 from .layout import Table
 from .numbers import Numbers
 from .options import Options
-from .scales import looks_like_fractions, plausible_unit
+from .scales import FRACTIONS, looks_like_fractions, looks_like_percent, plausible_unit
 from .vocabulary import UNITS
 
 
@@ -41,9 +41,9 @@ def _unit_of(header: Header, bare: Array, family: Array, options: Options, table
         if not _converts(name, given):
             raise ClaybaseError(f"--unit: {given!r} is not a unit of {name}, which is stored in {stored}.")
         return given, "given"
-    inferred = (
-        stored if "." in name and stored in ("-", "cm^-beta") else None if stated else plausible_unit(name, family)
-    )
+    inferred = None if stated else plausible_unit(name, family)
+    if "." in name and stored in ("-", "cm^-beta"):
+        inferred = stored
     if name == "specific_volume" and not stated:
         inferred = "cm3/g" if np.nanmin(bare) < 1 else "-" if np.nanmin(bare) > 1.25 else None
     if inferred is None:
@@ -65,6 +65,36 @@ def _converts(name: str, unit: str) -> bool:
     return is_unit_of(unit, _target(name, unit))
 
 
+def _check_scale(
+    header: Header, unit: str, origin: str, values: Array, family: Array, samples: Array, table: Table
+) -> None:
+    """Refuse a column whose values belie its unit, since each of them would be a hundred times off."""
+    name, top = header.name or "", np.nanmax(np.abs(values))
+    if unit == "pF" and np.mean(values[~np.isnan(values)] > 7.5) >= 0.25:
+        raise ClaybaseError(f"Column {header.text!r} is in pF, yet reaches {top:g}. Mend the unit in its header.")
+    if unit == "%":
+        doubtful = (
+            looks_like_fractions(name, values, samples, fewest=1 if origin == "inferred" else 3)
+            or (name in FRACTIONS and len(family) > len(values) and 0 < np.nanmax(family) <= 1)
+            or (table.hides_percent and 0 < top <= (1 if "strain" in name or name in FRACTIONS else 5))
+        )
+        problem = "seems to be in percent, yet has values as low as fractions"
+    else:
+        doubtful = unit == "-" and looks_like_percent(name, values)
+        problem = "is headed as a fraction, yet its values look like percent"
+    if doubtful:
+        raise ClaybaseError(
+            f"Column {header.text!r} {problem}. Give --column '{header.text}={name} [-]' or '{header.text}={name} [%]'."
+        )
+
+
+def _negative_heads(values: Array, samples: Array) -> Array:
+    """The rows on which suction is written as a negative head: by their sample's habit, else by the column's."""
+    signs = pd.Series(np.sign(values))
+    own = signs.groupby(samples).transform("sum").to_numpy()
+    return np.where(np.abs(own) >= 2, own, signs.sum()) < 0
+
+
 def convert_column(
     header: Header, numbers: Numbers, family: Array, samples: Array, options: Options, table: Table
 ) -> tuple[str, Array, str]:
@@ -74,12 +104,8 @@ def convert_column(
     units = {unit: numbers.units == unit for unit in pd.unique(numbers.units[numbers.units != ""])}
     if bare.any():
         unit, origin = _unit_of(header, values[bare], family, options, table)
-        confirmed = origin == "given" or header.chosen or name in options.units
-        if tidy(unit) == "%" and not confirmed and looks_like_fractions(name, np.where(bare, values, np.nan), samples):
-            raise ClaybaseError(
-                f"Column {header.text!r} is in percent, yet a sample stays below 1. If these are fractions, give "
-                f"--column '{header.text}={name} [-]'; if they are percent, --unit '{name}=%'."
-            )
+        if not (origin == "given" or header.chosen or name in options.units or choice_for(header.text, options.units)):
+            _check_scale(header, tidy(unit), origin, np.where(bare, values, np.nan), family, samples, table)
         units[unit] = units.get(unit, False) | bare
         how.append(f"{unit}, {origin}" if origin != "stated" else unit)
     for unit, cells in units.items():
@@ -88,8 +114,8 @@ def convert_column(
             how += [unit] * (not how)
         else:
             values[cells], numbers.bad = np.nan, numbers.bad | cells
-    if name == "suction" and (values < 0).sum() > (values > 0).sum():
-        values = 0.0 - values
+    if name == "suction" and (values < 0).any() and (heads := _negative_heads(values, samples)).any():
+        values = np.where(heads, 0.0 - values, values)
         how.append("negative heads made positive")
     if name == "specific_volume" and any(tidy(unit) != "-" for unit in units):
         name = "volume_per_mass"

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ...schema.errors import ClaybaseError
+from ...schema.kinds import WATER_CONTENTS
+from ...schema.quantities import PROPERTIES
 from ...schema.units import Array, significant
 from .records import column, fault, has
 
@@ -13,10 +15,26 @@ def _fill(records: pd.DataFrame, name: str, values: Array) -> None:
         records[name] = np.where(has(records, name), column(records, name), significant(values))
 
 
-def _of_sample(records: pd.DataFrame, name: str, needed: Array, purpose: str) -> Array:
-    """A constant from the row itself, else from any row of its sample."""
-    values = pd.Series(column(records, name))
-    values = values.fillna(values.groupby(records["sample"].to_numpy()).transform("first")).to_numpy()
+def _specimens(records: pd.DataFrame, *also: str) -> Array:
+    keys = [key for key in ("sample", "sheet", "curve", "series", *also) if key in records]
+    return records.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+
+
+def _first(values: Array, groups: Array) -> Array:
+    """On each row, the first value given in its group."""
+    return pd.Series(values).groupby(groups, dropna=False).transform("first").to_numpy()
+
+
+def _constant(records: pd.DataFrame, name: str, needed: Array, purpose: str) -> Array:
+    """A constant from the row itself, else from its specimen, else from its sample: but not from another specimen."""
+    own = column(records, name)
+    sound = np.where(records["fault"] == "", own, np.nan)
+    if name in PROPERTIES:
+        sound[(own < PROPERTIES[name].low) | (own > PROPERTIES[name].high)] = np.nan
+    shared = sound if name == "specific_gravity" else np.where(needed, np.nan, sound)
+    values = own
+    for fallback in (_first(sound, _specimens(records)), _first(shared, records["sample"].to_numpy())):
+        values = np.where(np.isnan(values), fallback, values)
     lacking = needed & np.isnan(values)
     if needed.any() and (lacking == needed).all():
         raise ClaybaseError(f"{purpose} needs {name}. Add it as a column, or give --set '{name}=VALUE'.")
@@ -26,9 +44,8 @@ def _of_sample(records: pd.DataFrame, name: str, needed: Array, purpose: str) ->
 
 def _varies(records: pd.DataFrame, name: str, among: Array) -> Array:
     """The rows, of those in `among`, on whose specimen this quantity takes several values."""
-    keys = [records[key].fillna("").to_numpy() for key in ("sample", "curve") if key in records]
     values = pd.Series(np.where(among, column(records, name), np.nan))
-    return among & (values.groupby(keys).transform("nunique").to_numpy() > 1)
+    return among & (values.groupby(_specimens(records)).transform("nunique").to_numpy() > 1)
 
 
 def _move(records: pd.DataFrame, rows: Array, name: str, to: str) -> None:
@@ -49,59 +66,75 @@ def _initial_states(records: pd.DataFrame) -> None:
     _move(records, static, "gravimetric_water_content", "initial_water_content")
     _move(records, static & ~loaded, "void_ratio", "initial_void_ratio")
     _move(records, static & ~loaded, "saturation", "initial_saturation")
-    beside = (
-        sucked
-        & has(records, "void_ratio")
-        & has(records, "volumetric_water_content", "gravimetric_water_content", "saturation")
-    )
+    beside = sucked & has(records, "void_ratio") & has(records, *WATER_CONTENTS)
     if beside.any() and _varies(records, "suction", beside).any() and not _varies(records, "void_ratio", beside).any():
         _move(records, beside, "void_ratio", "initial_void_ratio")
 
 
-def _shrinkage_readings(records: pd.DataFrame) -> None:
-    volume = np.where(
-        has(records, "volume"),
-        column(records, "volume"),
-        np.pi / 4e3 * column(records, "diameter") ** 2 * column(records, "height"),
-    )
-    weighed = has(records, "mass") & ~np.isnan(volume) | has(records, "mass") & has(records, "suction")
+def _masses(records: pd.DataFrame) -> None:
+    mass, water = column(records, "mass"), column(records, "gravimetric_water_content")
+    cylinder = np.pi / 4e3 * column(records, "diameter") ** 2 * column(records, "height")
+    volume = np.where(has(records, "volume"), column(records, "volume"), cylinder)
+    _fill(records, "dry_mass", mass / (1 + water))
+    weighed = has(records, "mass") & (~np.isnan(volume) | has(records, "suction", "void_ratio"))
     if weighed.any() or has(records, "dry_mass").any():
-        dry = _of_sample(records, "dry_mass", weighed, "A water content from masses")
-        _fill(records, "gravimetric_water_content", column(records, "mass") / dry - 1)
+        dry = _constant(records, "dry_mass", weighed, "A water content from masses")
+        _fill(records, "gravimetric_water_content", mass / dry - 1)
         _fill(records, "volume_per_mass", volume / dry)
-    along = has(records, "suction", "gravimetric_water_content", "moisture_ratio", "net_stress") & ~has(
-        records, "void_ratio"
-    )
+
+
+def _reject_compaction(records: pd.DataFrame, rows: Array) -> None:
+    """A drying soil is densest when driest. A peak in between is a compaction test, of many specimens."""
+    if (rows := rows & has(records, "gravimetric_water_content") & ~has(records, "suction", "net_stress")).any():
+        part = records[rows].assign(specimen=_specimens(records)[rows]).sort_values("gravimetric_water_content")
+        density = part.groupby("specimen")["dry_density"]
+        peak = density.transform("max")
+        peaked = (peak > 1.04 * density.transform("first")) & (peak > density.transform("last"))
+        reason = "dry_density peaks at a middle water content, as in a compaction test"
+        fault(records, records.index.isin(part.index[peaked]), reason)
+
+
+def _volumes(records: pd.DataFrame) -> None:
+    along = has(records, "suction", "gravimetric_water_content", "moisture_ratio", "net_stress")
+    along &= ~has(records, "void_ratio")
     if "dry_density" in records:
         changing = _varies(records, "dry_density", along)
+        _reject_compaction(records, changing)
         _fill(records, "volume_per_mass", np.where(changing, 1 / column(records, "dry_density"), np.nan))
         records.loc[changing, "dry_density"] = np.nan
     if (measured := along & has(records, "volume_per_mass")).any():
-        gs = _of_sample(records, "specific_gravity", measured, "A void ratio from volumes or densities")
+        gs = _constant(records, "specific_gravity", measured, "A void ratio from volumes or densities")
         _fill(records, "void_ratio", gs * column(records, "volume_per_mass") - 1)
     _fill(records, "void_ratio", column(records, "specific_volume") - 1)
+
+
+def _compression_positive(records: pd.DataFrame, name: str, rows: Array, notices: list[str]) -> Array:
+    """A strain or a settlement, turned over on the sheets where it falls as the stress rises."""
+    values = column(records, name)
+    stress = np.where(rows & ~np.isnan(values), column(records, "net_stress"), np.nan)
+    frame = pd.DataFrame({"stress": stress, name: values})
+    offsets = frame - frame.groupby(_specimens(records)).transform("mean")
+    trend = (offsets["stress"] * offsets[name]).groupby(records["sheet"].to_numpy()).transform("sum").to_numpy()
+    if (trend < 0).any():
+        notices.append(f"The {name} falls as the stress rises, so compression is taken to be negative.")
+    return np.where(trend < 0, -values, values)
 
 
 def _oedometer_readings(records: pd.DataFrame, notices: list[str]) -> None:
     rows = has(records, "net_stress") & has(records, "strain", "height", "settlement") & ~has(records, "void_ratio")
     if not rows.any():
         return
-    stress, strain, height = (column(records, name) for name in ("net_stress", "strain", "height"))
+    strain, height = _compression_positive(records, "strain", rows, notices), column(records, "height")
     if (gauged := rows & np.isnan(strain)).any():
-        keys = [
-            records[key].fillna("").to_numpy() for key in ("sample", "curve", "initial_void_ratio") if key in records
-        ]
-        unloaded = np.where((stress == 0) & (pd.Series(rows).groupby(keys).cumsum() == 1), height, np.nan)
-        _fill(records, "initial_height", pd.Series(unloaded).groupby(keys).transform("first").to_numpy())
-        start = _of_sample(records, "initial_height", gauged, "A void ratio from heights")
-        strain = np.where(
-            gauged, np.where(np.isnan(height), column(records, "settlement"), start - height) / start, strain
-        )
-    trend = np.nansum((stress[rows] - stress[rows].mean()) * (strain[rows] - np.nanmean(np.r_[strain[rows], 0])))
-    if trend < 0 and np.isnan(height).all():
-        strain = -strain
-        notices.append("Strain falls as the stress rises, so compression is taken to be negative in this file.")
-    e_0 = _of_sample(records, "initial_void_ratio", rows, "A void ratio from strains or heights")
+        # A test's first height is its initial one only if it was read before loading.
+        tests = _specimens(records, "initial_void_ratio")
+        opening = rows & (pd.Series(rows).groupby(tests).cumsum().to_numpy() == 1)
+        unloaded = np.where(opening & (column(records, "net_stress") == 0), height, np.nan)
+        _fill(records, "initial_height", _first(unloaded, tests))
+        start = _constant(records, "initial_height", gauged, "A void ratio from heights")
+        settlement = _compression_positive(records, "settlement", gauged & np.isnan(height), notices)
+        strain = np.where(gauged, np.where(np.isnan(height), settlement, start - height) / start, strain)
+    e_0 = _constant(records, "initial_void_ratio", rows, "A void ratio from strains or heights")
     _fill(records, "void_ratio", np.where(rows, e_0 - strain * (1 + e_0), np.nan))
 
 
@@ -120,7 +153,8 @@ def convert(records: pd.DataFrame, notices: list[str]) -> None:
     """Add to the records what follows from their raw readings."""
     with np.errstate(all="ignore"):  # a zero mass gives an infinite value, which validation rejects
         if {"mass", "dry_density", "specific_volume", "volume_per_mass", "volume", "diameter"} & set(records):
-            _shrinkage_readings(records)
+            _masses(records)
+            _volumes(records)
         if "net_stress" in records:
             _oedometer_readings(records, notices)
         if "plasticity_index" in records:

@@ -15,6 +15,10 @@ from . import paths
 from .records import column, fault, has
 
 _HYSTERETIC = ("retention", "shrinkage", "suction_shrinkage")
+_PATH_NOTICES = {
+    "path_assumed": "no path is given, so drying is assumed. If not, add a path column or give --set path=wetting.",
+    "path_inferred": "split from series that turn back on themselves, with the path taken from their direction.",
+}
 
 
 @dataclass
@@ -44,8 +48,9 @@ def find_series(records: pd.DataFrame) -> Iterator[Series]:
     loaded = _under_stress(records)
     suction, volume = has(records, "suction") & ~loaded, has(records, "void_ratio") & ~loaded
     e, weighed = column(records, "void_ratio"), has(records, "gravimetric_water_content")
-    ratio = np.fmin(column(records, "volumetric_water_content") * (1 + e), np.inf)
-    ratio = np.where(has(records, "volumetric_water_content"), ratio, column(records, "saturation") * e)
+    with np.errstate(all="ignore"):  # the row of an absurd value is rejected later
+        from_theta = column(records, "volumetric_water_content") * (1 + e)
+        ratio = np.where(np.isnan(from_theta), column(records, "saturation") * e, from_theta)
     if np.isfinite(ratio).any():
         records["moisture_ratio"] = np.where(
             has(records, "moisture_ratio"), column(records, "moisture_ratio"), significant(ratio)
@@ -161,9 +166,10 @@ def _curves_of(records: pd.DataFrame, series: Series, porosity: pd.Series) -> tu
     conditions = {name: column(first, name) for name in CONDITIONS}
     if series.x_name == "net_stress":
         conditions["net_stress"] = np.full(len(first), np.nan)
+    collapsing = (path == "wetting") & (series.kind == "suction_shrinkage")
     curves = {
         "sample": first["sample"].to_numpy(),
-        "kind": np.where((path == "wetting") & (series.kind == "suction_shrinkage"), "collapse", series.kind).astype(object),
+        "kind": np.where(collapsing, "collapse", series.kind).astype(object),
         "path": path, "label": label, "x_name": series.x_name, "y_name": series.y_name,
         **conditions, "n_points": batch.counts, "flags": flags,
     }  # fmt: skip
@@ -190,15 +196,6 @@ def add_curves(dataset: Dataset, records: pd.DataFrame, found: list[Series], por
         points.assign(curve_id=points["curve_id"] + offset) for (_, points), offset in zip(parts, offsets, strict=False)
     )
     dataset.points = pd.concat(shifted, ignore_index=True)
-    for flag, notice in (
-        (
-            "path_assumed",
-            "no path is given, so drying is assumed. If that is wrong, add a path column or give --set path=wetting.",
-        ),
-        (
-            "path_inferred",
-            "split from series that turn back on themselves, with the path taken from their direction.",
-        ),
-    ):
+    for flag, notice in _PATH_NOTICES.items():
         if count := sum(flag in flags for flags in dataset.curves["flags"]):
             dataset.notices.append(f"{count} curve{'s' * (count > 1)}: {notice}")

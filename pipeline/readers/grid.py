@@ -25,16 +25,16 @@ def check_shape(rows: int, columns: int) -> None:
         (rows * columns, MAX_CELLS, "cells"),
     ):
         if count > limit:
-            raise ClaybaseError(
-                f"The table spans {count:,} {what}; the limit is {limit:,}. Split it, or delete stray cells far from the data."
-            )
+            mend = "Split it, or delete stray cells far from the data."
+            raise ClaybaseError(f"The table spans {count:,} {what}; the limit is {limit:,}. {mend}")
 
 
 @dataclass
 class Grid:
     """Rows that are not empty, with their numbers in the file. A cell is trimmed text, or a float from a workbook.
 
-    `delimiter` is empty for a sheet. `raw` gives the text of a row from its number.
+    `delimiter` is empty for a sheet. `raw` gives the text of a row from its number. `hides_percent` says that
+    the cells' formats are unknown, so that 0.41 may be shown as 41%.
     """
 
     sheet: str
@@ -42,6 +42,11 @@ class Grid:
     numbers: list[int]
     delimiter: str
     raw: Callable[[int], str]
+    hides_percent: bool = False
+
+
+def filled(row: list[Any]) -> list[Any]:
+    return [cell for cell in row if cell != ""]
 
 
 def text_of(cell: Any) -> str:

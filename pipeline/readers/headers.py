@@ -5,22 +5,26 @@ import unicodedata
 from dataclasses import dataclass, replace
 
 from ...schema.errors import ClaybaseError, unknown
-from ...schema.units import tidy
 from ..models import MODELS
 from .options import Options
-from .vocabulary import LABELS, NAMES, UNITS, key
+from .vocabulary import LABELS, NAMES, PATH_WORDS, UNITS, key
 
+_NARROW = str.maketrans("（）［］【】％", "()[][]%")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
-_PRESSURES = r"[khm]?pa|m?bars?|psi|pf|j[/_]kg|kn[/_]m2"
+PRESSURES = r"[khm]?pa|m?bars?|psi|pf|j[/_]kg|kn[/_]m2"
 _TRAILING_UNIT = re.compile(
-    rf"(.+?)(?:[\s_,/]+(?:in[\s_])?({_PRESSURES}|[cm]?m(?:[\s_]?h2o)?|k?g|pct|percent|frac|fraction|deg|-|cm3"
+    rf"(.+?)(?:[\s_,/]+(?:in[\s_])?({PRESSURES}|[cm]?m(?:[\s_]?h2o)?|k?g|pct|percent|frac|fraction|deg|-|cm3"
     r"|[a-z]{1,2}[23]?/[a-z]{1,3}[23]?|(?:c?m3|g)_?(?:c?m3|g))|[\s_,/]*(?:in )?((?:vol|wt)?\.?\s?%))",
     re.IGNORECASE,
 )
-_NOT_THE_MEASUREMENT = re.compile(
-    r"\b(sd|se|std|stdev|err|error|cv|fit|fitted|model|predicted|calc|calculated|min|max|final|initial|log|log10|ln|sat|saturated|residual)\b",
+NOT_MEASURED = re.compile(
+    r"\b(sd|se|std|stdev|err|error|cv|fit|fitted|model|modell?ed|predicted|calc|calculated|min|max|final|initial"
+    r"|log|log10|ln|sat|saturated|residual)\b",
     re.IGNORECASE,
 )
+"""Words that mark a column as something other than the measurement itself."""
+_MULTIPLIER = re.compile(r"[x×*/÷] ?10|10\^?[-−]\d|10\^|^10+$|\de[-+]?\d")
+SUCTIONS = ("suction", "h?", "pressure?")
 _WATER = ("water_content?", "volumetric_water_content", "gravimetric_water_content")
 IGNORED = "ignore"
 
@@ -74,7 +78,7 @@ def _agreed(first: str, second: str) -> str | None:
 
 def split_unit(text: str) -> tuple[str, list[str]]:
     """A header without its brackets, and what was in them or trailed it as a unit."""
-    text = re.sub(r"\s+", " ", text).strip(" :#*")
+    text = " ".join(text.translate(_NARROW).split()).strip(" :#*")
     notes = [next(group for group in match.groups() if group is not None).strip() for match in _BRACKETS.finditer(text)]
     bare = _BRACKETS.sub(" ", text).strip(" ,:")
     if bare.startswith("%"):
@@ -121,20 +125,23 @@ def recognise(text: str) -> Header:
     if len(text) > 120:
         return Header(text)
     bare, notes = split_unit(text)
-    if re.fullmatch(_PRESSURES, bare, re.IGNORECASE) and bare.lower() != "psi":
+    if re.fullmatch(PRESSURES, bare, re.IGNORECASE) and bare.lower() != "psi":
         return Header(text, "suction" if bare.lower() == "pf" else "pressure?", bare)
     name = (
         _published(bare) or _name_of(bare) or (_name_of(notes[0]) if notes and not bare and len(notes[0]) > 3 else None)
     )
-    if name is None or any(_NOT_THE_MEASUREMENT.search(note) and not _name_of(f"{bare} {note}") for note in notes):
+    if name is None or any(NOT_MEASURED.search(note) and not _name_of(f"{bare} {note}") for note in notes):
         return Header(text)
     unit = "pF" if "pf" in words_of(bare) else None
     for note in notes:
         refined = None if note.lower() in ("m", "psi", "pf") else _name_of(f"{bare} {note}")
         if refined and re.search(r"\w", note) and "%" not in note:
             name = refined
+        elif len(note) > 4 and note.lower() in PATH_WORDS:
+            return Header(text)  # one of a wide table's columns
         elif note and unit != "pF":
-            unit = note
+            multiplied = unit and _MULTIPLIER.search(unit)
+            unit = f"{unit} {note}" if multiplied else note
     return with_unit(Header(text, name), unit)
 
 
@@ -163,46 +170,3 @@ def choice_for(text: str, choices: dict[str, str]) -> str | None:
 def read_header(text: str, options: Options) -> Header:
     ours = choice_for(text, options.columns)
     return named(text, ours) if ours else recognise(text)
-
-
-def is_unit(cell: object) -> bool:
-    """Whether a cell of the row under the header could be a unit."""
-    if not isinstance(cell, str) or len(cell) > 24:
-        return cell == 1
-    text = cell.strip("[]() ")
-    return tidy(text) in ("-", "%") or not re.match(r"[-+.,]?\d", text)
-
-
-def settle(headers: list[Header]) -> list[Header]:
-    """Give each name that depends on the other columns its meaning."""
-    names = {header.name for header in headers}
-    water = bool(names & {*_WATER, "saturation"})
-    stressed = bool(names & {"net_stress", "pressure?"})
-    specimen = bool(names & {"diameter", "mass"})
-    limits = "liquid_limit" in names
-    meanings = {
-        "name?": None if "sample" in names else "sample",
-        "h?": "height" if specimen or (stressed and not water) else None if "suction" in names else "suction",
-        "s?": "saturation" if names & {"suction", "h?", "pressure?"} else "suction",
-        "pressure?": "net_mean_stress" if "kappa_bar" in names
-        else "net_stress" if "suction" in names or not water
-        else "suction",
-        "net_normal_stress": "net_normal_stress" if "shear_strength" in names else "net_stress",
-    }  # fmt: skip
-    settled = []
-    for header in headers:
-        name, short = header.name, key(words_of(split_unit(header.text)[0]))
-        if not header.chosen:
-            name = meanings.get(name or "", name)
-            if header.name == "pressure?" and "suction" in names and water:
-                name = None  # the pressure of the apparatus, beside the suction that it gave
-            if short in ("ws", "wp") and not limits:
-                name = None  # saturated water content, wilting point
-            if name in ("mass", "diameter") and not names & {"volume", "height", "h?", "dry_mass"}:
-                name = None
-            if name == "height" and not (specimen or (stressed and short != "t")):
-                name = None
-            if header.text.startswith("ϑ") and "suction" not in names:
-                name = "moisture_ratio"
-        settled.append(replace(header, name=name))
-    return settled

@@ -8,22 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...schema.errors import ClaybaseError
 from ...schema.kinds import WATER_CONTENTS
 from ...schema.units import Array
 from .grid import text_of
 from .layout import Table
 from .numbers import is_missing
 from .records import add_fault
-from .vocabulary import PATH_WORDS, TRUTH_WORDS, preparation_of
+from .vocabulary import LABELS, path_of, preparation_of, truth_of
 
-_HEADING = re.compile(r"(?:sample|specimen)(?: id| name| no\.?)?\s*[:= ]\s*(.+)", re.IGNORECASE)
+_FLAGS = ("inundated", "generated", "non_plastic")
 _CODES: dict[str, Callable[[str], Any]] = {
-    "path": lambda text: PATH_WORDS.get(re.sub(r"^(main|primary) | (path|curve|branch)$", "", text.lower())),
-    "inundated": lambda text: TRUTH_WORDS.get(text.lower()),
-    "generated": lambda text: TRUTH_WORDS.get(text.lower()),
-    "non_plastic": lambda text: TRUTH_WORDS.get(text.lower()),
+    "path": path_of,
     "retention_of": lambda text: text if text in WATER_CONTENTS else None,
-}
+} | dict.fromkeys(_FLAGS, truth_of)
 
 
 def _mapped(cells: Array, function: Callable[[Any], Any]) -> Array:
@@ -36,13 +34,13 @@ def _text(cell: Any) -> str | None:
     return unicodedata.normalize("NFC", " ".join(text.split())) or None
 
 
-def fill_down(values: Array, blocks: Array | None = None) -> Array:
-    """Carry each value into the empty cells under it, but not past a change in `blocks`."""
+def fill_down(values: Array, *blocks: Array) -> Array:
+    """Carry each value into the empty cells under it, but not past a change in any of `blocks`."""
     stop = ~pd.isna(values)
     if stop.all():
         return values
-    if blocks is not None:
-        stop[1:] |= blocks[1:] != blocks[:-1]
+    for block in blocks:
+        stop[1:] |= block[1:] != block[:-1]
     return values[np.maximum.accumulate(np.where(stop, np.arange(len(values)), 0))]
 
 
@@ -52,89 +50,58 @@ def _joined(parts: list[Array]) -> Array:
     return np.array([" ".join(filter(None, row)) or None for row in zip(*parts, strict=True)], dtype=object)
 
 
-def _column(table: Table, name: str, fill: bool = False) -> list[Array]:
-    columns = [_mapped(table.columns[i], _text) for i in table.named(name)]
-    return [fill_down(column) for column in columns] if fill else columns
+def _columns(table: Table, name: str) -> list[Array]:
+    """The columns of this name that are not empty, as text."""
+    columns = (_mapped(table.columns[i], _text) for i in table.named(name))
+    return [column for column in columns if not pd.isna(column).all()]
 
 
-def section_headings(table: Table) -> dict[str, Array]:
-    """Rows with one cell that names the sample or the path of the rows below. They are emptied."""
-    found: dict[str, Array] = {}
-    first = table.columns[0]
-    if first.dtype != object or len(table.columns) < 2:
-        return found
-    alone = np.flatnonzero(np.all([column == "" for column in table.columns[1:] if column.dtype == object], axis=0))
-    for i in alone:
-        text = text_of(first[i]).strip(" :")
-        heading = _HEADING.fullmatch(text)
-        name = (
-            "path"
-            if len(text) > 4 and _CODES["path"](text)
-            else "sample"
-            if heading and not table.named("sample")
-            else None
-        )
-        if name:
-            found.setdefault(name, np.full(len(first), None, dtype=object))[i] = heading[1] if heading else text
-            first[i], table.faults[i] = "", ""
-    return {name: fill_down(values) for name, values in found.items()}
+def _check_on_first_rows(table: Table, names: Array) -> None:
+    """A name in the middle of its rows, as a merged cell shows it, would be carried into the next sample's."""
+    blank = pd.isna(names)
+    if blank[0] and table.faults[0] == "" and (~blank).sum() > 1 and not (~blank[1:] & ~blank[:-1]).any():
+        raise ClaybaseError(f"Row {table.rows[0]} has no sample name. Name each sample on its first row, or on all.")
 
 
-def sample_names(table: Table, default: str, has_curves: bool, headings: Array | None) -> Array:
+def sample_names(table: Table, default: str, has_curves: bool) -> Array:
     """A site and a depth name a sample that has no name, and tell apart samples that share one."""
-    names = _column(table, "sample", has_curves)
-    places = _column(table, "site", has_curves) + _column(table, "depth", has_curves)
-    if not names:
-        soils = [] if table.named("site") else _column(table, "soil", has_curves)
-        own = np.full(len(table.rows), default, dtype=object)
-        if headings is not None:
-            own = np.where(pd.isna(headings), own, headings)
-        names = soils or ([] if table.named("site") else [own])
-        if table.named("site"):
-            return _joined(places)
+    sites = [fill_down(column) for column in _columns(table, "site")]
+    depths = [fill_down(column, *sites) if has_curves else column for column in _columns(table, "depth")]
+    names = _columns(table, "sample")
+    if sites and not names:
+        return _joined(sites + depths)
+    names = names or _columns(table, "soil") or [np.full(len(table.rows), default, dtype=object)]
+    if has_curves:
+        _check_on_first_rows(table, names[0])
+        names = [fill_down(column) for column in names]
     name = _joined(names)
-    if places:
+    if places := sites + depths:
         spread = pd.Series(_joined(places)).groupby(name).transform("nunique").to_numpy() > 1
         if spread.any():
             table.notices.append("Samples that share a name but not a site or depth are named with those too.")
             name = np.where(spread, _joined([name, *places]), name)
+    if not table.delimiter and (dates := [n for n in pd.unique(name) if re.fullmatch(r"\d{4}-\d\d-\d\d", n or "")]):
+        table.notices.append(f"The sample name {dates[0]} is a date: the spreadsheet may have made it of, say, 3-4.")
     return name
 
 
-def read_labels(table: Table, samples: Array, faults: Array, headings: dict[str, Array]) -> dict[str, Array]:
+def read_labels(table: Table, samples: Array, faults: Array) -> dict[str, Array]:
     """The other text columns, coded. A value that is not understood is a fault of its row."""
     labels = {}
-    blocks = samples
-    for name in (
-        "curve",
-        "path",
-        "inundated",
-        "soil",
-        "preparation",
-        "generated",
-        "non_plastic",
-        "retention_of",
-    ):
-        columns = _column(table, name) or ([headings[name]] if name in headings else [])
+    blocks = [samples]
+    for name in (name for name in LABELS if name not in ("sample", "site", "depth")):
+        columns = _columns(table, name)
         if not columns:
             continue
-        text = _joined(columns)
-        if name != "curve":
-            text = _mapped(text, lambda cell: None if is_missing(cell) else cell)
-        text = fill_down(text, blocks)
         if name == "curve":
-            blocks = _joined([samples, text])
-        labels[name] = text
-        if name in _CODES:
-            labels[name] = _mapped(text, _CODES[name])
-            odd = pd.isna(labels[name]) & ~pd.isna(text)
+            labels[name] = _joined([fill_down(column, samples) for column in columns])
+            blocks.append(labels[name])
+            continue
+        text = fill_down(_mapped(_joined(columns), lambda cell: None if is_missing(cell) else cell), *blocks)
+        labels[name] = text if name == "soil" else _mapped(text, _CODES.get(name, preparation_of))
+        odd = pd.isna(labels[name]) & ~pd.isna(text)
+        if name != "preparation":
             add_fault(faults, odd, [f"{name} {cell!r} is not understood" for cell in text[odd]])
-        elif name == "preparation":
-            labels[name] = _mapped(text, preparation_of)
-            if odd_words := sorted(set(text[pd.isna(labels[name]) & ~pd.isna(text)])):
-                table.notices.append(
-                    f"Preparation {odd_words[0]!r} is not slurry, undisturbed or compacted: not stored."
-                )
-    for name in {"inundated", "generated", "non_plastic"} & set(labels):
-        labels[name] = labels[name].astype(float)
-    return labels
+        elif odd.any():
+            table.notices.append(f"Preparation {text[odd][0]!r} is not slurry, undisturbed or compacted: not stored.")
+    return {name: values.astype(float) if name in _FLAGS else values for name, values in labels.items()}

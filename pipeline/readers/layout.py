@@ -1,4 +1,4 @@
-"""Find the tables in a grid: each one's header, its units row, its data, and the notes around it."""
+"""Find the tables in a grid: where each one's rows end, and which notes belong to it."""
 
 import re
 from collections import Counter
@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from ...schema.errors import ClaybaseError
 from ...schema.units import Array
-from .grid import Grid, text_of
-from .headers import Header, is_unit, read_header, with_unit
-from .numbers import is_missing, is_number, is_reading
+from .grid import Grid, filled, text_of
+from .headers import PRESSURES, Header
+from .heading import Heading, has_data, heading_at, is_comment
+from .numbers import is_missing, is_number, roughly
 from .options import Options
 
 _HEADER_SEARCH = 200
-_SUMMARY = re.compile(
-    r"(mean|average|avg|median|total|totals|sum|min|max|minimum|maximum|std|st\.? ?dev|sd|count)\W*",
-    re.IGNORECASE,
-)
+_SUMMARY = re.compile(r"(mean|average|avg|median|totals?|minimum|maximum|std?\.? ?dev|count)\W*", re.IGNORECASE)
+_SUMMARY_OR_NAME = re.compile(r"(sum|min|max|std|sd)\W*", re.IGNORECASE)
 
 
 @dataclass
 class Table:
-    """Columns of cells under their headers. `notes` are the rows of text above and below.
+    """Columns of cells under their headers. `notes` are the rows of text around it; `above` is the row over it.
 
     `faults` has, for each row, why its shape makes it unreadable, or an empty string.
     """
@@ -35,199 +35,190 @@ class Table:
     notes: list[list[Any]] = field(default_factory=list)
     above: list[Any] = field(default_factory=list)
     delimiter: str = ""
+    hides_percent: bool = False
     notices: list[str] = field(default_factory=list)
 
     def named(self, name: str) -> list[int]:
         return [i for i, header in enumerate(self.headers) if header.name == name]
 
+    def names(self) -> set[str | None]:
+        return {header.name for header in self.headers}
 
-def _is_comment(row: list[Any]) -> bool:
-    return isinstance(row[0], str) and row[0].startswith("#") and row[0].upper() != "#N/A"
-
-
-def _has_data(row: list[Any], columns: list[int]) -> bool:
-    return any(i < len(row) and row[i] != "" and is_reading(row[i]) for i in columns)
-
-
-def _header_at(grid: Grid, at: int, options: Options) -> tuple[list[Header], int] | None:
-    """The headers of row `at` and the index of the first row of data, if that row heads a table."""
-    row = grid.rows[at]
-    if len(row) - row.count("") < (1 if options.values else 2):
-        return None
-    headers = [read_header(text_of(cell), options) for cell in row]
-    ours = [header for header in headers if header.name]
-    measured = [i for i, header in enumerate(headers) if header.numeric]
-    # A column per suction has numbers in its header; a row such as "Gs, 2.7" has too, and is a note.
-    levels = [i for i, cell in enumerate(row) if not headers[i].name and re.search(r"\d", text_of(cell))]
-    bare = sum(is_number(cell) for cell in row)
-    wide = len(levels) >= 2 and (bare == 0 or bare == len(levels)) and (
-        any(header.name in ("sample", "name?", "site", "soil") for header in ours) or (not bare and len(levels) >= 3)
-    )  # fmt: skip
-    if wide and bare:
-        wide = bare >= 3 and len(row) - row.count("") <= bare + len(ours) + 1
-    per_sample = (
-        len(measured) == 1 and headers[measured[0]].name in ("suction", "h?", "pressure?") and (bare >= 2 or not bare)
-    )
-    if not (wide or per_sample or (measured and not bare)):
-        return None
-    data = measured + levels * wide
-    first = at + 1
-    below = grid.rows[first] if first < len(grid.rows) else []
-    if (
-        any(cell != "" for cell in below)
-        and all(is_unit(cell) for cell in below)
-        and not _has_data([c if c != 1 else "" for c in below], data)
-    ):
-        if _is_header_like(below, options) > len(ours):
-            return None
-        shift = len(headers) - len(below) if grid.delimiter == " " else 0
-        for i, cell in enumerate(below[: len(headers)], start=max(shift, 0)):
-            unit = text_of(cell).strip("[]()# ")
-            if unit and not headers[i].unit and not (i == 0 and unit.lower().startswith("unit")):
-                headers[i] = with_unit(headers[i], unit) if headers[i].name else replace(headers[i], unit=unit)
-        first += 1
-    following = [r for r in grid.rows[first : first + 6] if not _is_comment(r) or len(r) > 1]
-    for candidate in following:
-        if _has_data(candidate, data) and len(candidate) > 1 - bool(options.values):
-            return headers, first
-        if _is_header_like(candidate, options) >= 2:
-            break
-    return None
+    def having(self, keep: list[int], *extra: tuple[Header, Any]) -> "Table":
+        """This table with only some columns, and further ones: each an array, or one value for every row."""
+        added = [c if isinstance(c, np.ndarray) else np.full(len(self.rows), c, dtype=object) for _, c in extra]
+        return replace(
+            self,
+            headers=[self.headers[i] for i in keep] + [header for header, _ in extra],
+            columns=[self.columns[i] for i in keep] + added,
+            notices=list(self.notices),
+        )
 
 
-def _is_header_like(row: list[Any], options: Options) -> int:
-    """How many cells name a column of ours by more than a unit."""
-    if any(map(is_number, row)):
-        return 0
-    headers = (
-        read_header(text_of(cell), options)
-        for cell in row
-        if text_of(cell).strip("[]() ").lower() not in ("m", "psi", "pf")
-    )
-    return sum(header.name is not None and header.text.strip("[]() ") != header.unit for header in headers)
+@dataclass
+class _Body:
+    """Indices into a grid: the rows of a table, the comments and summaries among them, and the row after its data."""
+
+    rows: list[int]
+    skipped: list[int]
+    end: int
 
 
-def _shape_faults(grid: Grid, rows: list[list[Any]], width: int) -> Array:
+def _cell(row: list[Any], column: int) -> Any:
+    return row[column] if column < len(row) else ""
+
+
+def _is_plain(cell: Any) -> bool:
+    """The quick test that passes nearly every row of data."""
+    return not isinstance(cell, str) or (cell[-1:].isdigit() and cell[0] in "0123456789-.")
+
+
+def _is_summary(grid: Grid, i: int, column: int) -> bool:
+    """Whether a row is a mean or a total. Min, Max or SD is a sample's name, unless it stands beside another such."""
+    label = _cell(grid.rows[i], column)
+    if not isinstance(label, str) or not (_SUMMARY.fullmatch(label) or _SUMMARY_OR_NAME.fullmatch(label)):
+        return False
+    beside = [text_of(_cell(row, column)) for row in (grid.rows[i - 1], *grid.rows[i + 1 : i + 2])]
+    if label in beside:
+        return False
+    return any(_SUMMARY.fullmatch(text) for text in (label, *beside)) or any(map(_SUMMARY_OR_NAME.fullmatch, beside))
+
+
+def _is_page_break(grid: Grid, heading: Heading, i: int) -> bool:
+    """Whether the heading stands again on row `i`, and the rows under it carry on from those above."""
+    after = i + heading.first - heading.start
+    if grid.rows[i:after] != grid.rows[heading.start : heading.first]:
+        return False
+    if after == len(grid.rows) or any(header.name in ("sample", "site") for header in heading.headers):
+        return True
+    first, last, following = (roughly(_cell(grid.rows[j], heading.data[0])) for j in (heading.first, i - 1, after))
+    return (following - last) * (last - first) >= 0
+
+
+def _check_no_units(grid: Grid, heading: Heading, i: int) -> None:
+    for column in heading.data:
+        unit = text_of(_cell(grid.rows[i], column)).strip("[]() ")
+        if re.fullmatch(f"{PRESSURES}|cm", unit, re.IGNORECASE) and unit != heading.headers[column].unit:
+            raise ClaybaseError(f"Row {grid.numbers[i]} changes a unit to {unit}. Repeat the header above that row.")
+
+
+def _is_spoilt(row: list[Any], heading: Heading) -> bool:
+    """Whether a row has a sample's name, and a short word in every column of numbers."""
+    cells = [_cell(row, column) for column in heading.data]
+    short = all(0 < len(text_of(cell)) < 9 and not is_missing(cell) for cell in cells)
+    return short and row[0] != "" and heading.headers[0].name in ("sample", "name?")
+
+
+def _body(grid: Grid, heading: Heading, options: Options) -> _Body:
+    """Text between rows of data stays in the table, to be rejected. Text after the last of them is a note."""
+    body = _Body([], [], heading.first)
+    measured = [i for i in heading.data if heading.headers[i].numeric] or heading.data
+    left = next(i for i, header in enumerate(heading.headers) if header.text)
+    numbered_samples = heading.headers[0].name in ("sample", "name?")
+    pending: list[int] = []
+    resume = heading.first
+    for i in range(heading.first, len(grid.rows)):
+        row = grid.rows[i]
+        if i < resume:
+            continue
+        comment = is_comment(row) and not (numbered_samples and re.fullmatch(r"#\d+\w?", row[0]))
+        if comment or not _is_plain(_cell(row, heading.data[0])):
+            if i == body.end > heading.first and _is_page_break(grid, heading, i):
+                resume = body.end = i + heading.first - heading.start
+                continue
+            if i > heading.first and not has_data(row, measured) and heading_at(grid, i, options):
+                break
+            if comment:
+                body.skipped += [i] * has_data(row, heading.data)
+                continue
+            apart = bool(body.rows) and grid.numbers[i] > grid.numbers[body.end - 1] + (i - body.end + 1)
+            labelled = heading.headers[left].numeric and row[left : left + 1] != [""] and not has_data(row, [left])
+            if not (has_data(row, heading.data) or _is_spoilt(row, heading)) or (apart and labelled):
+                pending += [i] * (not all(map(is_missing, row)))
+                continue
+        if i > heading.first and _is_summary(grid, i, left):
+            body.skipped.append(i)
+            continue
+        for between in pending:
+            _check_no_units(grid, heading, between)
+        body.rows += [*pending, i]
+        pending, body.end = [], i + 1
+    return body
+
+
+def _shape_faults(rows: list[list[Any]], width: int, delimiter: str) -> Array:
     """A row with more cells than the header has been split in the wrong place; so has, between spaces, a short one."""
     faults = np.full(len(rows), "", dtype=object)
-    lengths = np.fromiter(map(len, rows), int, len(rows))
-    if grid.delimiter:
+    if delimiter:
+        lengths = np.fromiter(map(len, rows), int, len(rows))
         usual = Counter(lengths.tolist()).most_common(1)[0][0]
         for i in np.flatnonzero(lengths != width):
             extra = lengths[i] > width and (lengths[i] > usual or any(rows[i][width:]))
-            if extra or (grid.delimiter == " " and lengths[i] < width):
-                hint = "; an unquoted comma in a number?" if grid.delimiter == "," else ""
+            if extra or (delimiter == " " and lengths[i] < width):
+                hint = "; an unquoted comma in a number?" if delimiter == "," else ""
                 faults[i] = f"has {lengths[i]} cells where the header has {width}{hint}"
     return faults
 
 
-def _table(grid: Grid, headers: list[Header], body: list[int], at: int, notes: list[list[Any]]) -> Table:
-    rows = [grid.rows[i] for i in body]
-    width = len(headers)
+def _table(grid: Grid, heading: Heading, body: _Body, notes: list[list[Any]]) -> Table:
+    rows = [grid.rows[i] for i in body.rows]
+    width = len(heading.headers)
     cells = np.empty((len(rows), width), dtype=object)
     cells[:] = [row if len(row) == width else (row + [""] * width)[:width] for row in rows]
-    numbers = np.array([grid.numbers[i] for i in body])
-    above = grid.rows[at - 1] if at else []
-    return Table(
-        grid.sheet,
-        headers,
-        list(cells.T),
-        numbers,
-        _shape_faults(grid, rows, width),
-        notes,
-        above,
-        grid.delimiter,
-    )
+    numbers = np.array([grid.numbers[i] for i in body.rows])
+    faults = _shape_faults(rows, width, grid.delimiter)
+    above = grid.rows[heading.start - 1] if heading.start else []
+    table = Table(grid.sheet, heading.headers, list(cells.T), numbers, faults, notes, above, grid.delimiter)
+    table.hides_percent = grid.hides_percent
+    if body.skipped:
+        listed = ", ".join(str(grid.numbers[i]) for i in body.skipped[:8]) + " …" * (len(body.skipped) > 8)
+        table.notices.append(f"Skipped as comments or summaries: row {listed}.")
+    return table
 
 
-def _is_plain(row: list[Any], column: int) -> bool:
-    """The quick test that passes nearly every row of data."""
-    cell = row[column] if column < len(row) else ""
-    return not isinstance(cell, str) or (cell[-1:].isdigit() and cell[0] in "0123456789-")
+def _next_heading(grid: Grid, start: int, options: Options) -> Heading | None:
+    rows = range(start, min(len(grid.rows), start + _HEADER_SEARCH))
+    return next(filter(None, (heading_at(grid, at, options) for at in rows)), None)
+
+
+def _foot_end(grid: Grid, end: int, following: int) -> int:
+    """Where the notes between two tables part: at an empty row, else at the next sample's name."""
+    for i in range(end, following + 1):
+        if grid.numbers[i] > grid.numbers[i - 1] + 1:
+            return i
+    naming = (i for i in range(end, following) if re.match(r"\W*(sample|specimen)", text_of(grid.rows[i][0]).lower()))
+    return next(naming, end)
 
 
 def find_tables(grid: Grid, options: Options) -> list[Table]:
     """Every table in a grid. A further header starts a further table."""
-    tables: list[Table] = []
-    start = at = 0
-    while at < min(len(grid.rows), start + _HEADER_SEARCH):
-        found = _header_at(grid, at, options)
-        if found is None:
-            at += 1
-            continue
-        headers, first = found
-        data = [
-            i
-            for i, header in enumerate(headers)
-            if header.numeric or (not header.name and re.search(r"\d", header.text))
-        ]
-        body, end, skipped = _body(grid, headers, data, first, at, options)
-        following = next(
-            (i for i in range(end, min(len(grid.rows), end + _HEADER_SEARCH)) if _header_at(grid, i, options)),
-            None,
-        )
-        if body:
-            table = _table(
-                grid, headers, body, at, grid.rows[start:at] + (grid.rows[end:] if following is None else [])
-            )
-            if skipped:
-                table.notices.append(
-                    f"Skipped as comments or summaries: row {', '.join(map(str, skipped[:8]))}{' …' * (len(skipped) > 8)}."
-                )
-            tables.append(table)
-        start = at = max(end, first)
+    tables, start = [], 0
+    heading = _next_heading(grid, 0, options)
+    while heading:
+        body = _body(grid, heading, options)
+        following = _next_heading(grid, body.end, options)
+        stop = _foot_end(grid, body.end, following.start) if following else len(grid.rows)
+        if body.rows:
+            notes = grid.rows[start : heading.start] + grid.rows[body.end : stop]
+            tables.append(_table(grid, heading, body, notes))
+        heading, start = following, stop
     return tables
 
 
-def _body(
-    grid: Grid, headers: list[Header], data: list[int], first: int, at: int, options: Options
-) -> tuple[list[int], int, list[int]]:
-    """The indices of a table's rows, the index after its last data, and the numbers of the rows skipped."""
-    named_first = headers[0].name in ("sample", "name?")
-    body: list[int] = []
-    skipped, end, size = [], first, 0
-    for i in range(first, len(grid.rows)):
-        row = grid.rows[i]
-        label = row[0] if isinstance(row[0], str) else ""
-        if not (_is_plain(row, data[0]) and label[:1] != "#"):
-            if (
-                _is_comment(row)
-                and not (named_first and re.fullmatch(r"#\d+\w?", label))
-                and not _header_at(grid, i, options)
-            ):
-                skipped += [grid.numbers[i]] * _has_data(row, data)
-                continue
-            if (row == grid.rows[at] and i == end) or (
-                i > at + 1 and row == grid.rows[at + 1] and first > at + 1 and i == end
-            ):
-                end = i + 1  # the header again, at a page break
-                continue
-            if (
-                i > first
-                and _header_at(grid, i, options)
-                and not _has_data(row, [c for c in data if headers[c].numeric])
-            ):
-                break
-            if not _has_data(row, data) or (len(row) - row.count("") == 1 and len(label) > 12 and not is_number(label)):
-                if not all(map(is_missing, row)):
-                    body.append(i)
-                # Words in every column of data are a spoilt row, even at the foot.
-                if (
-                    named_first
-                    and label
-                    and all(c < len(row) and 0 < len(text_of(row[c])) < 9 and not is_missing(row[c]) for c in data)
-                ):
-                    end, size = i + 1, len(body)
-                continue
-        if (
-            len(label) < 9
-            and _SUMMARY.fullmatch(label)
-            and i > first
-            and label != grid.rows[i - 1][0]
-            and len(grid.rows) - i < 8
-        ):
-            skipped.append(grid.numbers[i])
-            continue
-        body.append(i)
-        end, size = i + 1, len(body)
-    return body[:size], end, skipped
+def transposed(grid: Grid) -> Grid | None:
+    """A grid whose headers run down its first column, turned over; None if numbers start any row. Titles stay on top."""
+    titles = [row for row in grid.rows if len(filled(row)) == 1]
+    rows = [row for row in grid.rows if len(filled(row)) > 1]
+    if not 1 < len(rows) <= _HEADER_SEARCH or any(is_number(filled(row)[0]) for row in rows):
+        return None
+    width = max(map(len, rows))
+    if any(len(row) != len(rows[0]) for row in rows) and grid.delimiter in (",", " "):
+        return None  # some row may have been split in the wrong place
+    columns = {i + 1: [_cell(row, i) for row in rows] for i in range(width)}
+    columns = {number: cells for number, cells in columns.items() if filled(cells)}
+    return replace(
+        grid,
+        rows=[*titles, *columns.values()],
+        numbers=[0] * len(titles) + list(columns),
+        raw=lambda number: ", ".join(map(text_of, columns[number])),
+    )

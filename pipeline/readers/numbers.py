@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,28 +11,8 @@ import pandas as pd
 from ...schema.errors import ClaybaseError
 from ...schema.units import Array
 
-_MISSING = {
-    "",
-    "-",
-    "--",
-    "---",
-    ".",
-    "?",
-    "na",
-    "n/a",
-    "n.a.",
-    "n.a",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-    "n/d",
-    "#n/a",
-    "\\n",
-    "missing",
-}
-_SENTINELS = (-999.0, -9999.0, -99999.0)
+_MISSING = {"", *r"- -- --- . ? na n/a n.a. n.a nan null none nd n.d. n/d #n/a \n missing".split()}
+_SENTINELS = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9, -9999.99)
 _NON_PLASTIC = re.compile(r"n[./]?p\.?|non[- ]?plastic", re.IGNORECASE)
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
@@ -41,7 +20,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _SUFFIX = re.compile(r"%|°|[A-Za-zµμ][A-Za-z0-9/ ]{0,11}|")
-_ASSUMED = re.compile(r"^#\s*|\s*(#|\(?assumed\)?)$")
+_ASSUMED = re.compile(r"^# ?| ?(#|\(?assumed\)?)$")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
@@ -63,7 +42,15 @@ def is_number(cell: Any) -> bool:
 
 def is_reading(cell: Any) -> bool:
     """Whether a cell could be data: a number with or without a unit, or NP."""
-    return not isinstance(cell, str) or bool(_NUMBER.match(_clean(cell)) or _NON_PLASTIC.fullmatch(cell))
+    if not isinstance(cell, str):
+        return True
+    text = _ASSUMED.sub("", _clean(cell))
+    return bool(_NON_PLASTIC.fullmatch(text) or (_NUMBER.match(text) and not re.search(r"[^\W\d]{5}", text)))
+
+
+def roughly(cell: Any) -> float:
+    """A cell's number, or NaN, to judge a layout by. A lone comma is taken for a decimal mark."""
+    return _parse(cell, None, small=True)[0]
 
 
 def is_missing(cell: Any) -> bool:
@@ -80,10 +67,10 @@ def _digits(text: str, decimal: str) -> str | None:
     return re.sub(r"\D", "", whole) + "." + fraction
 
 
-def decimal_marks(cells: Iterable[Any], small: bool) -> set[str]:
+def decimal_marks(cells: Array, small: bool) -> set[str]:
     """The decimal marks that these cells prove. `small` says that the quantity never reaches a thousand."""
     marks = set()
-    for cell in cells:
+    for cell in pd.unique(cells[:: 1 + len(cells) // 2000]) if cells.dtype == object else ():
         if isinstance(cell, str) and (match := _NUMBER.match(_clean(cell))):
             digits = match["digits"]
             possible = [mark for mark in ".," if _digits(digits, mark)]
@@ -138,7 +125,7 @@ def _parse(cell: Any, decimal: str | None, small: bool) -> tuple[float, bool, st
 def read_numbers(cells: Array, decimal: str | None, small: bool) -> Numbers:
     """Read a column. `decimal` settles numbers such as 1,500; with None they are an error."""
     values = None
-    if cells.dtype != object:
+    if cells.dtype != object or set(map(type, cells)) == {float}:
         values = cells.astype(float)
     else:
         codes, distinct = pd.factorize(cells)

@@ -16,6 +16,7 @@ _UNITLESS = {
     "kappa_bar": "-",
     "friction_angle": "deg",
 }
+_HIGHEST_FRACTION = dict.fromkeys(_BOUNDED, 1.2) | dict.fromkeys(_UNBOUNDED, 1.0) | dict.fromkeys(LIMITS[:3], 1.0)
 
 
 def _share(condition: Array) -> float:
@@ -24,7 +25,8 @@ def _share(condition: Array) -> float:
 
 def plausible_unit(name: str, values: Array) -> str | None:
     """The one unit in which these values make sense, or None. For limits and fractions, give the whole family's."""
-    values = np.abs(values[~np.isnan(values)])
+    values = values[~np.isnan(values)]
+    values = values[values >= 0] if (values >= 0).any() and "strain" not in name else np.abs(values)
     if name in _UNITLESS:
         return _UNITLESS[name]
     top = values.max()
@@ -45,11 +47,17 @@ def plausible_unit(name: str, values: Array) -> str | None:
     return None
 
 
-def looks_like_fractions(name: str, values: Array, samples: Array) -> bool:
-    """Whether values said to be percent stay below 1, in the whole column or in one sample's curve."""
-    if name not in (*_BOUNDED, *_UNBOUNDED, "liquid_limit", "plastic_limit") or np.isnan(values).all():
+def looks_like_fractions(name: str, values: Array, samples: Array, fewest: int) -> bool:
+    """Whether values taken for percent stay as low as fractions: all of them, or one sample's `fewest` or more."""
+    ceiling = _HIGHEST_FRACTION.get(name)
+    if ceiling is None or np.isnan(values).all():
         return False
     groups = pd.Series(values).groupby(samples).agg(["max", "count"])
-    return bool(
-        0 < np.nanmax(values) <= 1 or ((groups["max"] <= 1) & (groups["max"] > 0) & (groups["count"] >= 3)).any()
-    )
+    low = (groups["max"] > 0) & (groups["max"] <= ceiling) & (groups["count"] >= fewest)
+    return bool(0 < np.nanmax(values) <= ceiling or low.any())
+
+
+def looks_like_percent(name: str, values: Array) -> bool:
+    """Whether most values said to be fractions are too high for that."""
+    known = name in (*_BOUNDED, *_UNBOUNDED, "strain", "collapse_strain")
+    return known and plausible_unit(name, values) == "%" and _share(np.abs(values[~np.isnan(values)]) > 1.2) > 0.5

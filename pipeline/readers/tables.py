@@ -9,20 +9,23 @@ from ...schema.dataset import Dataset
 from ...schema.errors import ClaybaseError
 from .assemble import assemble
 from .conversions import convert
-from .grid import Grid, text_of
+from .grid import Grid, filled, text_of
 from .headers import read_header
-from .layout import Table, find_tables
+from .layout import Table, find_tables, transposed
 from .numbers import is_number
 from .options import Options
 from .records import stack
 from .table import read_records
+from .vocabulary import PATH_IN_NAME, path_of
 from .wide import lengthen
 
-_GENERIC_SHEET = re.compile(
-    r"(sheet|tabelle|feuil|feuille|hoja|foglio|planilha|blad|ark|list|лист|table|data|raw data|results?|export|readings|measurements"
-    r"|retention|swcc|swrc|shrinkage|oedometer|compression|index|properties|index properties|drying|wetting)[ _]?\d*",
-    re.IGNORECASE,
+_GENERIC_WORDS = re.compile(
+    r"sheet|tabelle|feuil|feuille|hoja|foglio|planilha|blad|ark|list|лист|table|raw|data|results?|export|readings"
+    r"|measurements|summary|lab|tests?|curves?|soil|water|retention|suction|swcc|swrc|shrinkage|oedometer|consolidation"
+    r"|compression|index|properties|atterberg|limits|classification"
 )
+_MODEL_OUTPUT = re.compile(r"(?<![a-z])(fit|fits|fitted|fitting|model|modell?ed|predicted)(?![a-z])", re.IGNORECASE)
+_REPLICATE = re.compile(r"(test|rep|replicate|run|trial|table)\b", re.IGNORECASE)
 
 
 def _records(table: Table, name: str, options: Options, dataset: Dataset) -> list[pd.DataFrame]:
@@ -57,22 +60,53 @@ def _no_table(grids: list[Grid]) -> ClaybaseError:
     )
 
 
-def read_grids(grids: list[Grid], stem: str, options: Options, dataset: Dataset) -> Dataset:
-    """Where a table has no sample column, its sheet names the sample; or the file, if the sheet's name is generic."""
-    by_sheet = {grid.sheet: grid for grid in grids}
-    dataset.raw = lambda sheet, row: by_sheet[sheet].raw(row)
+def _sample_of_sheet(sheet: str, stem: str) -> str:
+    """A sheet names its sample, unless it has a name such as `Sheet1` or `Retention data`: then the file does."""
+    name = PATH_IN_NAME.sub(" ", sheet).strip()
+    words = re.findall(r"[^\W\d_]+", name.lower())
+    numbered = re.search(r"(?i)(test|soil|curve)[\W_]*\d", name)
+    return stem if not name or (words and not numbered and all(map(_GENERIC_WORDS.fullmatch, words))) else name
+
+
+def _titles(tables: list[Table]) -> list[str] | None:
+    """Where like tables follow each other, each under a title of its own, those titles name the samples."""
+    titles = [text_of(*cells).strip("#: ") if len(cells := filled(table.above)) == 1 else "" for table in tables]
+    alike = len({tuple(header.name for header in table.headers) for table in tables}) == 1
+    naming = all(t and not (_REPLICATE.match(t) or path_of(t) or re.search("[:=]", t)) for t in titles)
+    names = [PATH_IN_NAME.sub(" ", title).strip() for title in titles]
+    return names if alike and naming and len(set(titles)) == len(tables) > 1 else None
+
+
+def _read_sheet(tables: list[Table], stem: str, options: Options, dataset: Dataset) -> list[pd.DataFrame]:
+    names = _titles(tables) or [_sample_of_sheet(tables[0].sheet, stem)] * len(tables)
     parts = []
-    for grid in grids:
-        tables = find_tables(grid, options)
-        if not tables and grid.rows:
+    for number, (table, name) in enumerate(zip(tables, names, strict=True)):
+        for records in _records(table, name, options, dataset):
+            if len(tables) > 1:  # each table holds specimens of its own
+                records["series"] = records.get("series", 0.0) * len(tables) + number
+            parts.append(records)
+    return parts
+
+
+def read_grids(grids: list[Grid], stem: str, options: Options, dataset: Dataset) -> Dataset:
+    grids = [grid for grid in grids if grid.rows]
+    found = [(grid, find_tables(grid, options)) for grid in grids]
+    if not any(tables for _, tables in found):
+        found = [(grid, find_tables(grid, options)) for grid in filter(None, map(transposed, grids))]
+        dataset.notices.append("The headers run down the first column, so row numbers count columns.")
+    measured = any(tables and not _MODEL_OUTPUT.search(grid.sheet) for grid, tables in found)
+    parts = []
+    for grid, tables in found:
+        if not tables:
             dataset.notices.append(f"Sheet {grid.sheet!r} has no table with known headers, and is not stored.")
-        name = stem if not grid.sheet or _GENERIC_SHEET.fullmatch(grid.sheet.strip()) else grid.sheet.strip()
-        for number, table in enumerate(tables):
-            for records in _records(table, name, options, dataset):
-                apart = len(tables) > 1 and "series" not in records and not table.named("sample")
-                parts.append(records.assign(series=float(number)) if apart else records)
+        elif measured and _MODEL_OUTPUT.search(grid.sheet):
+            dataset.notices.append(f"Sheet {grid.sheet!r} is named like a model's output, and is not stored.")
+        else:
+            parts += _read_sheet(tables, stem, options, dataset)
     if not parts:
         raise _no_table(grids)
+    by_sheet = {grid.sheet: grid for grid, _ in found}
+    dataset.raw = lambda sheet, row: by_sheet[sheet].raw(row)
     return _finish(parts, dataset)
 
 
@@ -88,13 +122,7 @@ def read_data_frame(frame: pd.DataFrame, options: Options) -> Dataset:
     if frame.empty or not headers:
         raise ClaybaseError("The table is empty.")
     columns = [_cells(frame.iloc[:, i]) for i in range(len(headers))]
-    table = Table(
-        "",
-        headers,
-        columns,
-        np.arange(1, len(frame) + 1),
-        np.full(len(frame), "", dtype=object),
-        delimiter=",",
-    )
+    rows, faults = np.arange(1, len(frame) + 1), np.full(len(frame), "", dtype=object)
+    table = Table("", headers, columns, rows, faults, delimiter=",")
     dataset = Dataset(raw=lambda _, row: ", ".join(text_of(cells[row - 1]) for cells in columns))
     return _finish(_records(table, "sample", options, dataset), dataset)

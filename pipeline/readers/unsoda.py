@@ -96,7 +96,8 @@ def read_unsoda(text: str, dataset: Dataset) -> Dataset:
 
     dataset.source, dataset.raw = SOURCE, raw
     dataset.columns.append(
-        "heads [cm] → suction; θ → volumetric_water_content; densities, porosity, k_sat [cm/day] and particle sizes [µm] → properties"
+        "heads [cm] → suction; θ → volumetric_water_content; "
+        "densities, porosity, k_sat [cm/day] and particle sizes [µm] → properties"
     )
     if field:
         dataset.notices.append(f"{field} field curves are not stored: they are not comparable with laboratory ones.")

@@ -1,5 +1,8 @@
 """The names under which people head their columns. Case, spaces and punctuation do not count."""
 
+import re
+import unicodedata
+
 from ...schema.quantities import QUANTITIES
 
 READINGS = {
@@ -36,7 +39,6 @@ _ALIASES = {
     "depth": "sample depth|top depth",
     "curve": "curve id|curve name|replicate|replication|rep|test|test id|test no|trial|series",
     "path": "branch|direction|hydraulic path|process|drying wetting",
-    "soil": "soil name|soil id",
     "inundated": "flooded|soaked|submerged",
     "preparation": "sample preparation|sample condition|condition",
     "suction": "matric suction|matrix suction|total suction|ψ|psi|ψm|psi m|ua uw|tension|water tension|matric potential"
@@ -66,9 +68,9 @@ _ALIASES = {
     "shrinkage_limit": "sl|ws|wsl",
     "plasticity_index": "pi|ip|plastic index",
     "specific_gravity": "gs|sg|specific gravity solids|particle density|ρs|rho s|grain density|density solids",
-    "initial_void_ratio": "e0|eo|ei|e initial|void ratio initial|initial voids ratio",
+    "initial_void_ratio": "e0|eo|initial e|ei|e initial|void ratio initial|initial voids ratio",
     "initial_saturation": "s0|sr0|sri|initial degree saturation",
-    "initial_water_content": "w0|wi|wn|nmc|natural water content|natural moisture content|initial moisture content"
+    "initial_water_content": "w0|wi|wn|initial w|nmc|natural water content|natural moisture content|initial moisture content"
     "|compaction water content",
     "clay": "clay content|clay fraction",
     "silt": "silt content|silt fraction",
@@ -77,12 +79,12 @@ _ALIASES = {
     "saturated_conductivity": "ks|ksat|saturated hydraulic conductivity|saturated permeability",
     "cohesion": "effective cohesion|c'",
     "friction_angle": "effective friction angle|angle friction|angle internal friction|φ'|phi'",
-    "mass": "wet mass|total mass|specimen mass|sample mass|moist mass|wet weight|weight|m",
+    "mass": "wet mass|mass wet|mass specimen|mass sample|total mass|specimen mass|sample mass|moist mass|wet weight|weight|m",
     "dry_mass": "oven dry mass|mass solids|mass dry|dry weight|md|ms",
     "volume": "total volume|specimen volume|sample volume",
     "diameter": "d|dia|diam",
     "height": "thickness|t|specimen height|sample height",
-    "initial_height": "h0|initial thickness|ring height",
+    "initial_height": "h0|ho|initial thickness|ring height",
     "settlement": "displacement|deformation|δh|vertical displacement",
     "strain": "ε|εa|εv|axial strain|vertical strain|epsilon",
     # One letter, two meanings: the other columns decide.
@@ -94,12 +96,14 @@ _FILLERS = {"soil", "of", "the", "measured", "observed", "applied", "value", "va
 
 
 def key(words: list[str]) -> str:
+    if words in (["soil", "id"], ["soil", "name"]):
+        return "".join(words)
     return "".join([word for word in words if word not in _FILLERS] or words)
 
 
 NAMES = {key(name.split("_")): name for name in (*UNITS, *LABELS)} | {
     key(alias.split()): name for name, aliases in _ALIASES.items() for alias in aliases.split("|")
-} | {"soil": "soil"}  # fmt: skip
+} | {"soilid": "soil", "soilname": "soil"}  # fmt: skip
 
 PATH_WORDS = {
     word: path
@@ -111,9 +115,22 @@ PATH_WORDS = {
     }.items()
     for word in words.split()
 }
-TRUTH_WORDS = dict.fromkeys(
+PATH_IN_NAME = re.compile(r"[\s_(-]*(?<![a-z])(drying|wetting)(?![a-z])[\s_)-]*", re.IGNORECASE)
+_TRUTH_WORDS = dict.fromkeys(
     ("1", "true", "t", "yes", "y", "x", "inundated", "flooded", "soaked", "wet"), 1.0
-) | dict.fromkeys(("0", "false", "f", "no", "n", "dry", "as compacted", "as-compacted", "natural"), 0.0)
+) | dict.fromkeys(("0", "false", "f", "no", "n", "dry", "as compacted", "as-compacted", "natural", "unsoaked"), 0.0)
+
+
+def _word(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).lower().rstrip(". ")
+
+
+def path_of(text: str) -> str | None:
+    return PATH_WORDS.get(re.sub(r"^(main|primary) | (path|curve|branch|test)$", "", _word(text)))
+
+
+def truth_of(text: str) -> float | None:
+    return _TRUTH_WORDS.get(_word(text).removesuffix(".0"))
 
 
 def preparation_of(text: str) -> str | None:
@@ -124,4 +141,4 @@ def preparation_of(text: str) -> str | None:
         "intact": "undisturbed",
         "compacted": "compacted",
     }
-    return next((name for word, name in words.items() if word in text.lower()), None)
+    return next((name for word, name in words.items() if re.search(rf"(?<!un)(?<!not ){word}", _word(text))), None)

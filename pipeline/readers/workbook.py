@@ -11,7 +11,7 @@ from .grid import MAX_UNPACKED_BYTES, Grid, check_shape, text_of
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
-_PERCENT_STYLE = re.compile(rb'numFmtId="(9|10)"|formatCode="[^"]*%')
+_TELLING_STYLE = re.compile(rb'numFmtId="(9|10)"|formatCode="([^"]*%|00+")')
 
 
 def _check_archive(archive: zipfile.ZipFile) -> None:
@@ -31,8 +31,8 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
             check_shape(rows, max(widths, default=0))
 
 
-def _mark_percentages(data: bytes, sheets: dict[str, list[list[Any]]]) -> None:
-    """A cell that shows 41% holds 0.41. Give it as it shows, or a header with (%) would shrink it again."""
+def _as_shown(data: bytes, sheets: dict[str, list[list[Any]]]) -> None:
+    """Give cells as they show where the format adds meaning: 0.41 as 41%, and sample 7 as 007."""
     from openpyxl import load_workbook
 
     with warnings.catch_warnings(action="ignore"):
@@ -41,8 +41,11 @@ def _mark_percentages(data: bytes, sheets: dict[str, list[list[Any]]]) -> None:
             for cells, row in zip(sheet.iter_rows(), sheets[sheet.title], strict=False):
                 for column, cell in enumerate(cells[: len(row)]):
                     shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-                    if "%" in shown and isinstance(row[column], float | int):
-                        row[column] = f"{row[column] * 100:.14e}%"
+                    value = row[column]
+                    if "%" in shown and isinstance(value, float | int):
+                        row[column] = f"{value * 100:.14e}%"
+                    elif re.fullmatch("00+", shown) and isinstance(value, float | int) and value % 1 == 0:
+                        row[column] = f"{value:0{len(shown)}.0f}"
 
 
 def _cell(value: Any) -> Any:
@@ -51,40 +54,38 @@ def _cell(value: Any) -> Any:
     return float(value) if type(value) is int else str(value).replace("\ufeff", "").replace("\u200b", "").strip()
 
 
-def _grid(name: str, rows: list[list[Any]]) -> Grid:
+def _grid(name: str, rows: list[list[Any]], hides_percent: bool) -> Grid:
     cells = [[_cell(value) for value in row] for row in rows]
     numbers = [number for number, row in enumerate(cells, start=1) if row.count("") < len(row)]
-    return Grid(
-        name,
-        [cells[n - 1] for n in numbers],
-        numbers,
-        "",
-        lambda n: ", ".join(map(text_of, cells[n - 1])).strip(", "),
-    )
+
+    def raw(number: int) -> str:
+        return ", ".join(map(text_of, cells[number - 1])).strip(", ")
+
+    return Grid(name, [cells[number - 1] for number in numbers], numbers, "", raw, hides_percent)
 
 
 def read_sheets(data: bytes) -> list[Grid]:
     from python_calamine import CalamineWorkbook
 
     try:
-        percentages = False
+        styles = None  # only those of xlsx are read
         if data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 _check_archive(archive)
-                styles = "xl/styles.xml"
-                percentages = styles in archive.namelist() and bool(_PERCENT_STYLE.search(archive.read(styles)))
+                if "xl/workbook.xml" in archive.namelist():
+                    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {}
         for name in book.sheet_names:
             sheet = book.get_sheet_by_name(name)
             check_shape(sheet.height, sheet.width)
             sheets[name] = sheet.to_python(skip_empty_area=False) if sheet.height else []
-        if percentages:
-            _mark_percentages(data, sheets)
+        if styles and _TELLING_STYLE.search(styles):
+            _as_shown(data, sheets)
     except (ClaybaseError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a damaged file fails in many ways, and a panic in Rust is no Exception
         raise ClaybaseError(
             f"This cannot be opened as a workbook ({error}). It may be damaged, encrypted or some other archive."
         ) from None
-    return [_grid(name, rows) for name, rows in sheets.items()]
+    return [_grid(name, rows, styles is None) for name, rows in sheets.items()]
