@@ -20,12 +20,14 @@ def main() -> None:
         start_up = shortest("run") - shortest("run", "--no-prefect")
         print(f"UNSODA: {flow:.1f} s with Prefect and {direct:.1f} s without")
         print(
-            f"Start-up, from runs on the curated data alone: {start_up:.1f} s; beyond it {(flow - start_up) / direct - 1:+.0%}"
+            f"Start-up, from runs on the curated data alone: {start_up:.1f} s; "
+            f"beyond it {(flow - start_up) / direct - 1:+.0%}"
         )
         db = Path(scratch, "claybase.sqlite")
         command("--db", db, "run", UNSODA, "--no-prefect")
         print(
-            f"Report: {min(command('--db', db, 'report')[0] for _ in range(3)):.1f} s, {db.with_name('report.html').stat().st_size / 1e6:.0f} MB"
+            f"Report: {min(command('--db', db, 'report')[0] for _ in range(3)):.1f} s, "
+            f"{db.with_name('report.html').stat().st_size / 1e6:.0f} MB"
         )
 
 

@@ -63,13 +63,14 @@ def main() -> None:
                 seconds, spent, memory = fresh.submit(build, file).result()
             totals.append(seconds)
             print(
-                f"{count:,} curves: {seconds:.0f} s, of which fitting {spent['fitting']:.0f} and storing {spent['storing']:.0f}; {memory:.0f} MB of memory, {db.stat().st_size / 1e6:.0f} MB on disk",
+                f"{count:,} curves: {seconds:.0f} s, of which fitting {spent['fitting']:.0f} and storing "
+                f"{spent['storing']:.0f}; {memory:.0f} MB of memory, {db.stat().st_size / 1e6:.0f} MB on disk",
                 flush=True,
             )
         print(f"Ten times the curves take {totals[1] / totals[0]:.1f} times as long")
 
         noisy_copies(1, "new").to_csv(folder / "one.csv", index=False)
-        commands = {
+        commands: dict[str, list[tuple[object, ...]]] = {
             "refit with nothing to do": [("refit",)],
             "ingest one sample, then refit": [("ingest", folder / "one.csv"), ("refit",)],
             "one sample's parameters": [("sql", "SELECT * FROM parameters WHERE sample = '3-1010'")],

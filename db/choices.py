@@ -10,7 +10,8 @@ from .curated import PREFIX
 from .rows import AMONG, Run, column, listed
 from .settle import mark_pending, settle
 
-_CLAIMED = f"""SELECT sample_id FROM property WHERE file_id {AMONG} UNION SELECT sample_id FROM published WHERE file_id {AMONG}
+_CLAIMED = f"""SELECT sample_id FROM property WHERE file_id {AMONG}
+    UNION SELECT sample_id FROM published WHERE file_id {AMONG}
     UNION SELECT sample_id FROM holding JOIN curve ON curve.id = curve_id WHERE holding.file_id {AMONG}"""
 
 
@@ -20,7 +21,10 @@ def _claimed(connection: sqlite3.Connection, file_ids: list[int]) -> list[int]:
 
 def file_versions(connection: sqlite3.Connection, name: str, source: str | None = None) -> list[int]:
     """The ids of every version of the file with this path, or else with this name, oldest first."""
-    sql = "SELECT file.id, path, source.name FROM file JOIN source ON source.id = source_id WHERE coalesce(source.name = ?, 1) AND "
+    sql = (
+        "SELECT file.id, path, source.name FROM file JOIN source ON source.id = source_id "
+        "WHERE coalesce(source.name = ?, 1) AND "
+    )
     rows = connection.execute(sql + "path IN (?, ?) ORDER BY 1", (source, name, str(Path(name).resolve()))).fetchall()
     ending = "(file.name = ?2 OR substr(path, -length(?2) - 1) = '/' || ?2) ORDER BY 1"
     rows = rows or connection.execute(sql + ending, (source, name)).fetchall()
@@ -82,7 +86,10 @@ def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | N
 
 def retracted_samples(connection: sqlite3.Connection) -> set[int]:
     """The samples from which anything is withdrawn."""
-    sql = "SELECT coalesce(r.sample_id, curve.sample_id) FROM retraction AS r LEFT JOIN curve ON curve.id = r.curve_id WHERE ended_run_id IS NULL"
+    sql = (
+        "SELECT coalesce(r.sample_id, curve.sample_id) FROM retraction AS r LEFT JOIN curve ON curve.id = r.curve_id "
+        "WHERE ended_run_id IS NULL"
+    )
     files = column(connection, "SELECT file_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL")
     return {*column(connection, sql), *(_claimed(connection, files) if files else ())} - {None}
 

@@ -28,7 +28,8 @@ def _reasons(connection: sqlite3.Connection, dataset: Dataset, source_id: int, p
     clashes = both[~same | (both["text"].notna() & (both["text"] != both["word"]))].drop_duplicates("sample")
     return pd.Series(
         {
-            row.sample: f"{row.name} {row.text or format(row.value, 'g')} contradicts {row.word or format(row.number, 'g')} "
+            row.sample: f"{row.name} {row.text or format(row.value, 'g')} "
+            f"contradicts {row.word or format(row.number, 'g')} "
             f"in {row.file}. If this is another sample, give --source; if it is a correction, retract that file"
             for row in clashes.itertuples()
         },

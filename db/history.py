@@ -12,9 +12,15 @@ from .rows import AMONG, column, frame, listed
 
 COLUMNS = ["section", "source", "sample", "item", "before", "after", "change", "change_percent"]
 _KEY = ["source", "sample", "item"]
-_CURVE = "kind || ' ' || curves.path || rtrim(' ' || curves.label) || CASE kind WHEN 'retention' THEN ' of ' || curves.y_name ELSE '' END"
+_CURVE = (
+    "kind || ' ' || curves.path || rtrim(' ' || curves.label) || CASE kind WHEN 'retention' THEN ' of ' || "
+    "curves.y_name ELSE '' END"
+)
 _BETWEEN = "(t.run_id > ?1 AND t.run_id <= ?2 OR t.ended_run_id > ?1 AND t.ended_run_id <= ?2)"
-_WANTED = f"(source, sample) IN (SELECT source.name, sample.name FROM sample JOIN source ON source.id = source_id WHERE sample.id {AMONG})"
+_WANTED = (
+    "(source, sample) IN (SELECT source.name, sample.name FROM sample JOIN source ON source.id = source_id "
+    f"WHERE sample.id {AMONG})"
+)
 
 
 def _state(connection: sqlite3.Connection, touched: str, refitted: str) -> dict[str, pd.DataFrame]:
@@ -23,8 +29,14 @@ def _state(connection: sqlite3.Connection, touched: str, refitted: str) -> dict[
     properties = samples.melt(["source", "sample"], list(PROPERTY_NAMES), "item").dropna()
     curves = f"SELECT curve_id AS twin, source, sample, {_CURVE} AS item, n_points AS value FROM curves WHERE {_WANTED}"
     fitted = f"LEFT JOIN curves USING (curve_id, source, sample) WHERE {_WANTED}"
-    parameters = f"SELECT curve_id AS twin, source, sample, model || '.' || name || coalesce(' on ' || {_CURVE}, ' published') AS item, value FROM parameters {fitted}"
-    best = f"SELECT curve_id AS twin, source, sample, {_CURVE.replace('kind', 'curves.kind')} AS item, model AS value FROM fits {fitted} AND is_best"
+    parameters = (
+        f"SELECT curve_id AS twin, source, sample, model || '.' || name || coalesce(' on ' || {_CURVE}, "
+        f"' published') AS item, value FROM parameters {fitted}"
+    )
+    best = (
+        f"SELECT curve_id AS twin, source, sample, {_CURVE.replace('kind', 'curves.kind')} AS item, model AS value "
+        f"FROM fits {fitted} AND is_best"
+    )
     return {
         "samples": samples[["source", "sample"]].assign(item="sample", value="present"),
         "properties": properties,
@@ -38,7 +50,8 @@ def _state(connection: sqlite3.Connection, touched: str, refitted: str) -> dict[
         ),
         "coefficients": frame(
             connection,
-            """SELECT '' AS source, '' AS sample, name || '.' || coefficient AS item, value FROM correlations WHERE version > 0
+            """SELECT '' AS source, '' AS sample, name || '.' || coefficient AS item, value
+            FROM correlations WHERE version > 0
             UNION SELECT '', '', name || ' members', n FROM correlations WHERE version > 0""",
         ),
     }

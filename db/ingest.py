@@ -148,7 +148,8 @@ def _carry_retractions(run: Run, path: str, source_id: int, file_id: int) -> Non
         JOIN curve AS new ON (new.sample_id, new.kind, new.path, new.label, new.y_name, new.file_id)
             = (old.sample_id, old.kind, old.path, old.label, old.y_name, ?)
         JOIN point AS q ON q.curve_id = new.id AND q.x = p.x AND q.y = p.y
-        WHERE r.ended_run_id IS NULL AND EXISTS (SELECT 1 FROM holding WHERE curve_id = old.id AND ended_run_id = ? AND {_OF_PATH})
+        WHERE r.ended_run_id IS NULL
+            AND EXISTS (SELECT 1 FROM holding WHERE curve_id = old.id AND ended_run_id = ? AND {_OF_PATH})
         GROUP BY new.id, q.position""",
         (run.id, file_id, run.id, path, source_id),
     )
@@ -168,16 +169,23 @@ def _left_behind(run: Run, path: str, source_id: int, file_id: int) -> list[str]
 
 def _standing_notices(run: Run, arrival: Arrival, source_id: int) -> list[str]:
     connection, notices = run.connection, []
-    sql = "SELECT 1 FROM retraction AS r JOIN file ON file.id = r.file_id WHERE path = ? AND r.ended_run_id IS NULL AND file.ended_run_id IS NULL"
+    sql = (
+        "SELECT 1 FROM retraction AS r JOIN file ON file.id = r.file_id "
+        "WHERE path = ? AND r.ended_run_id IS NULL AND file.ended_run_id IS NULL"
+    )
     if column(connection, sql, arrival.path):
         notices.append("This file is retracted. `claybase retract --file FILE --undo` brings it back.")
-    sql = f"SELECT name FROM retraction JOIN sample ON sample.id = sample_id WHERE ended_run_id IS NULL AND source_id = ? AND name {AMONG}"
+    sql = (
+        "SELECT name FROM retraction JOIN sample ON sample.id = sample_id "
+        f"WHERE ended_run_id IS NULL AND source_id = ? AND name {AMONG}"
+    )
     if names := column(connection, sql, source_id, listed(arrival.dataset.samples)):
         notices.append(f"Retracted, so stored but not used: {_some(names)}.")
     sql = "SELECT DISTINCT source.name FROM file JOIN source ON source.id = source_id WHERE path = ? AND source_id != ?"
     if names := column(connection, sql, arrival.path, source_id):
         notices.append(
-            f"This file is also stored under the source {_some(names)}, so its samples count twice. `claybase retract --file FILE --source SOURCE` withdraws one."
+            f"This file is also stored under the source {_some(names)}, so its samples count twice. "
+            "`claybase retract --file FILE --source SOURCE` withdraws one."
         )
     return notices
 

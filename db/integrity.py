@@ -7,17 +7,25 @@ from .rows import column
 
 _CURRENT = "ended_run_id IS NULL"
 _RULES = {
-    "samples have two current states": f"SELECT 1 FROM sample_state WHERE {_CURRENT} GROUP BY sample_id HAVING count(*) > 1",
-    "curves have two current states": f"SELECT 1 FROM curve_state WHERE {_CURRENT} GROUP BY curve_id HAVING count(*) > 1",
-    "curves have two current fits of one model": f"SELECT 1 FROM fit WHERE {_CURRENT} AND origin = 'fitted' GROUP BY curve_id, model HAVING count(*) > 1",
-    "correlations have two current refits": f"SELECT 1 FROM correlation WHERE {_CURRENT} AND version > 0 GROUP BY name HAVING count(*) > 1",
+    "samples have two current states": f"""SELECT 1 FROM sample_state WHERE {_CURRENT}
+        GROUP BY sample_id HAVING count(*) > 1""",
+    "curves have two current states": f"""SELECT 1 FROM curve_state WHERE {_CURRENT}
+        GROUP BY curve_id HAVING count(*) > 1""",
+    "curves have two current fits of one model": f"""SELECT 1 FROM fit WHERE {_CURRENT} AND origin = 'fitted'
+        GROUP BY curve_id, model HAVING count(*) > 1""",
+    "correlations have two current refits": f"""SELECT 1 FROM correlation WHERE {_CURRENT} AND version > 0
+        GROUP BY name HAVING count(*) > 1""",
     "curves have lost or gained points": f"""SELECT 1 FROM curve_state AS s WHERE {_CURRENT} AND n_points !=
         (SELECT count(*) FROM point WHERE curve_id = s.curve_id AND NOT instr(s.retracted, ',' || position || ','))""",
-    "current fits are of curves that are gone": f"SELECT 1 FROM fit WHERE {_CURRENT} AND curve_id NOT IN (SELECT curve_id FROM curve_state WHERE {_CURRENT}) AND origin = 'fitted'",
-    "curves have no fit and wait for none": f"""SELECT 1 FROM curve_state AS s JOIN curve ON curve.id = s.curve_id WHERE {_CURRENT}
-        AND sample_id NOT IN (SELECT sample_id FROM pending) AND NOT EXISTS (SELECT 1 FROM fit WHERE curve_id = curve.id AND fit.{_CURRENT})""",
-    "fits have parameters that do not match their status": "SELECT 1 FROM fit WHERE (status = 'ok') != EXISTS (SELECT 1 FROM parameter WHERE fit_id = fit.id)",
-    "correlation versions have lost members": "SELECT 1 FROM correlation WHERE n != (SELECT count(*) FROM member WHERE correlation_id = correlation.id)",
+    "current fits are of curves that are gone": f"""SELECT 1 FROM fit WHERE {_CURRENT}
+        AND curve_id NOT IN (SELECT curve_id FROM curve_state WHERE {_CURRENT}) AND origin = 'fitted'""",
+    "curves have no fit and wait for none": f"""SELECT 1 FROM curve_state AS s JOIN curve ON curve.id = s.curve_id
+        WHERE {_CURRENT} AND sample_id NOT IN (SELECT sample_id FROM pending)
+        AND NOT EXISTS (SELECT 1 FROM fit WHERE curve_id = curve.id AND fit.{_CURRENT})""",
+    "fits have parameters that do not match their status": """SELECT 1 FROM fit
+        WHERE (status = 'ok') != EXISTS (SELECT 1 FROM parameter WHERE fit_id = fit.id)""",
+    "correlation versions have lost members": """SELECT 1 FROM correlation
+        WHERE n != (SELECT count(*) FROM member WHERE correlation_id = correlation.id)""",
     "runs never finished": "SELECT 1 FROM run WHERE finished_at IS NULL",
     "rows point to nothing": "SELECT 1 FROM pragma_foreign_key_check",
 }

@@ -4,6 +4,7 @@ import sqlite3
 import zlib
 from contextlib import closing
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -27,9 +28,8 @@ def engine_for(path: Path, foreign_keys: bool = True) -> sa.Engine:
 
 
 def scripts() -> Path:
-    from .. import migrations
-
-    return next(Path(folder) for folder in migrations.__path__ if Path(folder, "env.py").exists())
+    folders = import_module("..migrations", __package__).__path__
+    return next(Path(folder) for folder in folders if Path(folder, "env.py").exists())
 
 
 def _run_alembic(path: Path, views: dict[str, str], signature: int) -> None:

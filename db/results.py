@@ -19,8 +19,10 @@ def take_pending(run: Run, signature: str) -> pd.DataFrame:
         connection.execute("INSERT OR REPLACE INTO setting VALUES ('signature', ?)", (signature,))
     connection.execute(
         """INSERT OR IGNORE INTO pending
-        SELECT sample_id FROM sample_state JOIN sample ON sample.id = sample_id WHERE soil IS NOT NULL AND (source_id, soil) IN (
-            SELECT source_id, soil FROM pending JOIN sample_state USING (sample_id) JOIN sample ON sample.id = sample_id)"""
+        SELECT sample_id FROM sample_state JOIN sample ON sample.id = sample_id
+        WHERE soil IS NOT NULL AND (source_id, soil) IN (
+            SELECT source_id, soil FROM pending JOIN sample_state USING (sample_id)
+            JOIN sample ON sample.id = sample_id)"""
     )
     pending = frame(
         connection,
@@ -36,7 +38,10 @@ def take_pending(run: Run, signature: str) -> pd.DataFrame:
 
 def fingerprints(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> dict[tuple[int, str], tuple[str, int]]:
     """The fingerprint and id of each current fit, by curve and model."""
-    sql = f"SELECT curve_id, model, fingerprint, id FROM fit WHERE sample_id {AMONG} AND origin = 'fitted' AND ended_run_id IS NULL"
+    sql = (
+        "SELECT curve_id, model, fingerprint, id FROM fit "
+        f"WHERE sample_id {AMONG} AND origin = 'fitted' AND ended_run_id IS NULL"
+    )
     return {row[:2]: row[2:] for row in connection.execute(sql, (listed(sample_ids),))}
 
 

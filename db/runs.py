@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, cast
 
 import sqlalchemy as sa
 from filelock import FileLock, Timeout
@@ -83,12 +84,12 @@ def writing(
             with engine.begin() as connection:
                 run_id = connection.execute(_RUN.insert().values(**row, status="ok")).lastrowid
                 started = True
-                yield Run(connection.connection.driver_connection, run_id, path)
+                yield Run(cast(sqlite3.Connection, connection.connection.driver_connection), run_id, path)
                 connection.execute(_RUN.update().where(_RUN.c.id == run_id).values(finished_at=_now()))
                 if not keep:
                     connection.rollback()
         except BaseException as error:
-            cause = getattr(error, "orig", error)
+            cause: Any = getattr(error, "orig", error)
             if started and keep and not isinstance(error, ClaybaseError):  # a refused command is no run
                 _record_failure(engine, row, cause)
             if type(cause) in (sqlite3.OperationalError, sqlite3.DatabaseError):

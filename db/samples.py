@@ -15,7 +15,10 @@ from .rows import AMONG, column, frame, listed
 def find_sample(connection: sqlite3.Connection, name: str, source: str | None = None, retracted: bool = False) -> int:
     """The id of the sample called `name`, or `source/name`."""
     alive = "EXISTS (SELECT 1 FROM sample_state WHERE sample_id = sample.id AND ended_run_id IS NULL)"
-    sql = f"SELECT sample.id, source.name, {alive} FROM sample JOIN source ON source.id = source_id WHERE sample.name = ? AND coalesce(source.name = ?, 1)"
+    sql = (
+        f"SELECT sample.id, source.name, {alive} FROM sample JOIN source ON source.id = source_id "
+        "WHERE sample.name = ? AND coalesce(source.name = ?, 1)"
+    )
     rows = connection.execute(sql, (name, source)).fetchall()
     if not rows and source is None and "/" in name:
         rows = connection.execute(sql, name.split("/", 1)[::-1]).fetchall()
@@ -56,7 +59,8 @@ def load_collection(connection: sqlite3.Connection, sample_ids: Iterable[int]) -
     current = f"curve JOIN curve_state AS s ON s.curve_id = curve.id AND s.ended_run_id IS NULL WHERE sample_id {AMONG}"
     curves = frame(
         connection,
-        f"SELECT curve.id, sample_id, kind, path, label, x_name, y_name, {', '.join(CONDITIONS)}, n_points, flags FROM {current} ORDER BY 1",
+        f"SELECT curve.id, sample_id, kind, path, label, x_name, y_name, {', '.join(CONDITIONS)}, n_points, flags "
+        f"FROM {current} ORDER BY 1",
         ids,
     )
     points = frame(
@@ -90,8 +94,8 @@ def load_fits(
     }
     fits = frame(
         connection,
-        f"""SELECT fit.id, fit.sample_id, curve_id, origin, model, fit.y_name, status, reason, fit.flags, n_points, n_free,
-            sse, rmse, r2, aicc, coalesce(path, 'drying') AS path, initial_saturation
+        f"""SELECT fit.id, fit.sample_id, curve_id, origin, model, fit.y_name, status, reason, fit.flags,
+            n_points, n_free, sse, rmse, r2, aicc, coalesce(path, 'drying') AS path, initial_saturation
         FROM fit LEFT JOIN curve ON curve.id = curve_id WHERE ended_run_id IS NULL{"".join(filters)} ORDER BY 1""",
         *filters.values(),
     ).astype(dict.fromkeys(("curve_id", "n_points", "n_free", "sse", "rmse", "r2", "aicc"), float))
@@ -109,7 +113,10 @@ def load_derived(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> p
 
 def load_derived_as_fits(connection: sqlite3.Connection, names: Iterable[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each sample's first value of each name, shaped as one fit of a model called `derived`, under a negative id."""
-    sql = f"SELECT -sample_id AS fit_id, name, value, flags FROM derived_value WHERE ended_run_id IS NULL AND value IS NOT NULL AND name {AMONG} ORDER BY id"
+    sql = (
+        "SELECT -sample_id AS fit_id, name, value, flags FROM derived_value "
+        f"WHERE ended_run_id IS NULL AND value IS NOT NULL AND name {AMONG} ORDER BY id"
+    )
     values = frame(connection, sql, listed(names)).drop_duplicates(["fit_id", "name"])
     fits = values.groupby("fit_id")["flags"].agg(",".join).to_frame()
     return fits.assign(sample_id=-fits.index, model="derived", status="ok", n_points=0.0), values.drop(columns="flags")

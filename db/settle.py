@@ -50,7 +50,10 @@ def _settle_published(run: Run, everyone: str, active: str) -> tuple[list[int], 
     for (sample_id, model, _), rows in claims.groupby(["sample_id", "model", "file_id"], sort=False):
         content = repr((model, sorted(rows[["name", "value", "y_name", "flags"]].to_numpy().tolist())))
         sets[int(sample_id), blake2b(content.encode(), digest_size=10).hexdigest()] = rows
-    sql = f"SELECT sample_id, fingerprint, id FROM fit WHERE sample_id {AMONG} AND origin = 'published' AND ended_run_id IS NULL"
+    sql = (
+        "SELECT sample_id, fingerprint, id FROM fit "
+        f"WHERE sample_id {AMONG} AND origin = 'published' AND ended_run_id IS NULL"
+    )
     current = {row[:2]: row[2] for row in run.connection.execute(sql, (everyone,))}
     run.end("fit", f"id {AMONG}", listed(fit_id for key, fit_id in current.items() if key not in sets))
     for (sample_id, fingerprint), rows in sets.items():
@@ -87,6 +90,9 @@ def settle(run: Run, sample_ids: Iterable[int]) -> None:
     )
     changed = listed({*curves_changed, *sets_changed})
     lost = "EXISTS (SELECT 1 FROM json_each(fit_ids) JOIN fit ON fit.id = value WHERE fit.ended_run_id IS NOT NULL)"
-    altered = "curve_id IS NOT NULL AND EXISTS (SELECT 1 FROM curve_state AS s WHERE s.curve_id = derived_value.curve_id AND s.ended_run_id = ?) AND fit_ids = '[]'"
+    altered = (
+        "curve_id IS NOT NULL AND EXISTS (SELECT 1 FROM curve_state AS s "
+        "WHERE s.curve_id = derived_value.curve_id AND s.ended_run_id = ?) AND fit_ids = '[]'"
+    )
     run.end("derived_value", f"sample_id {AMONG} AND ({lost} OR {altered})", changed, run.id)
     mark_pending(run, {*curves_changed, *sets_changed, *changes["sample_id"]})

@@ -55,7 +55,10 @@ def comparison(connection: sqlite3.Connection) -> pd.DataFrame:
 
 def sample_list(connection: sqlite3.Connection, limit: int) -> pd.DataFrame:
     """The samples that matter most to a reader first: those of the smaller sources, then the most recently changed."""
-    curves = "FROM curve JOIN curve_state AS c ON c.curve_id = curve.id WHERE sample_id = chosen.sample_id AND c.ended_run_id IS NULL"
+    curves = (
+        "FROM curve JOIN curve_state AS c ON c.curve_id = curve.id "
+        "WHERE sample_id = chosen.sample_id AND c.ended_run_id IS NULL"
+    )
     return frame(
         connection,
         f"""WITH chosen AS MATERIALIZED (
@@ -63,7 +66,8 @@ def sample_list(connection: sqlite3.Connection, limit: int) -> pd.DataFrame:
             FROM sample_state AS s JOIN sample ON sample.id = sample_id JOIN source ON source.id = source_id
             WHERE ended_run_id IS NULL
             ORDER BY count(*) OVER (PARTITION BY source_id) > 200,
-                max(s.run_id, coalesce((SELECT max(run_id) FROM curve WHERE sample_id = s.sample_id), 0)) DESC, sample_id
+                max(s.run_id, coalesce((SELECT max(run_id) FROM curve WHERE sample_id = s.sample_id), 0)) DESC,
+                sample_id
             LIMIT ?)
         SELECT source, sample, sample_id, (SELECT count(*) {curves}) AS curves,
             (SELECT coalesce(sum(n_points), 0) {curves}) AS points,
@@ -85,9 +89,11 @@ def overview(connection: sqlite3.Connection, limit: int) -> dict[str, tuple[pd.D
             JOIN (SELECT source, count(*) AS n FROM samples GROUP BY 1) USING (source) ORDER BY 1""",
         "refused": "SELECT file, error FROM refused_files ORDER BY run_id DESC",
         "rejects": "SELECT file, sheet, row, reason, substr(raw, 1, 120) AS raw FROM rejects ORDER BY run_id DESC",
-        "failed": "SELECT source, sample, kind, model, status, reason FROM fits WHERE status IN ('failed', 'missing_input')",
+        "failed": """SELECT source, sample, kind, model, status, reason FROM fits
+            WHERE status IN ('failed', 'missing_input')""",
         "flagged": f"""SELECT source, sample, kind, path, model, r2, flags FROM fits WHERE flags != '' AND is_best
-            AND ({DOUBTFUL} OR flags LIKE '%at_bound%' OR flags LIKE '%poorly%') ORDER BY {DOUBTFUL} DESC, run_id DESC, r2""",
+            AND ({DOUBTFUL} OR flags LIKE '%at_bound%' OR flags LIKE '%poorly%')
+            ORDER BY {DOUBTFUL} DESC, run_id DESC, r2""",
     }
     tables = {}
     for name, sql in queries.items():

@@ -69,7 +69,7 @@ def _table(name: str, *items: Any) -> None:
 
 
 def _versioned(name: str, *items: Any) -> None:
-    ended = sa.Column("ended_run_id", sa.ForeignKey("run.id"))
+    ended: sa.Column = sa.Column("ended_run_id", sa.ForeignKey("run.id"))
     _table(name, *items, _link("run"), ended, sa.CheckConstraint("ended_run_id >= run_id", name="life"))
 
 

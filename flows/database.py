@@ -29,7 +29,8 @@ def reading(path: Path, as_of: int | None = None, warn: bool = True) -> Iterator
     with opening.reading(path, as_of) as connection:
         if warn and as_of is None and (count := opening.waiting_samples(connection)):
             notify(
-                f"Note: {plural(count, 'sample')} changed after the last refit. `claybase run` brings the results up to date."
+                f"Note: {plural(count, 'sample')} changed after the last refit. "
+                "`claybase run` brings the results up to date."
             )
         yield connection
 

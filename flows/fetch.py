@@ -38,11 +38,19 @@ DATASETS = {
     "bgs": OpenDataset(
         "BritishGeologicalSurvey/pyagsapi/ad8312a43e9a766826a3a2849140b619de9f347a/test/files/real",
         {
-            "19-0217_PortadownFAS1_AGS_20200717.ags": "45245977645b98d89ee2e18f404273a98a8f85749b0bf26ea10564e8645d720e",
+            "19-0217_PortadownFAS1_AGS_20200717.ags": (
+                "45245977645b98d89ee2e18f404273a98a8f85749b0bf26ea10564e8645d720e"
+            ),
             "309B - Complete AGS Data 24-10-17.ags": "e85337dc2946fb2691efcb076a4233ba2f56d717bff00d3cd6919db05e23a10f",
-            "A112794-36 - 2020-03-30 1042 - Final - 2.ags": "463eb7ce5434fdbc2e707a44bde90898542faace2202950b5aa916c93859ace0",
-            "D7053-17 LPT Phase 2 Final Report_v2.AGS": "b91de56bcff81ecc35a8332d084ef1b53e5352bd7d2140597e7aeca36b8449e2",
-            "Docklands Light Railway Woolwich Extension.ags": "503142dfed33c6146b2585e68261bc5ae08deb2adbe1a6d3705faa04bbf50c44",
+            "A112794-36 - 2020-03-30 1042 - Final - 2.ags": (
+                "463eb7ce5434fdbc2e707a44bde90898542faace2202950b5aa916c93859ace0"
+            ),
+            "D7053-17 LPT Phase 2 Final Report_v2.AGS": (
+                "b91de56bcff81ecc35a8332d084ef1b53e5352bd7d2140597e7aeca36b8449e2"
+            ),
+            "Docklands Light Railway Woolwich Extension.ags": (
+                "503142dfed33c6146b2585e68261bc5ae08deb2adbe1a6d3705faa04bbf50c44"
+            ),
         },
         licence="Open Government Licence v3.0. Contains public sector information, and data supplied by the "
         "Natural Environment Research Council (British Geological Survey)",

@@ -1,7 +1,7 @@
 """The Prefect flows. A task is one file, one model on a chunk of curves, the correlations or the report."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, cast
 
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
@@ -57,7 +57,7 @@ class AsTasks(Direct):
 
     def fit(self, jobs: list[Job]) -> Iterable[Results]:
         if self.on_cluster:
-            futures = [fit_chunk.with_options(task_run_name=_label(job)).submit(opaque(job)) for job in jobs]
+            futures = [fit_chunk.with_options(task_run_name=_label(job)).submit(cast(Job, opaque(job))) for job in jobs]
             return (future.result().unwrap() for future in futures)
         return (
             self.call("fit", _label(job).removeprefix("fit "), lambda job=job, future=future: finish(job, future))  # type: ignore[misc]

@@ -86,7 +86,10 @@ def basis_of(connection: sqlite3.Connection | None, choices: dict[str, str], reg
             version = Version(f"version {found[0]}{f' of {region}' if region else ''}", *found[1:])
         elif name != "c_psi_absolute":
             raise ClaybaseError(
-                f"{stored_name} has no {'refit' if which == 'latest' else f'version {which}'}. `claybase correlate` makes one; the view `correlation_history` lists them, and --coefficients NAME=VERSION chooses for one correlation."
+                f"{stored_name} has no {'refit' if which == 'latest' else f'version {which}'}. "
+                "`claybase correlate` makes one; "
+                "the view `correlation_history` lists them, "
+                "and --coefficients NAME=VERSION chooses for one correlation."
             )
         if version:
             versions[name] = version

@@ -132,7 +132,8 @@ def _correlation_page(connection: sqlite3.Connection, correlation: Correlation) 
     ]
     return [
         {
-            "text": f"{correlation.reference or 'Declared by a user'}. Valid for {history['validity'].iloc[0]}. Errors are in {correlation.scale}."
+            "text": f"{correlation.reference or 'Declared by a user'}. "
+            f"Valid for {history['validity'].iloc[0]}. Errors are in {correlation.scale}."
         },
         figures_block(figures),
         *frame_block("Versions", history[columns]),
@@ -161,7 +162,8 @@ def _add_samples(report: Report, connection: sqlite3.Connection) -> None:
     }
     if len(chosen) < total:
         report.omitted = (
-            f"To stay small, this report lists {len(listed):,} of the {total:,} samples and has pages for {len(chosen):,}: "
+            f"To stay small, this report lists {len(listed):,} of the {total:,} samples and has pages for "
+            f"{len(chosen):,}: "
             "those of small sources and the most recently changed. For any other, use claybase show and claybase plot."
         )
         report.overview.insert(2, {"text": report.omitted})
@@ -176,7 +178,9 @@ def write_report(db: Path, path: Path) -> Path:
         comparison = [
             {"heading": "Correlations"},
             {
-                "text": "loo_rmse is the refit's error on samples left out one at a time; published_rmse is the error of the paper's coefficients on the same members. Power laws are scored in ln y."
+                "text": "loo_rmse is the refit's error on samples left out one at a time; "
+                "published_rmse is the error of the paper's coefficients on the same members. "
+                "Power laws are scored in ln y."
             },
             *frame_block("Published against refitted", summary.comparison(connection)),
             *frame_block(

@@ -24,19 +24,28 @@ def _draws(random):
     strength = {"friction_angle": u(18, 38), "cohesion": u(8, 40)}
     return {
         "fredlund_xing": dict(y_s=u(0.3, 0.6), a=log(2, 300), n=log(0.9, 5), m=log(0.4, 1), psi_r=log(300, 5000)),
-        "modified_van_genuchten": dict(y_s=u(0.3, 0.6), alpha=log(0.003, 0.5), n=log(0.7, 4), m=log(0.1, 0.8), s_res=1e6, a=1e6),
+        "modified_van_genuchten": dict(
+            y_s=u(0.3, 0.6), alpha=log(0.003, 0.5), n=log(0.7, 4), m=log(0.1, 0.8), s_res=1e6, a=1e6
+        ),
         "van_genuchten": dict(**ends, alpha=log(0.003, 1), n=1 + log(0.2, 3)),
         "brooks_corey": {**ends, "psi_b": log(0.5, 300), "lambda": log(0.15, 2.5)},
         "kosugi": dict(**ends, psi_m=log(2, 2000), sigma=log(0.5, 3)),
-        "durner": dict(**ends, alpha_2=log(3e-4, 3e-3), alpha_1=log(0.1, 1), n_1=u(1.8, 3), n_2=u(1.5, 2.2), weight=u(0.3, 0.7)),
+        "durner": dict(
+            **ends, alpha_2=log(3e-4, 3e-3), alpha_1=log(0.1, 1), n_1=u(1.8, 3), n_2=u(1.5, 2.2), weight=u(0.3, 0.7)
+        ),
         "fredlund_shrinkage": dict(a=e_0, b=e_0 / 2.7 * u(0.85, 1), c=log(2, 10)),
         "bensallam": dict(e_l=e_0, e_m=e_0 + u(0.15, 0.8), w_sl=u(0.08, 0.2), w_m=u(0.35, 0.52)),
         "giraldez": dict(phi=phi, v_b=u(0.4, 1.1)),
-        "mcgarry_malafant_linear": dict(v_b=b, v_c=c, e_n=0.15, e_0=(b + 0.15) * u(0.7, 0.95), e_s=(c + 0.15) * u(0.5, 0.9)),
+        "mcgarry_malafant_linear": dict(
+            v_b=b, v_c=c, e_n=0.15, e_0=(b + 0.15) * u(0.7, 0.95), e_s=(c + 0.15) * u(0.5, 0.9)
+        ),
         "mcgarry_malafant_logistic": dict(e_0=e_0, e_v=u(0.15, 0.8), v_i=u(0.5, 1.1), beta=log(4, 15)),
         "kim": dict(beta=phi / e_0 * u(0.6, 0.9), e_0=e_0, phi=phi),
         "tariq_durnford": dict(v_a=a, v_b=b, v_c=c, e_0=e_0, e_b=e_0 + (b - a) * u(0.4, 0.7), c=-u(0.5, 1.3)),
-        "olsen_haugen": {"v_t": c - 0.1, "phi": phi, "e_0": e_0 / 1.5, "eta": 1 - phi * u(0.9, 0.99), "epsilon": phi * d, "lambda": 1 - phi * u(0.9, 0.99)},
+        "olsen_haugen": {
+            "v_t": c - 0.1, "phi": phi, "e_0": e_0 / 1.5, "eta": 1 - phi * u(0.9, 0.99),
+            "epsilon": phi * d, "lambda": 1 - phi * u(0.9, 0.99),
+        },
         "braudeau": dict(v_a=a, v_b=b, v_c=c, v_d=d, k_0=u(0.02, 0.1), k_2=u(0.05, 0.4), k_1=phi, e_0=e_0),
         "chertkov": dict(v_a=a, v_b=c, e_0=(a + c) / 2 * u(0.9, 1.1)),
         "peng_horn": dict(e_r=e_0, e_s=e_0 + u(0.3, 0.8), alpha=u(1, 1.6), n=u(4, 9), m=u(0.4, 1.2)),

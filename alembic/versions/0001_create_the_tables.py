@@ -189,7 +189,8 @@ def upgrade() -> None:
         sa.Column("initial_saturation", sa.Float(), nullable=True),
         sa.Column("run_id", sa.Integer(), nullable=False),
         sa.CheckConstraint(
-            "kind IN ('retention', 'shrinkage', 'suction_shrinkage', 'collapse', 'collapse_strain', 'compression', 'strength', 'stiffness')",
+            "kind IN ('retention', 'shrinkage', 'suction_shrinkage', 'collapse', 'collapse_strain', 'compression', "
+            "'strength', 'stiffness')",
             name=op.f("ck_curve_kind"),
         ),
         sa.CheckConstraint("path IN ('drying', 'wetting', 'loading', 'unloading')", name=op.f("ck_curve_path")),

@@ -22,7 +22,7 @@ def fit(
     file: Annotated[Path, Argument(help="A file in any format that ingest reads.")],
     names: Annotated[list[str] | None, Option("--model", help="Fit only these models.")] = None,
     plot: Annotated[bool, Option("--plot", help="Also save the figures.")] = False,
-    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder for the figures.")] = Path("plots"),
+    output: o.Folder = Path("plots"),
     image: Annotated[o.Image, Option("--image", help="Their format.")] = o.Image.png,
     columns: o.Columns = None, units: o.Units = None, values: o.Values = None, decimal: o.Decimal = None,
     encoding: o.Encoding = None, mapping: o.Mapping = None, style: o.Format = o.Style.table,
@@ -64,7 +64,8 @@ def fit(
     results = fit_collection(collection, chosen)
     if results.fits.empty:
         raise ClaybaseError(
-            f"{file} has no curve{' for those models' * bool(names)}. Its curves are: {', '.join(dataset.curves['kind'].unique()) or 'none'}."
+            f"{file} has no curve{' for those models' * bool(names)}. Its curves are: "
+            f"{', '.join(dataset.curves['kind'].unique()) or 'none'}."
         )
     tested = [soil for soil in soils(collection, results) if soil.curves]
     if style == "table":
@@ -105,8 +106,12 @@ def derive(
     sample: o.Sample, source: o.OfSource = None, suctions: o.Suctions = None,
     retention_model: o.RetentionModel = None, shrinkage_model: o.ShrinkageModel = None,
     permeability: o.PermeabilityMethod = o.Permeability.fredlund, net_stress: o.NetStress = 0,
-    stress: Annotated[list[str] | None, Option(metavar="KPA[,KPA…]", help="Give the settlement on wetting under this vertical stress.")] = None,
-    thickness: Annotated[float | None, Option(metavar="METRES", help="The thickness of the layer that settles.")] = None,
+    stress: Annotated[
+        list[str] | None, Option(metavar="KPA[,KPA…]", help="Give the settlement on wetting under this vertical stress.")
+    ] = None,
+    thickness: Annotated[
+        float | None, Option(metavar="METRES", help="The thickness of the layer that settles.")
+    ] = None,
     db: o.Db = o.DB, style: o.Format = o.Style.table, as_of: o.AsOf = None,
 ) -> None:  # fmt: skip
     """A sample's functions of suction, or its settlement on wetting.
@@ -134,7 +139,8 @@ def derive(
     else:
         if not soil.fits_of("retention") and soil.fits_of("compression"):
             raise ClaybaseError(
-                f"{sample!r} has no retention test (water content against suction). For its settlement on wetting, give --stress and --thickness."
+                f"{sample!r} has no retention test (water content against suction). "
+                "For its settlement on wetting, give --stress and --thickness."
             )
         functions = tabulate(soil, suctions, retention_model, shrinkage_model, permeability, net_stress)
         symbols = {
@@ -175,10 +181,14 @@ def predict(
     specific_gravity: Annotated[float | None, Option("--specific-gravity", "--gs", help="Gs.")] = None,
     initial_void_ratio: Annotated[float | None, Option("--initial-void-ratio", "--e0", help="e₀.")] = None,
     clay: Annotated[float | None, Option(help="The clay fraction in percent, for the compression curve.")] = None,
-    coefficients: Annotated[list[str] | None, Option(metavar="WHICH", help="published (the default), latest, a version, or NAME=VERSION.")] = None,
+    coefficients: Annotated[
+        list[str] | None, Option(metavar="WHICH", help="published (the default), latest, a version, or NAME=VERSION.")
+    ] = None,
     region: Annotated[str | None, Option(help="Use the regional set of this name.")] = None,
     suctions: o.Suctions = None,
-    stresses: Annotated[list[str] | None, Option("--stress", metavar="KPA[,KPA…]", help="The stresses to tabulate.")] = None,
+    stresses: Annotated[
+        list[str] | None, Option("--stress", metavar="KPA[,KPA…]", help="The stresses to tabulate.")
+    ] = None,
     source: Annotated[str | None, Option(help="Only the stored samples of this source.")] = None,
     db: o.Db = o.DB, style: o.Format = o.Style.table, as_of: o.AsOf = None,
 ) -> None:  # fmt: skip

@@ -21,7 +21,9 @@ def retract(
     file: Annotated[str | None, Option(help="A stored file's path or name.")] = None,
     sample: Annotated[str | None, Option(help="A sample's name.")] = None,
     curve: Annotated[int | None, Option(min=1, max=2**62, metavar="ID", help="A curve_id.")] = None,
-    points: Annotated[list[int] | None, Option("--point", metavar="POSITION", help="With --curve: only these points.")] = None,
+    points: Annotated[
+        list[int] | None, Option("--point", metavar="POSITION", help="With --curve: only these points.")
+    ] = None,
     reason: Annotated[str | None, Option(help="Why. It is kept in the history.")] = None,
     undo: Annotated[bool, Option("--undo", help="Bring it back.")] = False,
     source: o.OfSource = None, db: o.Db = o.DB, wait: o.Wait = True,
@@ -100,7 +102,8 @@ def fix(
         if not undo and name in ("y_s", "y_r"):
             if len(y_names) > 1:
                 raise ClaybaseError(
-                    f"{sample!r} has curves of {' and '.join(sorted(y_names))}, which cannot share one {name}. Retract the curve that is not needed."
+                    f"{sample!r} has curves of {' and '.join(sorted(y_names))}, which cannot share one {name}. "
+                    "Retract the curve that is not needed."
                 )
             if y_names != {"gravimetric_water_content"} and max(limit or 0 for limit in limits) > 1:
                 raise ClaybaseError(f"{name} is a fraction, at most 1.")

@@ -66,6 +66,8 @@ Workers = Annotated[
 ]
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Fit on the Dask cluster whose scheduler is here.")]
 
+Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder for the figures.")]
+
 Suctions = Annotated[list[str] | None, Option("--suction", metavar="KPA[,KPA…]", help="The suctions to tabulate.")]
 RetentionModel = Annotated[str | None, Option(help="By default fredlund_xing for a shrinking soil, else the best.")]
 ShrinkageModel = Annotated[str | None, Option(help="By default fredlund_shrinkage, else mbonimpa.")]

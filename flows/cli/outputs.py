@@ -96,7 +96,7 @@ def save_samples(soils: list["Soil"], folder: Path, image: str) -> None:
 def plot(
     sample: Annotated[str | None, Argument(help="A sample's name, or SOURCE/NAME.")] = None,
     correlation: Annotated[str | None, Option(help="Plot this correlation instead.")] = None,
-    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder for the figures.")] = Path("plots"),
+    output: o.Folder = Path("plots"),
     image: Annotated[o.Image, Option("--image", "--format", help="Their format.")] = o.Image.png,
     source: o.OfSource = None, db: o.Db = o.DB, as_of: o.AsOf = None,
 ) -> None:  # fmt: skip
@@ -112,7 +112,8 @@ def plot(
         raise ClaybaseError("Give a sample, or --correlation NAME.")
     if output.suffix.lstrip(".") in list(o.Image):
         raise ClaybaseError(
-            f"--output is a folder, since there are several figures. Choose their format with --image {output.suffix[1:]}."
+            "--output is a folder, since there are several figures. "
+            f"Choose their format with --image {output.suffix[1:]}."
         )
     with reading(db, as_of) as connection:
         if sample is not None:
@@ -142,15 +143,23 @@ def _view(connection: sqlite3.Connection, name: str, source: str | None) -> "pd.
 
 
 def export(
-    what: Annotated[str, Argument(help="A view; or functions, hydrus or mater of a sample; or the original of a file.")],
+    what: Annotated[
+        str, Argument(help="A view; or functions, hydrus or mater of a sample; or the original of a file.")
+    ],
     name: Annotated[str | None, Argument(help="That sample or file.")] = None,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file. By default CSV is printed.")] = None,
-    units: Annotated[list[str] | None, Option("--unit", metavar="NAME=UNIT", help="functions: a column's unit, such as suction=m.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file. By default CSV is printed.")
+    ] = None,
+    units: Annotated[
+        list[str] | None, Option("--unit", metavar="NAME=UNIT", help="functions: a column's unit, such as suction=m.")
+    ] = None,
     suctions: o.Suctions = None, retention_model: o.RetentionModel = None, shrinkage_model: o.ShrinkageModel = None,
     permeability: o.PermeabilityMethod = o.Permeability.fredlund, net_stress: o.NetStress = 0,
     length: Annotated[Length, Option(help="hydrus, mater: the unit of length.")] = Length.cm,
     time: Annotated[Time, Option(help="hydrus, mater: the unit of time.")] = Time.day,
-    conductivity: Annotated[float | None, Option(help="hydrus, mater: the saturated conductivity, in those units.")] = None,
+    conductivity: Annotated[
+        float | None, Option(help="hydrus, mater: the saturated conductivity, in those units.")
+    ] = None,
     source: Annotated[str | None, Option(help="Only this source.")] = None, db: o.Db = o.DB, as_of: o.AsOf = None,
 ) -> None:  # fmt: skip
     """Export a view, a sample's functions, HYDRUS input or an original file.

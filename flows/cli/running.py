@@ -103,7 +103,9 @@ def refit(
 
 
 def correlate(
-    files: Annotated[list[Path] | None, Argument(help="TOML definitions to add or replace.", show_default=False)] = None,
+    files: Annotated[
+        list[Path] | None, Argument(help="TOML definitions to add or replace.", show_default=False)
+    ] = None,
     sources: Annotated[list[str] | None, Option("--source", help="Make a regional set from these sources.")] = None,
     name: Annotated[str | None, Option(help="The name of that set.")] = None,
     drop: Annotated[list[str] | None, Option(metavar="NAME", help="Stop refitting a definition or a set.")] = None,
@@ -161,9 +163,12 @@ def serve(
     cron: Annotated[str | None, Option(help="A schedule such as '0 2 * * *'.")] = None,
     every: Annotated[str | None, Option(help="Or an interval such as 30s, 10m, 6h or 1d.")] = None,
     timezone: Annotated[str, Option(help="The time zone of --cron.")] = "UTC",
-    settle: Annotated[float, Option(min=0, metavar="SECONDS", help="How long a file must lie still before it is read.")] = 10,
+    settle: Annotated[
+        float, Option(min=0, metavar="SECONDS", help="How long a file must lie still before it is read.")
+    ] = 10,
     port: Annotated[int, Option(help="The local Prefect server's port; 0 takes a free one.")] = 0,
-    db: o.Db = o.DB, mapping: o.Mapping = None, strict: o.Strict = False, workers: o.Workers = None, dask: o.Dask = None,
+    db: o.Db = o.DB, mapping: o.Mapping = None, strict: o.Strict = False,
+    workers: o.Workers = None, dask: o.Dask = None,
 ) -> None:  # fmt: skip
     """Watch an inbox folder and refit on a schedule.
 

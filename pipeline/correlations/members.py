@@ -113,7 +113,8 @@ def candidates(correlation: Correlation, evidence: Evidence) -> pd.DataFrame:
         y = correlation.scaled(np.asarray(correlation.target.compute(facts), dtype=float))
         defined = np.isfinite(correlation.design(correlation.x(facts))).all(axis=1) & np.isfinite(y)
     rules.append((~defined, "out of domain: the form is not defined at its values"))
-    reasons = pd.Series(np.select(*zip(*rules, strict=True), default=""), index=facts.index, dtype=object)
+    conditions, texts = zip(*rules, strict=True)
+    reasons = pd.Series(np.select(conditions, texts, default=""), index=facts.index, dtype=object)
     if correlation.per_soil:
         soils = facts.loc[(reasons == "") & facts["soil"].notna(), ["source", "soil"]]
         reasons[soils.index[soils.duplicated()]] = "its soil has one vote"

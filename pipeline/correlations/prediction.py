@@ -112,7 +112,8 @@ def shrinkage_curve(
         values = chain(recipes.with_dry_end(facts, predict), predict)
         if reason := _refusal(values)[0]:
             raise ClaybaseError(
-                f"the correlations give {reason} (w_s {values['w_s'][0]:.3g}%, e_s {values['e_s'][0]:.3g}), which is unphysical"
+                f"the correlations give {reason} (w_s {values['w_s'][0]:.3g}%, e_s {values['e_s'][0]:.3g}), "
+                "which is unphysical"
             )
         scatter = _scatter(list(at), versions, at)
         draws = chain(
@@ -126,7 +127,8 @@ def shrinkage_curve(
         low, high = versions[name].members["x"].agg(["min", "max"])
         if not low * (1 - 1e-9) <= x[0, 0] <= high * (1 + 1e-9):
             warnings.append(
-                f"{name}: {CORRELATIONS[name].predictors[0].label} is {x[0, 0]:.3g}, outside its range of validity, {low:.3g} to {high:.3g}"
+                f"{name}: {CORRELATIONS[name].predictors[0].label} is {x[0, 0]:.3g}, outside its range of validity, "
+                f"{low:.3g} to {high:.3g}"
             )
     parameters = {name: float(value[0]) for name, value in values.items() if name not in facts or name == "e_0"}
     basis = ", ".join(f"{name} {versions[name].label}" for name in at)

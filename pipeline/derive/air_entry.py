@@ -55,7 +55,7 @@ def _half_width(state: State, fit: Fit) -> float:
 
 
 def _equally_good(state: State) -> Array:
-    """The air-entry values of the fits, with ψ_r held anywhere in its range, that the data cannot tell from the best."""
+    """Air-entry values of the fits, with ψ_r held anywhere in its range, that the data cannot tell from the best."""
     fit = state.retention
     if fit.curve is None or "psi_r" not in [parameter.name for parameter in fit.free]:
         return np.empty(0)
@@ -144,12 +144,16 @@ def shrinking(state: State) -> list[Value]:
     values = _values(state, (entry, residual, ends["saturation"][1] if residual > 0 else np.nan), interval, open_ended)
     bend = _break(state, float(construction_of(state, "gravimetric_water_content").air_entry[0]))
     initial, final = ends["void_ratio"]
+    ratio, change = entry / bend.value, 100 * (initial - final) / (1 + final)
     return [
         *values,
         bend,
-        replace(values[0], name="air_entry_ratio", value=entry / bend.value, unit="-", method="air_entry_value / gravimetric_break", interval=(np.nan, np.nan)),
+        replace(
+            values[0], name="air_entry_ratio", value=ratio, unit="-", method="air_entry_value / gravimetric_break",
+            interval=(np.nan, np.nan),
+        ),
         Value(
-            "volume_change", 100 * (initial - final) / (1 + final), "%", "(e_initial − e_residual)/(1 + e_residual)", state.fits,
+            "volume_change", change, "%", "(e_initial − e_residual)/(1 + e_residual)", state.fits,
             flags=state.flags + outside(residual if residual > 0 else OVEN_DRY, state.retention),
         ),
     ]  # fmt: skip

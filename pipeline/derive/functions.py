@@ -69,7 +69,8 @@ def _permeability(state: State, psi: Array, method: str, notes: list[str]) -> Ar
             air_entry = float(construction_of(state).air_entry[0])
         if not 0 < air_entry < OVEN_DRY:
             notes.append(
-                "No permeability: Sr has no inflection, so no air-entry value. Add points at higher suction, or give --permeability mualem."
+                "No permeability: Sr has no inflection, so no air-entry value. "
+                "Add points at higher suction, or give --permeability mualem."
             )
             return None
         factor, how = (
@@ -92,7 +93,8 @@ def _strength(soil: Soil, columns: dict[str, Array], net_stress: float, notes: l
     ]
     if not fits:
         notes.append(
-            "No χ, suction stress or strength: they need Sr_m, from shear or stiffness tests at several suctions. χ = Sr would overstate them in a clay."
+            "No χ, suction stress or strength: they need Sr_m, from shear or stiffness tests at several suctions. "
+            "χ = Sr would overstate them in a clay."
         )
         return []
     fit = fits[0]
@@ -105,7 +107,8 @@ def _strength(soil: Soil, columns: dict[str, Array], net_stress: float, notes: l
     else:
         columns["shear_strength"] = cohesion + (net_stress + columns["suction_stress"]) * np.tan(np.radians(angle))
         notes.append(
-            f"Strength under a net normal stress of {net_stress:g} kPa, with c′ = {cohesion:.3g} kPa and φ′ = {angle:.3g}°."
+            f"Strength under a net normal stress of {net_stress:g} kPa, "
+            f"with c′ = {cohesion:.3g} kPa and φ′ = {angle:.3g}°."
         )
     return [fit]
 
@@ -123,7 +126,8 @@ def _state(soil: Soil, retention_model: str | None, shrinkage_model: str | None)
         if lacking:
             raise ClaybaseError(f"The published retention parameters of {name!r} lack {', '.join(lacking)}.")
         raise ClaybaseError(
-            f"{name!r} has no fit of {retention_model or 'a retention model'}: it needs a retention test (water content against suction) with enough points."
+            f"{name!r} has no fit of {retention_model or 'a retention model'}: "
+            "it needs a retention test (water content against suction) with enough points."
         )
     if shrinkage_model and state.volume is None:
         raise ClaybaseError(f"{name!r} has no fit of {shrinkage_model}. `claybase show` lists its fits.")

@@ -123,7 +123,8 @@ def predicted_eta(soil: Soil) -> tuple[float, list[str]]:
     eta = PUBLISHED["eta"]["a"] + PUBLISHED["eta"]["b"] * activity
     if eta < 0:
         raise ClaybaseError(
-            f"At an activity of {activity:.2f}, above 2.26, Leong's eq. 11 gives a negative η. Add an as-compacted test."
+            f"At an activity of {activity:.2f}, above 2.26, Leong's eq. 11 gives a negative η. "
+            "Add an as-compacted test."
         )
     return eta, ["predicted_eta"] + ["beyond_verified_range"] * (activity > _VERIFIED_ACTIVITY)
 
@@ -136,7 +137,8 @@ def _of_inundated(soil: Soil, fit: Fit, stress: float) -> Value:
     s_0 = fit.values.get("s_0") or initial_saturation(soil, fit.curve, known(soil.void_ratio, e_0), e_0)
     if not s_0 > 0 or np.isnan(e_0):
         raise ClaybaseError(
-            "The strain needs the state as compacted: initial_saturation, or initial_water_content with dry_density and specific_gravity."
+            "The strain needs the state as compacted: "
+            "initial_saturation, or initial_water_content with dry_density and specific_gravity."
         )
     dry, wet = leong(
         np.array(stress), e_0, fit.values["alpha"], fit.values["beta"], np.array([s_0, 1.0]), np.array(eta)

@@ -67,10 +67,13 @@ class Job:
         scalars = np.vstack([*batch.known.values(), *limits]).T
         scalars = np.ascontiguousarray(np.where(np.isnan(scalars), np.inf, scalars))
         prefix = f"{self.model} {MODELS[self.model].revision} {solver.REVISION} "
-        return [
-            blake2b((prefix + flags + missing).encode() + row.tobytes() + points[start : start + count].tobytes(), digest_size=10).hexdigest()
-            for flags, missing, row, start, count in zip(self.flags, self.missing, scalars, batch.starts, batch.counts, strict=True)
-        ]  # fmt: skip
+        contents = (
+            (prefix + text).encode() + row.tobytes() + points[start : start + count].tobytes()
+            for text, row, start, count in zip(
+                self.flags + self.missing, scalars, batch.starts, batch.counts, strict=True
+            )
+        )
+        return [blake2b(content, digest_size=10).hexdigest() for content in contents]
 
     def _credit_shared(self, solution: solver.Solution) -> None:
         fits, columns = solution.fits, solution.parameters

@@ -45,10 +45,8 @@ def constrain(job: Job, collection: Collection, skip: Iterable[str] = ()) -> Job
 
 
 def _whole_curves(collection: Collection, model: Model) -> Job:
-    everything = Batch(
-        *(collection.points[axis].to_numpy(float) for axis in "xy"),
-        counts=collection.curves["n_points"].to_numpy(int),
-    )
+    x, y = (collection.points[axis].to_numpy(float) for axis in "xy")
+    everything = Batch(x, y, collection.curves["n_points"].to_numpy(int))
     rows = np.flatnonzero(collection.curves["kind"].to_numpy() == model.kind)
     curves = collection.curves.iloc[rows]
     job = Job(model.name, curves.index.to_numpy(), everything.take(rows), blank(len(rows)), blank(len(rows)))

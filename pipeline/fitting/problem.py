@@ -72,7 +72,7 @@ class Problem:
         low, high = self.bounds[parameter.name]
         if parameter.after not in values and not parameter.within:
             return low, high
-        if parameter.after in values:
+        if parameter.after and parameter.after in values:
             low = np.maximum(low, values[parameter.after])
         if parameter.within:
             lower, upper = parameter.within({**self.curve, **values})

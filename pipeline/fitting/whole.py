@@ -13,6 +13,15 @@ from .job import Job
 from .plan import independent_jobs
 from .results import Results, rank
 
+_FITS = [
+    "fit_id", "run_id", "curve_id", "source", "sample", "kind", "model", "status", "flags", "n_points", "sse", "rmse",
+    "r2", "aicc", "is_best", "rank", "n_free", "reason", "path", "label", "y_name",
+]  # fmt: skip
+_PARAMETERS = [
+    "fit_id", "source", "sample", "model", "origin", "name", "value", "unit", "std_error", "ci_low", "ci_high",
+    "fixed", "flags", "curve_id", "path",
+]  # fmt: skip
+
 
 def _run(jobs: list[Job]) -> list[Results]:
     return [chunk.run() for job in jobs for chunk in job.chunks()]
@@ -52,47 +61,4 @@ def as_views(results: Results, collection: Collection) -> tuple[pd.DataFrame, pd
     ]
     parameters = results.parameters.assign(origin="fitted", **{name: owners[name].to_numpy() for name in owners})
     frames.check_results(fits, parameters)
-    fits = fits[
-        [
-            "fit_id",
-            "run_id",
-            "curve_id",
-            "source",
-            "sample",
-            "kind",
-            "model",
-            "status",
-            "flags",
-            "n_points",
-            "sse",
-            "rmse",
-            "r2",
-            "aicc",
-            "is_best",
-            "rank",
-            "n_free",
-            "reason",
-            "path",
-            "label",
-            "y_name",
-        ]
-    ]
-    return fits, parameters[
-        [
-            "fit_id",
-            "source",
-            "sample",
-            "model",
-            "origin",
-            "name",
-            "value",
-            "unit",
-            "std_error",
-            "ci_low",
-            "ci_high",
-            "fixed",
-            "flags",
-            "curve_id",
-            "path",
-        ]
-    ]
+    return fits[_FITS], parameters[_PARAMETERS]

@@ -1,5 +1,7 @@
 """Retention: θ, w or Sr against suction ψ in kPa."""
 
+from typing import Any
+
 import numpy as np
 from scipy.special import erfc
 
@@ -50,7 +52,7 @@ def durner(
     return y_r + (y_s - y_r) * (weight * coarse + (1 - weight) * fine)
 
 
-def mualem(psi: Array, alpha: Array, n: Array, connectivity: float = 0.5) -> Array:
+def mualem(psi: Array, alpha: Any, n: Any, connectivity: float = 0.5) -> Array:
     """Relative permeability of a rigid van Genuchten soil: Se^l·(1 − (1 − Se^(1/m))ᵐ)²."""
     m = 1 - 1 / n
     drained = np.logaddexp(0, -n * (ln(psi) + np.log(alpha)))  # −ln(1 − Se^(1/m))
@@ -78,7 +80,10 @@ MODELS = (
             _Y_S,
             Parameter("a", "kPa", "Suction near the inflection", 1e-3, 1e6, log=True, start="x"),
             Parameter("n", "-", "Steepness", 0.05, 50, log=True, start=(0.3, 80)),
-            Parameter("m", "-", "Curvature at the dry end", 0.01, 20, log=True, start=lambda p, t: 0.15 * 15**t / p["n"] ** 0.4),
+            Parameter(
+                "m", "-", "Curvature at the dry end", 0.01, 20, log=True,
+                start=lambda p, t: 0.15 * 15**t / p["n"] ** 0.4,
+            ),
             Parameter("psi_r", "kPa", "Suction in the factor C", 1, 1e6, log=True, start=(0.03, 1e6), profiled=True),
         ),
         "y_s·C(ψ; psi_r, 10⁶) / ln(exp(1) + (ψ/a)^n)^m",

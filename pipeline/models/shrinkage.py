@@ -5,6 +5,7 @@ past the wettest point. No soil loses much more volume than water, but uniaxial 
 against ϑ may reach 3.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...schema.units import Array
 from .declaration import Model, Parameter, Search, Values, void_ratio, x_times, y_times
 from .elementary import decay, ln, logistic, softplus
 
-_E = np.e
+_E = math.e
 _STEEPEST = 3.0
 
 
@@ -266,7 +267,8 @@ MODELS = (
         (
             _transition("v_a", "ϑ at the shrinkage limit"),
             Parameter(
-                "v_b", "-", "ϑ at air entry", x_times(1e-3), lambda curve: 3 * np.maximum(curve["x_max"], curve["y_max"]),
+                "v_b", "-", "ϑ at air entry",
+                x_times(1e-3), lambda curve: 3 * np.maximum(curve["x_max"], curve["y_max"]),
                 start="x", after="v_a", corner=True,
             ),
             void_ratio("e_0", "Void ratio when dry", within=lambda p: (0, p["v_b"])),

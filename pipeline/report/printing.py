@@ -1,6 +1,7 @@
 """Draw a figure with Matplotlib, at the size of a journal's column and a half."""
 
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
@@ -9,7 +10,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from .figure import GREY, Figure
 
 _DASHES = {"line": "-", "dashed": "--", "dotted": ":"}
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
@@ -30,8 +31,8 @@ def save(figure: Figure, path: Path, subject: str) -> None:
         for series in figure.series:
             if series.hidden:
                 continue
-            common = {"color": series.colour, "label": _literal(series.name) or None}
-            if series.style == "band":
+            common: dict[str, Any] = {"color": series.colour, "label": _literal(series.name) or None}
+            if series.top is not None:
                 axes.fill_between(series.x, series.y, series.top, alpha=0.16, linewidth=0, **common)
             elif series.style in _DASHES:
                 axes.plot(
@@ -66,7 +67,7 @@ def save(figure: Figure, path: Path, subject: str) -> None:
             axes.xaxis.set_major_formatter("{x:,.8g}")
         if figure.whole_x:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        upright = {"transform": axes.get_xaxis_transform(), "fontsize": 8, "rotation": 90}
+        upright: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "fontsize": 8, "rotation": 90}
         for i, (x, label) in enumerate(figure.marks):
             axes.axvline(x, color=GREY, linewidth=0.7)
             axes.text(x, 0.98 if i else 0.02, label, ha="right", va="top" if i else "bottom", **upright)

@@ -39,7 +39,8 @@ def _on_theta(soil: Soil, model: str | None) -> Fit:
     ]
     if not fits:
         raise ClaybaseError(
-            f"HYDRUS needs a fit of {model or 'a retention model'} to volumetric water content, and {soil.properties['sample']!r} has none. `export functions` gives θ from other fits."
+            f"HYDRUS needs a fit of {model or 'a retention model'} to volumetric water content, "
+            f"and {soil.properties['sample']!r} has none. `export functions` gives θ from other fits."
         )
     return fits[0]
 
@@ -94,7 +95,8 @@ def mater_in(soil: Soil, conductivity: float | None, length: str, time: str, mod
     table = functions_of(Soil(soil.id, soil.properties, [], [fit]), suctions, fit.model.name, permeability=method).table
     if "relative_permeability" not in table:
         raise ClaybaseError(
-            f"{fit.model.name} gives this sample no air-entry value, and so no conductivity. Leave out --retention-model."
+            f"{fit.model.name} gives this sample no air-entry value, and so no conductivity. "
+            "Leave out --retention-model."
         )
     heads = from_stored(suctions, length, "kPa")
     columns = (

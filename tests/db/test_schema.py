@@ -13,10 +13,12 @@ from claybase.db.tables import metadata
 from support import cli, one, sql
 
 COLUMNS = {
-    "samples": "source sample liquid_limit plastic_limit shrinkage_limit specific_gravity initial_void_ratio initial_saturation clay silt sand dry_density saturated_conductivity cohesion friction_angle preparation",
+    "samples": "source sample liquid_limit plastic_limit shrinkage_limit specific_gravity initial_void_ratio "
+    "initial_saturation clay silt sand dry_density saturated_conductivity cohesion friction_angle preparation",
     "curves": "curve_id source sample kind path x_name y_name n_points file",
     "points": "curve_id source sample kind position x y",
-    "fits fit_history": "fit_id run_id curve_id source sample kind model status flags n_points sse rmse r2 aicc is_best",
+    "fits fit_history": "fit_id run_id curve_id source sample kind model status flags n_points "
+    "sse rmse r2 aicc is_best",
     "parameters parameter_history": "fit_id source sample model origin name value unit std_error ci_low ci_high",
     "derived": "source sample name value unit method flags",
     "correlations correlation_history": "name version origin coefficient value std_error n r2 loo_rmse",
@@ -85,7 +87,8 @@ def test_a_foreign_or_newer_file_is_refused_untouched(curated, tmp_path, command
 def test_a_migration_is_preceded_by_a_backup_and_loses_nothing(curated, tmp_path, monkeypatch):
     scripts = shutil.copytree(migrate.scripts(), tmp_path / "scripts")
     (scripts / "versions" / "next.py").write_text(
-        f"import sqlalchemy as sa\nfrom alembic import op\nrevision, down_revision = 'next', {connection.REVISIONS[-1]!r}\n"
+        "import sqlalchemy as sa\nfrom alembic import op\nrevision, down_revision = 'next', "
+        f"{connection.REVISIONS[-1]!r}\n"
         "def upgrade():\n    with op.batch_alter_table('fit', recreate='always') as fit:\n"
         "        fit.add_column(sa.Column('note', sa.Text))\n"
     )

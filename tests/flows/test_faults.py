@@ -107,7 +107,10 @@ def test_two_runs_together_lose_nothing_and_a_reader_sees_whole_runs(tmp_path):
     while any(process.poll() is None for process in processes):
         if (tmp_path / "claybase.sqlite").exists():
             with closing(sqlite3.connect("claybase.sqlite", timeout=5)) as reader:
-                counts = "SELECT (SELECT count(*) FROM curves WHERE source = 'lab'), (SELECT count(*) FROM fits WHERE source = 'lab')"
+                counts = (
+                    "SELECT (SELECT count(*) FROM curves WHERE source = 'lab'), (SELECT count(*) FROM fits "
+                    "WHERE source = 'lab')"
+                )
                 seen.add(reader.execute(counts).fetchone())
         time.sleep(0.02)
     assert [(process.communicate(), process.returncode)[1] for process in processes] == [0, 0]

@@ -142,7 +142,8 @@ def test_a_derived_value_can_be_a_target(curated, tmp_path):
     )
     cli("correlate", "entry.toml")
     rows = sql(
-        "SELECT clay, value FROM samples JOIN derived USING (source, sample) WHERE name = 'air_entry_value' AND source = 'pereira'"
+        "SELECT clay, value FROM samples JOIN derived USING (source, sample) "
+        "WHERE name = 'air_entry_value' AND source = 'pereira'"
     )
     assert refit("entry").loc["b", "value"] == pytest.approx(np.polyfit(*np.log(rows.to_numpy().T), 1)[0])
 

@@ -78,7 +78,8 @@ def test_the_published_regina_specimen(curated):
 
 def test_eq_3_gives_the_c_psi_of_table_1(curated):
     both = sql(
-        "SELECT d.value AS ours, p.value AS printed FROM derived d JOIN parameters p USING (source, sample, name) WHERE name = 'c_psi'"
+        "SELECT d.value AS ours, p.value AS printed FROM derived d JOIN parameters p USING (source, sample, name) "
+        "WHERE name = 'c_psi'"
     )
     assert len(both) == 17
     np.testing.assert_allclose(both["ours"], both["printed"], atol=0.002)

@@ -59,14 +59,18 @@ PLAIN = {
     "van_genuchten": lambda x, y_r, y_s, alpha, n: y_r + (y_s - y_r) * vg(x, alpha, n),
     "brooks_corey": lambda x, y_r, y_s, psi_b, **p: y_r + (y_s - y_r) * np.minimum(1, psi_b / x) ** p["lambda"],
     "kosugi": kosugi,
-    "durner": lambda x, y_r, y_s, alpha_1, alpha_2, n_1, n_2, weight: y_r + (y_s - y_r) * (weight * vg(x, alpha_1, n_1) + (1 - weight) * vg(x, alpha_2, n_2)),
+    "durner": lambda x, y_r, y_s, alpha_1, alpha_2, n_1, n_2, weight: (
+        y_r + (y_s - y_r) * (weight * vg(x, alpha_1, n_1) + (1 - weight) * vg(x, alpha_2, n_2))
+    ),
     "fredlund_shrinkage": lambda w, a, b, c: a * ((w / b) ** c + 1) ** (1 / c),
     "kim": lambda v, e_0, beta, phi: e_0 * np.exp(-beta * v) + phi * v,
     "peng_horn": lambda v, e_r, e_s, alpha, n, m: e_r + (e_s - e_r) * (1 + (alpha * v) ** -n) ** -m,
     "braudeau": braudeau,
     "tariq_durnford": tariq,
     "mbonimpa": lambda x, e_s, e_0, alpha, beta: e_s + (e_0 - e_s) / (1 + alpha * (x / 0.0980665) ** beta),
-    "three_linear_segments": lambda x, e_0, e_s, psi_p, psi_es: np.interp(np.log(x), np.log([psi_p, psi_es]), [e_0, e_s]),
+    "three_linear_segments": lambda x, e_0, e_s, psi_p, psi_es: (
+        np.interp(np.log(x), np.log([psi_p, psi_es]), [e_0, e_s])
+    ),
     "pereira_fredlund": lambda x, e_0, e_f, c, b: e_0 + (e_f - e_0) / (1 + (x / c) ** b),
     "habibagahi_mokhberi": lambda x, a, b: a * (x / 101.325) / (1 + b * x / 101.325) ** 2,
 }  # fmt: skip
