@@ -27,6 +27,7 @@ _SPELLINGS = {
     "bars": "bar", "cb": "kPa", "°": "deg", "degrees": "deg", "g/cc": "g/cm3", "cc": "cm3", "kg/cm2": "kgf/cm2",
     "tsf": "tsf", "t/m2": "tf/m2", "mb": "mbar", "gr": "g", "gm": "g", "gms": "g",
     "ksf": "kip/ft2", "psf": "lbf/ft2", "pcf": "lb/ft3", "mg m-3": "Mg/m3", "ml": "cm3",
+    "mmhg": "mmHg", "g kg-1": "g/kg",
 }  # fmt: skip
 # Units that measure the same thing through the density of water or through gravity.
 _EQUIVALENTS = {"kPa": (("cm", KPA_PER_CM), ("J/kg", 1.0)), "Mg/m3": (("kN/m3", 1 / 9.80665),)}

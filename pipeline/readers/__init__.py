@@ -7,19 +7,30 @@ import pandas as pd
 from ...schema.dataset import Dataset
 from ...schema.errors import ClaybaseError
 from . import ags, ags_syntax, encoding, hyprop, tables, text, unsoda, workbook
-from .grid import check_bytes
+from .grid import UNCALCULATED, check_bytes
 from .options import Options
 from .table import check_options
 
 __all__ = ["Options", "read_bytes", "read_frame"]
 
+_CALCULATE = "Sheet {!r} has formulas with no saved value. Open it in a spreadsheet program and save it again."
+
+
+def _read_workbook(data: bytes, stem: str, options: Options) -> Dataset:
+    grids = workbook.read_sheets(data)
+    if hyprop.is_hyprop(grids):
+        return hyprop.read_hyprop(grids, stem, options, Dataset("HYPROP"))
+    blank = next((grid.sheet for grid in grids if any(UNCALCULATED in row for row in grid.rows)), None)
+    notices = [] if blank is None else [_CALCULATE.format(blank)]
+    try:
+        return _not_empty(tables.read_grids(grids, stem, options, Dataset("workbook", notices=list(notices))))
+    except ClaybaseError as error:
+        raise ClaybaseError(" ".join([str(error), *notices])) from None
+
 
 def _read(data: bytes, stem: str, options: Options) -> Dataset:
     if data.startswith(workbook.SIGNATURES):
-        grids = workbook.read_sheets(data)
-        if hyprop.is_hyprop(grids):
-            return hyprop.read_hyprop(grids, stem, options, Dataset("HYPROP"))
-        return tables.read_grids(grids, stem, options, Dataset("workbook"))
+        return _read_workbook(data, stem, options)
     if data.startswith(b"%PDF"):
         raise ClaybaseError("A PDF cannot be read. Ask the lab for the spreadsheet or the AGS file.")
     notices: list[str] = []
@@ -37,10 +48,7 @@ def _not_empty(dataset: Dataset) -> Dataset:
         first = dataset.rejects.iloc[0]
         raise ClaybaseError(f"Every row is rejected. Row {first['row']}: {first['reason']}: {first['raw'][:80]!r}.")
     if not dataset.samples:
-        raise ClaybaseError(
-            f"No curve and no property follows from these columns: {'; '.join(dataset.columns[:12])}. "
-            "Name the missing one as in --column 'THEIRS=suction'."
-        )
+        raise tables.no_curve(dataset)
     return dataset
 
 

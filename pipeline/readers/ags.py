@@ -174,8 +174,10 @@ class _Reader:
                 if 0 <= saturation <= QUANTITIES["initial_saturation"].high
                 else np.nan,
             }
+            # Some laboratories repeat the test's initial void ratio on every increment.
+            chained = len({row.get("CONS_IVR") for *_, row in increments}) > 1
             for (order_, number, group, row), after in zip(increments, [*increments[1:], None], strict=True):
-                following = after[3].get("CONS_IVR", "") if after and after[0] == order_ + 1 else ""
+                following = after[3].get("CONS_IVR", "") if chained and after and after[0] == order_ + 1 else ""
                 row = row | {"CONS_INCE": _finer(row.get("CONS_INCE", ""), following)}
                 records.append(
                     self.record(group, number, row, {"CONS_INCF": "net_stress", "CONS_INCE": "void_ratio"}) | constant

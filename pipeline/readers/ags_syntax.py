@@ -41,7 +41,8 @@ def _cells(line: str, number: int) -> list[str]:
 
 def _whole_lines(text: str, starts: re.Pattern[str]) -> Iterator[tuple[int, str]]:
     """Lines with their numbers. A line break inside a quoted remark becomes a space."""
-    number, parts, quotes = 0, [], 0
+    parts: list[str] = []
+    number = quotes = 0
     for count, line in enumerate([*text.split("\n"), '"DATA",'], start=1):
         if parts and (quotes % 2 == 0 or starts.match(line)):
             yield number, " ".join(parts)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from ...schema.kinds import WATER_CONTENTS
 from ...schema.units import Array, is_unit_of, tidy, to_stored
 from .column_units import stored_unit
 from .grid import text_of
-from .headers import Header, split_unit, words_of
+from .headers import IGNORED, Header, split_unit, words_of
 from .labels import fill_down
 from .layout import Table
 from .numbers import read_numbers, roughly
@@ -40,6 +41,8 @@ def _meaning(header: Header, names: set[str | None]) -> str | None:
                 return "height"
             return None if "suction" in names or limits else "suction"
         case "s?":
+            if header.unit and is_unit_of(header.unit, "kPa"):
+                return "suction"
             if names & {"suction", "h?", "pressure?"} or tidy(header.unit or "") in ("%", "-"):
                 return "saturation"
             return None if limits else "suction"
@@ -80,8 +83,27 @@ def _check_tare(table: Table) -> None:
     if {"mass", "dry_mass"} <= table.names() and "gravimetric_water_content" not in table.names():
         for header in table.headers:
             words = set(words_of(header.text))
-            if not header.name and words & _TARE and (words & {"tare", "mass", "weight", "g"}):
-                raise _refuse(header, "may be included in the masses, which must be net. If it is not", "ignore")
+            weighed = header.name in (None, "mass", "dry_mass") and words & {"tare", "mass", "weight", "g"}
+            if weighed and words & _TARE and not header.chosen:
+                raise ClaybaseError(
+                    f"Column {header.text!r} suggests that the masses include a container. Subtract it; "
+                    f"or, if they are net, give --column '{header.text}={header.name or IGNORED}'."
+                )
+
+
+def _attach_units(table: Table) -> None:
+    """A column headed `Unit` gives, row by row, the unit of the column before it."""
+    for i, (header, beside) in enumerate(pairwise(table.headers)):
+        if header.numeric and not beside.name and words_of(beside.text)[-1:] in (["unit"], ["units"]):
+            units = [text_of(cell) for cell in table.columns[i + 1]]
+            if any(unit and is_unit_of(unit, stored_unit(header.name or "")) for unit in set(units)):
+                cells = (
+                    f"{cell:.15e} {unit}" if isinstance(cell, float) else f"{cell} {unit}"
+                    for cell, unit in zip(table.columns[i], units, strict=True)
+                )
+                given = ~np.isnan([roughly(cell) for cell in table.columns[i]])
+                table.columns[i] = np.where(given, np.array(list(cells), dtype=object), table.columns[i])
+                table.headers[i + 1] = replace(beside, text="")
 
 
 def _settle_by_cells(table: Table) -> None:
@@ -112,7 +134,7 @@ def _same_values(table: Table, *columns: int) -> bool:
     """Whether two columns are one measurement, perhaps in two units, such as kPa beside pF."""
     units = [tidy(table.headers[i].unit or "") for i in columns]
     if units[0] == units[1]:
-        return np.array_equal(*(table.columns[i] for i in columns))
+        return np.array_equal(table.columns[columns[0]], table.columns[columns[1]])
     if not table.headers[columns[0]].numeric:
         return False
     stored = stored_unit(table.headers[columns[0]].name or "")
@@ -153,6 +175,7 @@ def settle(table: Table) -> None:
     table.headers = [h if h.chosen else replace(h, name=_meaning(h, names)) for h in written]
     _settle_water_content(table)
     _check_tare(table)
+    _attach_units(table)
     _settle_by_cells(table)
     _drop_counters(table, written)
     _settle_repeats(table)
@@ -170,8 +193,9 @@ def check_unused(table: Table, x: Array, *labels: Array) -> None:
     side = np.sign(x - np.median(x)) * direction
     restarts = same & (side[:-1] >= 0) & (side[1:] <= 0) & (step * direction < 0)
     for i in unused if restarts.any() else []:
-        cells = table.columns[i]
-        codes = pd.factorize(fill_down(np.where(cells == "", None, cells)) if cells.dtype == object else cells)[0][rows]
+        cells = table.columns[i].astype(object)
+        cells[cells == ""] = None
+        codes = pd.factorize(fill_down(cells))[0][rows]
         changes = same & (codes[1:] != codes[:-1])
         explained = (changes & restarts).sum()
         if explained >= 0.8 * max(changes.sum(), restarts.sum()) and not re.search("(?i)date", table.headers[i].text):

@@ -8,6 +8,7 @@ from ...schema.dataset import PROPERTY_COLUMNS, PUBLISHED_COLUMNS, REJECT_COLUMN
 from ...schema.quantities import MEASUREMENTS, PROPERTIES, PROPERTY_NAMES, SPECIMEN_PROPERTIES
 from ...schema.units import Array, significant
 from ..models import MODELS
+from .column_units import stored_unit
 from .curves import Series, add_curves, find_series
 from .records import column, fault, has
 
@@ -89,7 +90,7 @@ def _published(records: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for name in (name for name in records if "." in name):
         model, _, parameter = name.partition(".")
-        unit = next(p.unit for p in (*MODELS[model].parameters, *MODELS[model].properties) if p.name == parameter)
+        unit = stored_unit(name)
         for _, row in records[has(records, name) & (records["fault"] == "")].iterrows():
             y_name = row["retention_of"] if MODELS[model].kind == "retention" else None
             flags = "assumed_parameter" * (name in row["assumed"].split(","))

@@ -6,7 +6,7 @@ import pandas as pd
 from ...schema.errors import ClaybaseError
 from ...schema.units import Array, is_unit_of, tidy, to_stored
 from ..models import MODELS
-from .headers import Header, choice_for
+from .headers import RESCALING, Header, choice_for
 from .layout import Table
 from .numbers import Numbers
 from .options import Options
@@ -18,7 +18,8 @@ def stored_unit(name: str) -> str:
     model, _, parameter = name.partition(".")
     if not parameter:
         return UNITS[name]
-    return next(p.unit for p in (*MODELS[model].parameters, *MODELS[model].properties) if p.name == parameter)
+    units = {p.name: p.unit for p in MODELS[model].properties} | {p.name: p.unit for p in MODELS[model].parameters}
+    return units[parameter]
 
 
 def _unit_of(header: Header, bare: Array, family: Array, options: Options, table: Table) -> tuple[str, str]:
@@ -37,6 +38,11 @@ def _unit_of(header: Header, bare: Array, family: Array, options: Options, table
                 f"To overrule it, give --column '{header.text}={name} [{given}]'."
             )
         return stated, "stated"
+    if stated and RESCALING.search(stated):
+        raise ClaybaseError(
+            f"Column {header.text!r} is scaled by {stated!r}. Convert it, or name a unit that its numbers are in, "
+            f"as in --column '{header.text}={name} [UNIT]'."
+        )
     if given:
         if not _converts(name, given):
             raise ClaybaseError(f"--unit: {given!r} is not a unit of {name}, which is stored in {stored}.")

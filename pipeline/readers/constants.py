@@ -78,7 +78,7 @@ def _sections(table: Table) -> dict[str, Array]:
         return found
     left = next((column for column, header in zip(table.columns, table.headers, strict=True) if header.text), None)
     alone = np.flatnonzero(np.all([column == "" for column in table.columns if column is not left], axis=0))
-    texts = {i: text_of(left[i]) for i in alone if left is not None and not is_missing(left[i])}
+    texts = {i: text_of(left[i]) for i in alone.tolist() if left is not None and not is_missing(left[i])}
     # Bare names head sections if one of them opens the table.
     bare = not table.named("sample") and 0 in texts and not is_reading(texts[0]) and not _heading(texts[0])
     for i, text in texts.items():

@@ -94,7 +94,7 @@ def _reject_compaction(records: pd.DataFrame, rows: Array) -> None:
         fault(records, records.index.isin(part.index[peaked]), reason)
 
 
-def _volumes(records: pd.DataFrame) -> None:
+def _volumes(records: pd.DataFrame, notices: list[str]) -> None:
     along = has(records, "suction", "gravimetric_water_content", "moisture_ratio", "net_stress")
     along &= ~has(records, "void_ratio")
     if "dry_density" in records:
@@ -105,6 +105,10 @@ def _volumes(records: pd.DataFrame) -> None:
     if (measured := along & has(records, "volume_per_mass")).any():
         gs = _constant(records, "specific_gravity", measured, "A void ratio from volumes or densities")
         _fill(records, "void_ratio", gs * column(records, "volume_per_mass") - 1)
+        water = gs * column(records, "gravimetric_water_content")
+        if (overfull := measured & (water > 1.2 * column(records, "void_ratio"))).any():
+            row = records["row"][overfull].iloc[0]
+            notices.append(f"Row {row} has far more water than voids. Check the units, and that the masses are net.")
     _fill(records, "void_ratio", column(records, "specific_volume") - 1)
 
 
@@ -120,6 +124,18 @@ def _compression_positive(records: pd.DataFrame, name: str, rows: Array, notices
     return np.where(trend < 0, -values, values)
 
 
+def _reject_unless_cumulative(records: pd.DataFrame, settlement: Array, tests: Array) -> None:
+    """A settlement counts from the start of its test: it is no dial's reading, and no single increment's share."""
+    frame = pd.DataFrame({"stress": column(records, "net_stress"), "settlement": settlement, "test": tests}).dropna()
+    by_test = frame.groupby("test")
+    steps, noise = by_test.diff(), 0.05 * by_test["settlement"].transform("max").abs()
+    offset = steps["stress"].isna() & (frame["stress"] == 0) & (frame["settlement"] > noise)
+    falling = (steps["stress"] > 0) & (steps["settlement"] < -noise) & ~has(records, "inundated")[frame.index]
+    for rows, problem in ((offset, "is not zero before loading"), (falling, "falls under a further load")):
+        spoilt = np.isin(tests, frame["test"][rows]) & ~np.isnan(settlement)
+        fault(records, spoilt, f"settlement {problem}; give the total since the start of the test")
+
+
 def _oedometer_readings(records: pd.DataFrame, notices: list[str]) -> None:
     rows = has(records, "net_stress") & has(records, "strain", "height", "settlement") & ~has(records, "void_ratio")
     if not rows.any():
@@ -133,6 +149,7 @@ def _oedometer_readings(records: pd.DataFrame, notices: list[str]) -> None:
         _fill(records, "initial_height", _first(unloaded, tests))
         start = _constant(records, "initial_height", gauged, "A void ratio from heights")
         settlement = _compression_positive(records, "settlement", gauged & np.isnan(height), notices)
+        _reject_unless_cumulative(records, np.where(gauged & np.isnan(height), settlement, np.nan), tests)
         strain = np.where(gauged, np.where(np.isnan(height), settlement, start - height) / start, strain)
     e_0 = _constant(records, "initial_void_ratio", rows, "A void ratio from strains or heights")
     _fill(records, "void_ratio", np.where(rows, e_0 - strain * (1 + e_0), np.nan))
@@ -154,7 +171,7 @@ def convert(records: pd.DataFrame, notices: list[str]) -> None:
     with np.errstate(all="ignore"):  # a zero mass gives an infinite value, which validation rejects
         if {"mass", "dry_density", "specific_volume", "volume_per_mass", "volume", "diameter"} & set(records):
             _masses(records)
-            _volumes(records)
+            _volumes(records, notices)
         if "net_stress" in records:
             _oedometer_readings(records, notices)
         if "plasticity_index" in records:

@@ -55,7 +55,7 @@ def find_series(records: pd.DataFrame) -> Iterator[Series]:
         records["moisture_ratio"] = np.where(
             has(records, "moisture_ratio"), column(records, "moisture_ratio"), significant(ratio)
         )
-    candidates = [
+    candidates: list[tuple[str, str, str, Array | bool]] = [
         *(("retention", "suction", name, suction) for name in WATER_CONTENTS),
         ("shrinkage", "gravimetric_water_content", "void_ratio", volume),
         ("shrinkage", "moisture_ratio", "void_ratio", volume & ~weighed),

@@ -12,21 +12,36 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 30_000_000
 
+UNCALCULATED = "=formula"
+"""Stands in a cell whose formula was saved without its value."""
+
 
 def check_bytes(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise ClaybaseError(f"The file has {size / 1e6:,.0f} MB; the limit is {MAX_FILE_BYTES / 1e6:.0f}. Split it.")
 
 
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise ClaybaseError(
+            f"The workbook unpacks to {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:.0f}. Split it."
+        )
+
+
+def _check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        mend = "Split it, or delete stray cells far from the data."
+        raise ClaybaseError(f"The file spans {count:,} {what}; the limit is {limit:,}. {mend}")
+
+
+def check_cells(count: int) -> None:
+    _check_count(count, MAX_CELLS, "cells")
+
+
 def check_shape(rows: int, columns: int) -> None:
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            mend = "Split it, or delete stray cells far from the data."
-            raise ClaybaseError(f"The table spans {count:,} {what}; the limit is {limit:,}. {mend}")
+    _check_count(rows, MAX_ROWS, "rows")
+    _check_count(columns, MAX_COLUMNS, "columns")
+    check_cells(rows * columns)
 
 
 @dataclass

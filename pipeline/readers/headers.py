@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...schema.errors import ClaybaseError, unknown
 from ..models import MODELS
 from .options import Options
-from .vocabulary import LABELS, NAMES, PATH_WORDS, UNITS, key
+from .vocabulary import LABELS, NAMES, STATE_WORDS, UNITS, key
 
 _NARROW = str.maketrans("（）［］【】％", "()[][]%")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
@@ -19,11 +19,12 @@ _TRAILING_UNIT = re.compile(
 )
 NOT_MEASURED = re.compile(
     r"\b(sd|se|std|stdev|err|error|cv|fit|fitted|model|modell?ed|predicted|calc|calculated|min|max|final|initial"
-    r"|log|log10|ln|sat|saturated|residual)\b",
+    r"|log|log10|ln|sat|saturated|residual|oven)\b",
     re.IGNORECASE,
 )
 """Words that mark a column as something other than the measurement itself."""
-_MULTIPLIER = re.compile(r"[x×*/÷] ?10|10\^?[-−]\d|10\^|^10+$|\de[-+]?\d")
+RESCALING = re.compile(r"[x×*/÷] ?10|10\^?[-−]\d|10\^|^10+$|\de[-+]?\d|(?i:wet (basis|mass|weight)|^w\.?b\.?$)")
+"""Beside a unit, these change what the numbers mean."""
 SUCTIONS = ("suction", "h?", "pressure?")
 _WATER = ("water_content?", "volumetric_water_content", "gravimetric_water_content")
 IGNORED = "ignore"
@@ -60,7 +61,9 @@ def _name_of(text: str) -> str | None:
         first, second = NAMES.get(key(words[:cut])), NAMES.get(key(words[cut:]))
         if first and second and (name := _agreed(first, second)):
             return name
-    if numbered := re.fullmatch(r"(diameter|dia|d|thickness|height|t|h)(?:reading)?\d", key(words)):
+    if numbered := re.fullmatch(r"(diameter|dia|d|thickness|height|t|h)(?:reading)?\d", key(words)) or re.fullmatch(
+        r"(diameter|thickness|height)([a-f]|top|middle|bottom)", key(words)
+    ):
         return "diameter" if numbered[1].startswith("d") else "height"
     return None
 
@@ -137,11 +140,10 @@ def recognise(text: str) -> Header:
         refined = None if note.lower() in ("m", "psi", "pf") else _name_of(f"{bare} {note}")
         if refined and re.search(r"\w", note) and "%" not in note:
             name = refined
-        elif len(note) > 4 and note.lower() in PATH_WORDS:
+        elif len(note) > 4 and note.lower() in STATE_WORDS:
             return Header(text)  # one of a wide table's columns
         elif note and unit != "pF":
-            multiplied = unit and _MULTIPLIER.search(unit)
-            unit = f"{unit} {note}" if multiplied else note
+            unit = f"{unit} {note}" if unit and RESCALING.search(unit) else note
     return with_unit(Header(text, name), unit)
 
 

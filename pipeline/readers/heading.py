@@ -11,24 +11,30 @@ from .grid import Grid, filled, text_of
 from .headers import SUCTIONS, Header, read_header, recognise, with_unit
 from .numbers import is_number, is_reading
 from .options import Options
+from .stacked import joined
 from .vocabulary import UNITS
 
 _NAMING = ("sample", "name?", "site", "soil")
+_ERROR = re.compile(r"#(N/A|n/a|NAME\?|[A-Z/0]+!)")
 _UNITS_OR_SYMBOLS = ("m", "psi", "pf")
 
 
 @dataclass
 class Heading:
-    """`start` and `first` index the header row and the first row of data. `data` are the columns of numbers."""
+    """`start` and `first` index the header row and the first row of data. `data` are the columns of numbers.
+
+    From the column `aside` on, the cells are notes that stand beside the table.
+    """
 
     headers: list[Header]
     data: list[int]
     start: int
     first: int
+    aside: int | None
 
 
 def is_comment(row: list[Any]) -> bool:
-    return isinstance(row[0], str) and row[0].startswith("#") and row[0].upper() != "#N/A"
+    return isinstance(row[0], str) and row[0].startswith("#") and not _ERROR.fullmatch(row[0])
 
 
 def has_data(row: list[Any], columns: list[int]) -> bool:
@@ -50,6 +56,13 @@ def _data_columns(row: list[Any], headers: list[Header]) -> list[int]:
     if len(measured) == 1 and headers[measured[0]].name in SUCTIONS and cells >= 3:
         return measured  # a column per sample, some with numbers for names
     return []
+
+
+def _aside(row: list[Any], headers: list[Header]) -> int | None:
+    """The empty column that parts a table's headers from notes such as `Gs, 2.7`."""
+    number = next((i for i, cell in enumerate(row) if is_number(cell)), 0)
+    gap = max((i for i in range(number) if row[i] == ""), default=0)
+    return gap if sum(header.numeric for header in headers[:gap]) >= 2 else None
 
 
 def _names_in(row: list[Any], options: Options) -> int:
@@ -111,13 +124,18 @@ def heading_at(grid: Grid, at: int, options: Options) -> Heading | None:
     fewest = 1 if options.values else 2
     if len(filled(row)) < fewest:
         return None
+    both = joined(row, grid.rows[at + 1], options) if at + 1 < len(grid.rows) and grid.delimiter != " " else None
+    row, first = (both, at + 2) if both else (row, at + 1)
     headers = [read_header(text_of(cell), options) for cell in row]
     if {"A", "B"} <= {header.text for header in headers}:  # then E and S are samples too
         headers = [Header(h.text) if re.fullmatch("[A-Z]", h.text) and not h.chosen else h for h in headers]
     data = _data_columns(row, headers)
+    aside = None if data else _aside(row, headers)
+    if aside:
+        headers[aside:] = [Header("")] * (len(headers) - aside)
+        data = _data_columns(row[:aside], headers)
     if not data:
         return None
-    first = at + 1
     for below in grid.rows[first : first + 2]:
         if not _is_subheader(below, headers, data):
             break
@@ -127,7 +145,7 @@ def heading_at(grid: Grid, at: int, options: Options) -> Heading | None:
         first += 1
     for below in grid.rows[first : first + 8]:
         if has_data(below, data) and len(below) >= fewest:
-            return Heading(headers, data, at, first)
+            return Heading(headers, data, at, first, aside)
         if _names_in(below, options) >= 2:
             break
     return None

@@ -18,6 +18,7 @@ from .records import add_fault
 from .vocabulary import LABELS, path_of, preparation_of, truth_of
 
 _FLAGS = ("inundated", "generated", "non_plastic")
+_DITTO = ("", '"', "''", "〃", "„", "”", '-"-', "ditto", "idem")
 _CODES: dict[str, Callable[[str], Any]] = {
     "path": path_of,
     "retention_of": lambda text: text if text in WATER_CONTENTS else None,
@@ -31,7 +32,7 @@ def _mapped(cells: Array, function: Callable[[Any], Any]) -> Array:
 
 def _text(cell: Any) -> str | None:
     text = re.sub(r'^="(.*)"$', r"\1", text_of(cell).strip())
-    return unicodedata.normalize("NFC", " ".join(text.split())) or None
+    return None if text.lower() in _DITTO else unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 def fill_down(values: Array, *blocks: Array) -> Array:

@@ -160,6 +160,10 @@ def _shape_faults(rows: list[list[Any]], width: int, delimiter: str) -> Array:
     return faults
 
 
+def _some(numbers: list[int]) -> str:
+    return ", ".join(map(str, numbers[:8])) + " …" * (len(numbers) > 8)
+
+
 def _table(grid: Grid, heading: Heading, body: _Body, notes: list[list[Any]]) -> Table:
     rows = [grid.rows[i] for i in body.rows]
     width = len(heading.headers)
@@ -171,8 +175,16 @@ def _table(grid: Grid, heading: Heading, body: _Body, notes: list[list[Any]]) ->
     table = Table(grid.sheet, heading.headers, list(cells.T), numbers, faults, notes, above, grid.delimiter)
     table.hides_percent = grid.hides_percent
     if body.skipped:
-        listed = ", ".join(str(grid.numbers[i]) for i in body.skipped[:8]) + " …" * (len(body.skipped) > 8)
-        table.notices.append(f"Skipped as comments or summaries: row {listed}.")
+        table.notices.append(f"Skipped as comments or summaries: row {_some([grid.numbers[i] for i in body.skipped])}.")
+    if grid.delimiter:
+        needed = max(heading.data) + 1
+        short = [
+            number for number, row, why in zip(numbers, rows, faults, strict=True) if 1 < len(row) < needed and not why
+        ]
+        if short:
+            table.notices.append(
+                f"Row {_some(short)}: fewer cells than headers, so the last columns are taken as empty."
+            )
     return table
 
 
@@ -200,13 +212,14 @@ def find_tables(grid: Grid, options: Options) -> list[Table]:
         stop = _foot_end(grid, body.end, following.start) if following else len(grid.rows)
         if body.rows:
             notes = grid.rows[start : heading.start] + grid.rows[body.end : stop]
+            notes += [row[heading.aside :] for row in grid.rows[heading.start : body.end] if heading.aside]
             tables.append(_table(grid, heading, body, notes))
         heading, start = following, stop
     return tables
 
 
 def transposed(grid: Grid) -> Grid | None:
-    """A grid whose headers run down its first column, turned over; None if numbers start any row. Titles stay on top."""
+    """A grid whose headers run down its first column, turned over under its titles; None if numbers start a row."""
     titles = [row for row in grid.rows if len(filled(row)) == 1]
     rows = [row for row in grid.rows if len(filled(row)) > 1]
     if not 1 < len(rows) <= _HEADER_SEARCH or any(is_number(filled(row)[0]) for row in rows):

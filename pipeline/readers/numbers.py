@@ -11,7 +11,10 @@ import pandas as pd
 from ...schema.errors import ClaybaseError
 from ...schema.units import Array
 
-_MISSING = {"", *r"- -- --- . ? na n/a n.a. n.a nan null none nd n.d. n/d #n/a \n missing".split()}
+_MISSING = {
+    *("", "-", "--", "---", ".", "?", "nan", "null", "none", "missing", r"\n"),
+    *("na", "n/a", "#n/a", "n.a.", "n.a", "nd", "n.d.", "n/d"),
+}
 _SENTINELS = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9, -9999.99)
 _NON_PLASTIC = re.compile(r"n[./]?p\.?|non[- ]?plastic", re.IGNORECASE)
 _NUMBER = re.compile(

@@ -12,7 +12,7 @@ from ...schema.units import Array, tidy
 from .ambiguity import check_unused, settle
 from .column_units import convert_column
 from .constants import with_constants
-from .grid import text_of
+from .grid import UNCALCULATED, text_of
 from .headers import IGNORED, Header, named
 from .labels import fill_down, read_labels, sample_names
 from .layout import Table
@@ -22,14 +22,16 @@ from .records import add_fault
 from .scales import FRACTIONS, LIMITS
 from .vocabulary import UNITS
 
+_STRESSES = ("net_stress", "net_normal_stress", "net_mean_stress")
 _LARGE = {
-    *("suction", "net_stress", "net_normal_stress", "net_mean_stress", "shear_strength", "cohesion"),
+    *("suction", *_STRESSES, "shear_strength", "cohesion"),
     *("mass", "dry_mass", "volume", "saturated_conductivity"),
 }
 _ALONG_A_CURVE = {*MEASUREMENTS, "mass", "specific_volume"}
 _FOR_VOID_RATIO = ("strain", "settlement", "height", "diameter", "volume", "specific_volume", "initial_height")
 _POSITIVE = ("mass", "dry_mass", "volume", "diameter", "height", "initial_height")
 _OF_A_SPECIMEN = {"initial_void_ratio", "initial_saturation", "dry_mass", "initial_height"}
+_HELD = (*((stress, "suction") for stress in _STRESSES), ("suction", "net_stress"))
 
 
 def check_options(options: Options) -> None:
@@ -52,6 +54,13 @@ def _is_spare(header: Header, names: set[str | None]) -> bool:
     if header.name in _FOR_VOID_RATIO:
         return "void_ratio" in names
     return header.name in ("mass", "dry_mass") and {"void_ratio", "gravimetric_water_content"} <= names
+
+
+def _check_calculated(table: Table) -> None:
+    for header, cells in zip(table.headers, table.columns, strict=True):
+        used = header.name not in (None, IGNORED) and not _is_spare(header, table.names())
+        if used and not table.delimiter and cells.dtype == object and (blank := cells == UNCALCULATED).any():
+            raise ClaybaseError(f"Column {header.text!r} has no value on row {table.rows[blank][0]}.")
 
 
 def _read_numbers(table: Table, options: Options) -> dict[int, Numbers]:
@@ -117,12 +126,23 @@ def _read_quantities(table: Table, samples: Array, faults: Array, options: Optio
     return found | {name: _mean(name, repeats, faults) for name, repeats in readings.items()}
 
 
+def _carry_conditions(records: dict[str, Any], specimen: list[Array]) -> None:
+    """A stress or suction that is held constant may stand only on the first row of each run of points."""
+    for held, varied in _HELD:
+        if held in records and varied in records:
+            given, along = ~np.isnan(records[held]), ~np.isnan(records[varied])
+            same = np.all([label[1:] == label[:-1] for label in specimen], axis=0)
+            if not (given[1:] & given[:-1] & same).any():
+                records[held] = np.where(along, fill_down(records[held], *specimen), records[held])
+
+
 def read_records(table: Table, default_name: str, options: Options, dataset: Dataset) -> pd.DataFrame:
     """The records of one long table. How it was read is added to `dataset`."""
-    series = {"series": table.columns[i] for i in table.named("series")}
+    series = {"series": table.columns[table.named("series")[0]]} if table.named("series") else {}
     table = table.having([i for i, header in enumerate(table.headers) if header.name != "series"])
     table = with_constants(table, default_name, options)
     settle(table)
+    _check_calculated(table)
 
     samples = sample_names(table, default_name, bool(table.names() & _ALONG_A_CURVE))
     faults = table.faults.copy()
@@ -133,6 +153,7 @@ def read_records(table: Table, default_name: str, options: Options, dataset: Dat
     specimen = [samples, *(labels[name] for name in ("curve", "series") if name in labels)]
     for name in _OF_A_SPECIMEN & set(records):
         records[name] = fill_down(records[name], *specimen)
+    _carry_conditions(records, specimen)
     x = next((name for name in ("suction", "gravimetric_water_content") if name in records), None)
     if x and "net_stress" not in records and (x == "suction" or "void_ratio" in records):
         conditions = [labels[name] for name in ("path", "inundated") if name in labels]

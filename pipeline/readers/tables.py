@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...schema.dataset import Dataset
 from ...schema.errors import ClaybaseError
+from ...schema.quantities import MEASUREMENTS
 from .assemble import assemble
 from .conversions import convert
 from .grid import Grid, filled, text_of
@@ -14,7 +15,7 @@ from .headers import read_header
 from .layout import Table, find_tables, transposed
 from .numbers import is_number
 from .options import Options
-from .records import stack
+from .records import has, stack
 from .table import read_records
 from .vocabulary import PATH_IN_NAME, path_of
 from .wide import lengthen
@@ -35,12 +36,23 @@ def _records(table: Table, name: str, options: Options, dataset: Dataset) -> lis
         raise ClaybaseError(f"Sheet {table.sheet!r}: {error}" if table.sheet else str(error)) from None
 
 
+def no_curve(dataset: Dataset) -> ClaybaseError:
+    return ClaybaseError(
+        f"No curve follows from these columns: {'; '.join(dataset.columns[:12])}. "
+        "Name the missing one as in --column 'THEIRS=suction'."
+    )
+
+
 def _finish(parts: list[pd.DataFrame], dataset: Dataset) -> Dataset:
     records = stack(parts)
     dataset.columns = list(dict.fromkeys(dataset.columns))
     dataset.notices = list(dict.fromkeys(dataset.notices))
     convert(records, dataset.notices)
-    return assemble(records, dataset)
+    assemble(records, dataset)
+    readings = records["sample"][has(records, *MEASUREMENTS, "mass", "volume", "height", "strain", "settlement")]
+    if dataset.curves.empty and dataset.rejects.empty and readings.value_counts().max() >= 3:
+        raise no_curve(dataset)  # its properties alone would pass for success
+    return dataset
 
 
 def _no_table(grids: list[Grid]) -> ClaybaseError:
@@ -79,9 +91,11 @@ def _titles(tables: list[Table]) -> list[str] | None:
 
 def _read_sheet(tables: list[Table], stem: str, options: Options, dataset: Dataset) -> list[pd.DataFrame]:
     names = _titles(tables) or [_sample_of_sheet(tables[0].sheet, stem)] * len(tables)
-    parts = []
+    parts, introduced = [], None
     for number, (table, name) in enumerate(zip(tables, names, strict=True)):
-        for records in _records(table, name, options, dataset):
+        for records in _records(table, introduced or name, options, dataset):
+            if table.named("sample"):  # a table of one row introduces the sample of the tables under it
+                introduced = records["sample"].iloc[0] if len(records) == 1 else None
             if len(tables) > 1:  # each table holds specimens of its own
                 records["series"] = records.get("series", 0.0) * len(tables) + number
             parts.append(records)

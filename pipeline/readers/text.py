@@ -18,7 +18,7 @@ def _numeric_share(lines: list[str], delimiter: str) -> float:
     for line in lines:
         row = line.split() if delimiter == " " else re.findall(f'"[^"]*"|[^{delimiter}]+', line)
         cells = [cell.strip(' "') for cell in row if re.search(r"\d", cell)]
-        shares.append(sum(map(is_number, cells)) / max(len(cells), 1))
+        shares.append(sum(is_number(cell) and not cell.endswith(",") for cell in cells) / max(len(cells), 1))
     return sum(shares) / max(len(shares), 1)
 
 

@@ -70,8 +70,8 @@ _ALIASES = {
     "specific_gravity": "gs|sg|specific gravity solids|particle density|ρs|rho s|grain density|density solids",
     "initial_void_ratio": "e0|eo|initial e|ei|e initial|void ratio initial|initial voids ratio",
     "initial_saturation": "s0|sr0|sri|initial degree saturation",
-    "initial_water_content": "w0|wi|wn|initial w|nmc|natural water content|natural moisture content|initial moisture content"
-    "|compaction water content",
+    "initial_water_content": "w0|wi|wn|initial w|nmc|natural water content|natural moisture content"
+    "|initial moisture content|compaction water content",
     "clay": "clay content|clay fraction",
     "silt": "silt content|silt fraction",
     "sand": "sand content|sand fraction",
@@ -79,8 +79,9 @@ _ALIASES = {
     "saturated_conductivity": "ks|ksat|saturated hydraulic conductivity|saturated permeability",
     "cohesion": "effective cohesion|c'",
     "friction_angle": "effective friction angle|angle friction|angle internal friction|φ'|phi'",
-    "mass": "wet mass|mass wet|mass specimen|mass sample|total mass|specimen mass|sample mass|moist mass|wet weight|weight|m",
-    "dry_mass": "oven dry mass|mass solids|mass dry|dry weight|md|ms",
+    "mass": "wet mass|mass wet|mass specimen|mass sample|total mass|specimen mass|sample mass|moist mass"
+    "|wet weight|weight|m",
+    "dry_mass": "oven dry mass|oven dried mass|mass oven dry|mass oven dried|mass solids|mass dry|dry weight|md|ms",
     "volume": "total volume|specimen volume|sample volume",
     "diameter": "d|dia|diam",
     "height": "thickness|t|specimen height|sample height",
@@ -119,6 +120,8 @@ PATH_IN_NAME = re.compile(r"[\s_(-]*(?<![a-z])(drying|wetting)(?![a-z])[\s_)-]*"
 _TRUTH_WORDS = dict.fromkeys(
     ("1", "true", "t", "yes", "y", "x", "inundated", "flooded", "soaked", "wet"), 1.0
 ) | dict.fromkeys(("0", "false", "f", "no", "n", "dry", "as compacted", "as-compacted", "natural", "unsoaked"), 0.0)
+STATE_WORDS = {*PATH_WORDS, *(word for word in _TRUTH_WORDS if len(word) > 5)}
+"""In brackets after a header, these tell columns apart, and are no unit."""
 
 
 def _word(text: str) -> str:

@@ -8,12 +8,13 @@ import numpy as np
 from ...schema.errors import ClaybaseError
 from ...schema.kinds import WATER_CONTENTS
 from ...schema.quantities import PROPERTIES
+from ...schema.units import is_unit_of
 from .grid import text_of
 from .headers import NOT_MEASURED, SUCTIONS, Header, basis_of, choice_for, named, recognise, split_unit, with_unit
 from .layout import Table
 from .numbers import is_number
 from .options import Options
-from .vocabulary import PATH_WORDS
+from .vocabulary import PATH_WORDS, STATE_WORDS, truth_of
 
 _Y_NAMES = (*WATER_CONTENTS, "water_content?", "void_ratio")
 _ALSO_SAMPLE_NAMES = ("sand", "silt", "clay", "diameter", "height")
@@ -21,6 +22,15 @@ _DIGITS = r"\d+/\d+|0_\d+|\d{1,3}(?: \d{3})+|\d(?:[\d.,]*\d)?(?:[eE][-+]?\d+)?|(
 _LEVEL = re.compile(
     rf"pF[\s_=]*(?P<pf>[-−]?(?:\d_\d+|{_DIGITS}))"
     rf"|(?P<value>{_DIGITS})[\s_\[(]*(?P<unit>[khm]?Pa|[cm]?bars?|psi|[cm]?m|pF|J/kg)(?![a-z])(?:\s?H2O)?[\])]?",
+    re.IGNORECASE,
+)
+_TELLING = {
+    "suction": r"suction|potential|tension|ψ|pf|shrink|drying|wetting|retention",
+    "net_stress": r"stress|σ|load|oedom|consolid|compress",
+}
+_BOOKKEEPING = re.compile(
+    r"(no|nr|n°|#|)\.?|(point|step|stage|reading|row)( no\.?| number)?|number|index|(elapsed |equilibration )?time"
+    r"|date|days?|hours?|duration|temp\.?|temperature|(relative )?humidity|rh|notes?|remarks?|comments?",
     re.IGNORECASE,
 )
 _MEAN = re.compile(r"\b(mean|average|avg|median)\b", re.IGNORECASE)
@@ -36,7 +46,7 @@ def _within(text: str, names: tuple[str, ...]) -> tuple[Header, str] | None:
             start, end = words[first][0], words[first + length - 1][1]
             header = recognise(bare[start:end])
             if header.name in names and header.text.lower() not in ("water", "moisture"):
-                units = [note for note in notes if note.lower() not in PATH_WORDS and not NOT_MEASURED.search(note)]
+                units = [note for note in notes if note.lower() not in STATE_WORDS and not NOT_MEASURED.search(note)]
                 rest = " ".join([bare[:start], bare[end:], *(note for note in notes if note not in units)])
                 return replace(with_unit(header, units[-1] if units else None), text=text), rest.strip(" _-,:")
     return None
@@ -97,7 +107,8 @@ def _level(text: str) -> _Level | None:
     before, after = text[: match.start()], text[match.end() :]
     if re.search(r"\d[-–_.p/ ]$", before) or re.match(r"[-–_.p]\d", after if match["pf"] else ""):
         raise ClaybaseError(
-            f"The suction in the header {text!r} is unclear. Write it as in 'θ 33 kPa', or give --column '{text}=ignore'."
+            f"The suction in the header {text!r} is unclear. "
+            f"Write it as in 'θ 33 kPa', or give --column '{text}=ignore'."
         )
     number = (match["pf"] or match["value"]).replace("_", ".")
     if share := re.fullmatch(r"(\d{1,3})/([1-9]\d{0,2})", number):
@@ -107,15 +118,28 @@ def _level(text: str) -> _Level | None:
     return _Level(f"{sign}{number} {match['unit'] or 'pF'}", rest)
 
 
+def _levels_are(table: Table, texts: list[str], options: Options) -> str:
+    """Over void ratios, pressures in the header may be suctions or loads. The user or a title says which."""
+    given = {"suction", "net_stress"} & set(options.units)
+    words = " ".join(text_of(cell) for row in [*table.notes[:50], [table.sheet], texts] for cell in row)
+    meant = given or {name for name, pattern in _TELLING.items() if re.search(pattern, words, re.IGNORECASE)}
+    if len(meant) != 1:
+        raise ClaybaseError(
+            f"Headers such as {texts[0]!r} may be suctions or loads. Give --unit 'suction=kPa' or 'net_stress=kPa'."
+        )
+    return meant.pop()
+
+
 def _per_suction(table: Table, options: Options) -> list[Table] | None:
-    if table.names() & set(SUCTIONS):
+    if table.names() & set(SUCTIONS) or _axes(table):
         return None
     unknown = {i: header.text for i, header in enumerate(table.headers) if not header.name}
     if sum(bool(re.search(r"\d", text)) for text in unknown.values()) < 2:
         return None
     if table.names() & set(PROPERTIES):  # `Passing 2 mm` in a table of index properties is no suction
         unknown = {i: text for i, text in unknown.items() if not re.search(r"\d ?[mµμ]m\b", text)}
-    levels = {i: level for i, text in unknown.items() if (level := _level(text))}
+    under = {i: unit for i in unknown if (unit := table.headers[i].unit) and is_unit_of(unit, "kPa")}
+    levels = {i: level for i, text in unknown.items() if (level := _level(f"{text} {under.get(i, '')}".strip()))}
     levels = {i: levels[i] for i in _measured_only(table, list(levels))}
     if len(levels) < 2:
         return None
@@ -126,8 +150,11 @@ def _per_suction(table: Table, options: Options) -> list[Table] | None:
         words = re.findall(r"[a-z]{6,}", level.rest.lower())
         path = next((word for word in words if word in PATH_WORDS), "")
         units = [note for note in split_unit(level.rest)[1] if note.lower() != path]
-        quantity = _cell_quantity(table, level.rest, table.headers[i].unit or (units or [None])[-1], options)
+        unit = None if i in under else table.headers[i].unit
+        quantity = _cell_quantity(table, level.rest, unit or next(reversed(units), None), options)
         groups.setdefault((quantity, path), []).append(i)
+    if {quantity.name for quantity, _ in groups} == {"void_ratio"} and not table.named("net_stress"):
+        x = replace(x, name=_levels_are(table, [table.headers[i].text for i in levels], options))
     parts = []
     for (quantity, path), chosen in groups.items():
         rest = table.having([i for i in range(len(table.headers)) if i not in levels])
@@ -145,6 +172,8 @@ def _label(table: Table, text: str) -> tuple[Header, str]:
     """What a column's own name tells: the path, a replicate of the row's sample, or the sample."""
     replicate = table.named("sample") or re.match(r"rep(licate)?[\W_]*\d", text, re.IGNORECASE)
     name = "path" if len(text) > 1 and text.lower() in PATH_WORDS else "curve" if replicate else "sample"
+    if table.named("net_stress") and not table.names() & set(SUCTIONS) and len(text) > 2 and truth_of(text) is not None:
+        name = "inundated"
     return Header("the column names", name, chosen=True), text
 
 
@@ -155,9 +184,29 @@ def _labels(table: Table, text: str) -> list[tuple[Header, str]]:
     return [_label(table, part) for part in (path and path[0], rest) if part and not _MEAN.fullmatch(part)]
 
 
+def _axes(table: Table) -> list[int]:
+    """The columns of stress or water content, in a table that has a column of void ratios for each sample."""
+    names = {header.name for header in table.headers if header.numeric and header.name not in PROPERTIES}
+    if len(names) != 1 or not names <= {"net_stress", "gravimetric_water_content", "water_content?", "moisture_ratio"}:
+        return []
+    title = _titled_quantity(table)
+    own = sum(bool(_within(h.text, ("void_ratio",))) and not _LEVEL.search(h.text) for h in table.headers if not h.name)
+    titled = title and title.name == "void_ratio" and not table.named("sample")
+    return table.named(names.pop() or "") if own > 1 or titled else []
+
+
+def _own_axis(keep: list[int], axes: list[int], chosen: list[int], column: int) -> list[int]:
+    """The columns to keep beside this one. Where x and y alternate, each y goes with the x before it."""
+    if len(axes) < 2 or column < axes[0]:
+        return keep
+    nearest = max(i for i in axes if i < column)
+    return [i for i in keep if i not in axes or not any(min(i, nearest) < j < max(i, nearest) for j in chosen)]
+
+
 def _per_sample(table: Table, options: Options) -> list[Table] | None:
-    suctions = [i for i, header in enumerate(table.headers) if header.name in SUCTIONS]
-    if not suctions or table.names() & set(_Y_NAMES):
+    axes = _axes(table)
+    xs = axes or [i for i, header in enumerate(table.headers) if header.name in SUCTIONS]
+    if not xs or (table.names() & set(_Y_NAMES) and not axes):
         return None
     candidates = [
         i
@@ -165,10 +214,11 @@ def _per_sample(table: Table, options: Options) -> list[Table] | None:
         if header.text
         and (not header.name or (header.name in _ALSO_SAMPLE_NAMES and not header.unit and not header.chosen))
         and any(map(is_number, table.columns[i][:200]))
+        and not _BOOKKEEPING.fullmatch(split_unit(header.text)[0])
     ]
     chosen = _measured_only(table, candidates)
     keep = [i for i in range(len(table.headers)) if i not in chosen]
-    others = {table.headers[i].name for i in keep if table.headers[i].numeric and i not in suctions}
+    others = {table.headers[i].name for i in keep if table.headers[i].numeric and i not in xs}
     explicit = "values" in options.columns or any(_within(table.headers[i].text, _Y_NAMES) for i in chosen[:1])
     if others - ({*PROPERTIES, "net_stress"} if explicit else set()):
         return None
@@ -177,11 +227,12 @@ def _per_sample(table: Table, options: Options) -> list[Table] | None:
         header = table.headers[i]
         found = _within(header.text, _Y_NAMES)
         bare, notes = split_unit(header.text)
-        units = [note for note in notes if note.lower() not in PATH_WORDS]
-        quantity = _cell_quantity(table, header.text, header.unit or (units or [None])[-1], options)
+        units = [note for note in notes if note.lower() not in STATE_WORDS]
+        quantity = _cell_quantity(table, header.text, header.unit or next(reversed(units), None), options)
         name = found[1] if found else " ".join([bare, *(note for note in notes if note not in units)])
         specimen = Header("", "series"), np.full(len(table.rows), float(i))
-        parts.append(table.having(keep, *_labels(table, name), (quantity, table.columns[i]), specimen))
+        beside = _own_axis(keep, xs, chosen, i)
+        parts.append(table.having(beside, *_labels(table, name), (quantity, table.columns[i]), specimen))
     return parts or None
 
 
