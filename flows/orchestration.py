@@ -1,7 +1,7 @@
 """The Prefect flows. A task is one file, one model on a chunk of curves, the correlations or the report."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, cast
+from typing import Any
 
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
@@ -34,8 +34,19 @@ def step(function: Callable[[], Any]) -> opaque:
 
 
 @task(name="fit", retries=1, **_NOT_KEPT)
-def fit_chunk(job: Job) -> opaque:
-    return opaque(job.run())
+def fit_chunk(job: Job) -> Results:
+    """No `opaque` here: Dask would take it for a plain tuple."""
+    return job.run()
+
+
+def _from_cluster(future: Any) -> Results:
+    try:
+        return future.result()
+    except Exception as error:
+        raise ClaybaseError(
+            f"The Dask cluster could not fit ({type(error).__name__}: {error}). Nothing was changed. "
+            "Its workers need this version of claybase and must reach the Prefect server."
+        ) from error
 
 
 def _label(job: Job) -> str:
@@ -57,8 +68,8 @@ class AsTasks(Direct):
 
     def fit(self, jobs: list[Job]) -> Iterable[Results]:
         if self.on_cluster:
-            futures = [fit_chunk.with_options(task_run_name=_label(job)).submit(cast(Job, opaque(job))) for job in jobs]
-            return (future.result().unwrap() for future in futures)
+            futures = [fit_chunk.with_options(task_run_name=_label(job)).submit(job) for job in jobs]
+            return map(_from_cluster, futures)
         return (
             self.call("fit", _label(job).removeprefix("fit "), lambda job=job, future=future: finish(job, future))  # type: ignore[misc]
             for job, future in zip(jobs, self.workers.start(jobs), strict=True)

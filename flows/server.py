@@ -64,7 +64,7 @@ def _settings(home: Path, url: str, lasting: bool) -> dict[str, str]:
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
             "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
         }
-    return settings | {"PREFECT_SERVER_UI_ENABLED": "false"}
+    return settings | {"PREFECT_SERVER_UI_ENABLED": "false", "PREFECT_LOGGING_TO_API_ENABLED": "false"}
 
 
 @contextmanager

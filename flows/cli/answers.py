@@ -107,7 +107,7 @@ def derive(
     retention_model: o.RetentionModel = None, shrinkage_model: o.ShrinkageModel = None,
     permeability: o.PermeabilityMethod = o.Permeability.fredlund, net_stress: o.NetStress = 0,
     stress: Annotated[
-        list[str] | None, Option(metavar="KPA[,KPA…]", help="Give the settlement on wetting under this vertical stress.")
+        list[str] | None, Option(metavar="KPA[,KPA…]", help="The vertical stress, for a settlement on wetting.")
     ] = None,
     thickness: Annotated[
         float | None, Option(metavar="METRES", help="The thickness of the layer that settles.")

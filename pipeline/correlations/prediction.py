@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,7 @@ def shrinkage_curve(
 ) -> Prediction:
     """`soil` has `liquid_limit`, `plastic_limit`, `specific_gravity` and `e_0`. Refuses what is unphysical."""
     chain: Callable[..., dict[str, Any]] = (
-        recipes.mbonimpa if model == "mbonimpa" else lambda *given: recipes.three_linear_segments(*given, pair)
+        recipes.mbonimpa if model == "mbonimpa" else partial(recipes.three_linear_segments, pair=pair)
     )
     facts = {
         name: np.array([soil[name]], dtype=float)

@@ -7,7 +7,6 @@ import numpy as np
 from ...schema.errors import ClaybaseError
 from ...schema.units import Array
 from ..correlations.published import PUBLISHED
-from ..models.compression import leong
 from ..soil import Curve, Fit, Soil, known
 from .value import Value
 
@@ -140,9 +139,7 @@ def _of_inundated(soil: Soil, fit: Fit, stress: float) -> Value:
             "The strain needs the state as compacted: "
             "initial_saturation, or initial_water_content with dry_density and specific_gravity."
         )
-    dry, wet = leong(
-        np.array(stress), e_0, fit.values["alpha"], fit.values["beta"], np.array([s_0, 1.0]), np.array(eta)
-    )
+    dry, wet = fit.model(stress, fit.values | {"e_0": e_0, "s_0": np.array([s_0, 1.0]), "eta": eta})
     if fit.curve and not fit.curve.x[fit.curve.fitted_points()].min() <= stress <= fit.curve.x.max():
         flags.append("extrapolated")
     method = "leong, inundated test with η from eq. 11" if "eta" not in fit.values else "leong, published constants"

@@ -80,7 +80,7 @@ def test_serve_turns_a_dropped_file_into_parameters_and_stops_cleanly(curated, t
                 for link in child.net_connections()
                 if link.status == "LISTEN"
             ]
-            assert listening == ["127.0.0.1"]
+            assert set(listening) == {"127.0.0.1"}  # the server, and the runner's control channel
         finally:
             process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 0
