@@ -101,7 +101,7 @@ def _dask_runner(address: str) -> Any:
         from distributed import Client
         from prefect_dask import DaskTaskRunner
     except ImportError:
-        raise ClaybaseError("--dask needs the dask extra: pip install 'claybase[dask]'.") from None
+        raise ClaybaseError("--dask needs prefect-dask. Install it with: pip install prefect-dask") from None
     try:
         with Client(address, timeout=10, set_as_default=False) as client:
             if not client.scheduler_info()["workers"]:

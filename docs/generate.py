@@ -1,0 +1,107 @@
+"""Write the reference pages that follow from the code: python docs/generate.py"""
+
+import os
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import tomllib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from claybase.db.views import VIEWS
+from claybase.flows.cli import app
+from claybase.flows.database import writing
+from claybase.pipeline.models import MODELS
+from claybase.schema.kinds import DERIVED, FLAGS, KINDS
+from claybase.schema.quantities import QUANTITIES, TEXT_PROPERTIES
+
+HERE = Path(__file__).parent
+NOTE = "<!-- Written by docs/generate.py. -->"
+
+
+def table(header: str, rows: Iterable[Iterable[object]]) -> str:
+    lines = [header.split(), ["---"] * len(header.split()), *rows]
+    return "\n".join("| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines)
+
+
+def commands() -> Iterator[str]:
+    yield "# Commands"
+    yield (
+        "Results go to standard output; progress and notices go to standard error. The exit status is non-zero "
+        "after any error, even if other files were stored. The database is `--db`, else `CLAYBASE_DB`, else "
+        "`./claybase.sqlite`."
+    )
+    names = [command.callback.__name__ for command in app.registered_commands if command.callback]
+    yield " · ".join(f"[{name}](#{name})" for name in names)
+    for name in names:
+        command = [sys.executable, "-P", "-m", "claybase.flows.cli", name, "--help"]
+        text = subprocess.check_output(command, encoding="utf-8", env=os.environ | {"COLUMNS": "120"})
+        yield f"## {name}\n\n```text\n{text}```"
+
+
+def _columns(connection: sqlite3.Connection, view: str) -> Iterator[tuple[str, str]]:
+    written = tomllib.loads((HERE / "columns.toml").read_text(encoding="utf-8"))
+    quantities = {name: f"{q.description} [{q.unit}], from {q.low:g} to {q.high:g}" for name, q in QUANTITIES.items()}
+    meanings = quantities | TEXT_PROPERTIES | written["all"] | written.get(view, {})
+    for (name,) in connection.execute("SELECT name FROM pragma_table_info(?)", (view,)):
+        yield f"`{name}`", meanings[name]
+
+
+def dictionary() -> Iterator[str]:
+    yield "# Data dictionary"
+    yield "Views show the current state. Releases may add columns and views, and never remove or rename one."
+    with tempfile.TemporaryDirectory() as folder, writing(Path(folder, "empty.sqlite"), "dictionary") as run:
+        for view, (description, _) in VIEWS.items():
+            if not view.endswith("_history"):
+                yield f"## `{view}`\n\n{description}.\n\n{table('column meaning', _columns(run.connection, view))}"
+    yield "## `fit_<model>`"
+    yield (
+        "One view per model, such as `fit_van_genuchten`: a row for each fit or published set, with a column for "
+        "each [parameter](equations.md) beside the main columns of `fits`."
+    )
+    yield "## History\n\nThese have the further column `ended_run_id`, which is null while a row is current."
+    yield table("view holds", ((f"`{view}`", text) for view, (text, _) in VIEWS.items() if view.endswith("_history")))
+    yield "## Kinds of curve"
+
+    def axis(names: Iterable[str | None]) -> str:
+        return " or ".join(f"`{name}` [{QUANTITIES[name].unit}]" for name in names if name)
+
+    yield table("kind x y stress", ((f"`{k.name}`", axis(k.x), axis(k.y), axis([k.stress])) for k in KINDS.values()))
+    for title, codes in (("Derived values", DERIVED), ("Flags", FLAGS)):
+        yield f"## {title}\n\n" + table("name meaning", ((f"`{name}`", text) for name, text in codes.items()))
+
+
+def equations() -> Iterator[str]:
+    yield "# Equations"
+    yield (
+        "[Models](models.md) gives the symbols, domains, references and corrections. † marks an equation that was not "
+        "checked against its original. A bound marked *data* follows from the curve's range or its known properties."
+    )
+    for kind in KINDS:
+        yield f"## Kind `{kind}`"
+        for model in (model for model in MODELS.values() if model.kind == kind):
+            yield f"### `{model.name}`\n\n    {model.formula}\n\n{model.reference}. x is `{model.x}`."
+            rows = (
+                (
+                    f"`{p.name}`",
+                    p.unit,
+                    *("*data*" if callable(bound) else f"{bound:g}" for bound in (p.low, p.high)),
+                    p.meaning
+                    + f"; at least `{p.after}`" * bool(p.after)
+                    + "; fixed by default" * (type(p.fixed) is float),
+                )
+                for p in model.parameters
+            )
+            yield table("parameter unit low high meaning", rows)
+
+
+def pages() -> dict[Path, str]:
+    return {
+        HERE / f"{page.__name__}.md": "\n\n".join([*page(), NOTE]) + "\n" for page in (commands, dictionary, equations)
+    }
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")

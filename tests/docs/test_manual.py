@@ -1,0 +1,108 @@
+"""The manual's commands, queries and code run, and print what it shows."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from claybase.pipeline.fitting.batch import Batch
+from claybase.pipeline.fitting.solver import solve
+from claybase.pipeline.models import MODELS
+from support import EXAMPLES, ROOT, cli, spawn, sql
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.S | re.M)
+
+
+def alike(shown, printed):
+    """Equal words, and numbers that agree to 0.1%."""
+    words = [re.sub(r"-{2,}", "--", NUMBER.sub("#", line)).split() for line in (shown, printed)]
+    numbers = [[float(number) for number in NUMBER.findall(line)] for line in (shown, printed)]
+    return words[0] == words[1] and numbers[0] == pytest.approx(numbers[1], rel=1e-3)
+
+
+def check_output(shown, printed):
+    """A line of … stands for any lines."""
+    lines, skipping = iter(printed.splitlines()), False
+    for line in shown.splitlines():
+        if line != "…":
+            candidates = lines if skipping else [next(lines, "")]
+            assert any(alike(line, candidate) for candidate in candidates), f"{line!r} is not in\n{printed}"
+        skipping = line == "…"
+    assert skipping or not list(lines), printed
+
+
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "derived", "correlations", "database", "outputs"))],
+)
+def test_commands_print_what_is_shown(page, request):
+    if "tutorial" not in page:
+        request.getfixturevalue("curated")
+    shutil.copytree(EXAMPLES, "examples")
+    steps = re.findall(r"^\$ claybase (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M)
+    assert steps
+    for command, shown in steps:
+        arguments = shlex.split(command)
+        if arguments[0] == "run":  # Prefect wants a process of its own
+            process = spawn(*arguments)
+            printed, errors = process.communicate()
+            assert process.returncode == 0, errors
+        else:
+            printed = cli(*arguments).stdout
+        check_output(shown, printed)
+
+
+@pytest.mark.parametrize("query", blocks("docs/database.md", "sql"), ids=lambda query: query[:40])
+def test_each_query_finds_rows(query, examples):
+    assert len(sql(query))
+
+
+def test_the_python_page_runs(curated):
+    shutil.copytree(EXAMPLES, "examples")
+    names = {}
+    exec("\n".join(blocks("docs/python.md", "python")), names)
+    assert names["result"].fits["status"].tolist() == ["ok", "ok"]
+    assert names["theta"][0] == pytest.approx(names["parameters"]["y_s"])
+    assert len(names["samples"]) == 53
+
+
+def test_the_model_that_the_manual_adds_can_be_fitted():
+    names = {}
+    exec(blocks("docs/architecture.md", "python")[0], names)
+    psi = np.geomspace(1, 1000, 9)
+    batch = Batch(psi, 0.4 / (1 + (psi / 30) ** 1.5), np.array([9]), known={"y_limit": np.ones(1)})
+    assert solve(names["GARDNER"], batch).parameters["value"][:, 0] == pytest.approx([0.4, 30, 1.5])
+
+
+def test_the_generated_pages_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run python docs/generate.py"
+
+
+def test_the_models_page_names_every_model():
+    text = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
+    assert [name for name in MODELS if f"`{name}`" not in text] == []
+
+
+def test_ci_ends_with_the_readme_s_test_command():
+    command = (ROOT / ".ci" / "run").read_text().splitlines()[-1]
+    assert blocks("README.md", "sh")[1].strip().endswith(command)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', page.read_text(encoding="utf-8")):
+        path = Path(page.parent, target) if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
