@@ -13,7 +13,7 @@ from ...schema.quantities import QUANTITIES
 from ...schema.units import factor
 from .ags_syntax import Group, read_groups
 from .assemble import assemble
-from .numbers import read_numbers
+from .numbers import read_cell
 from .options import Options
 from .records import stack
 from .vocabulary import preparation_of
@@ -41,6 +41,8 @@ _PROPERTIES: dict[str, list[dict[str, str]]] = {
 }
 _GROUPS = (*_PROPERTIES, "PROJ", "CONS", "SUCT")
 _DICTIONARY_UNITS = {"specific_gravity": "Mg/m3", "dry_density": "Mg/m3", "void_ratio": "-"}
+_MAY_BE_ZERO = ("clay", "silt", "sand", "net_stress", "suction")
+"""Any other zero is a placeholder."""
 Row = dict[str, str]
 Record = dict[str, Any]
 
@@ -87,20 +89,14 @@ class _Reader:
         for heading, name in headings.items():
             if not row.get(heading):
                 continue
-            read = read_numbers(np.array([row[heading]], dtype=object), ".", small=False)
-            if read.bad[0] or read.units[0] not in ("", "%"):
+            value, bad, unit, assumed, non_plastic = read_cell(row[heading])
+            if bad or unit not in ("", "%"):
                 record["fault"] = f"{heading} {row[heading][:40]!r} is not a number"
-            elif read.non_plastic[0]:
+            elif non_plastic:
                 record["non_plastic"] = 1.0
-            elif read.values[0] != 0 or name in (
-                "clay",
-                "silt",
-                "sand",
-                "net_stress",
-                "suction",
-            ):  # else a placeholder
-                record[name] = float(f"{read.values[0] * self._factor(group, heading, name):.12g}")
-                record["assumed"] = record.get("assumed", "") + name * int(read.assumed[0])
+            elif value != 0 or name in _MAY_BE_ZERO:
+                record[name] = float(f"{value * self._factor(group, heading, name):.12g}")
+                record["assumed"] = record.get("assumed", "") + f",{name}" * assumed
         return record
 
     def _factor(self, group: Group, heading: str, name: str) -> float:

@@ -62,12 +62,14 @@ def _distinct(headings: list[str], group: str, notices: list[str]) -> list[str]:
 def _ags4_group(lines: list[tuple[int, list[str]]], notices: list[str]) -> Group:
     from python_ags4 import AGS4
 
-    group = Group(lines[0][1][1])
+    group = Group(lines[0][1][:2][-1])
     if len(lines) < 2 or lines[1][1][0] != "HEADING":
         raise ClaybaseError(f"Line {lines[0][0]}: group {group.name} has no HEADING row.")
     headings = _distinct(lines[1][1], group.name, notices)
     sound = []
     for number, cells in lines[2:]:
+        if cells[0] == "HEADING":  # the rows under it would be read with the headings of the group above
+            raise ClaybaseError(f"Line {number}: a HEADING row has no GROUP row above it.")
         if len(cells) > len(headings) and not any(cells[len(headings) :]):
             cells = cells[: len(headings)]
         if len(cells) == len(headings) and cells[0] in ("UNIT", "TYPE", "DATA"):
@@ -76,7 +78,7 @@ def _ags4_group(lines: list[tuple[int, list[str]]], notices: list[str]) -> Group
             group.broken[number] = f"has {len(cells)} cells where the HEADING row has {len(headings)}"
     buffer = io.StringIO()
     csv.writer(buffer, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(
-        [lines[0][1][:2], headings, *(cells for _, cells in sound)]
+        [["GROUP", group.name], headings, *(cells for _, cells in sound)]
     )
     columns = AGS4.AGS4_to_dict(io.StringIO(buffer.getvalue()))[0][group.name]
     for i, (number, cells) in enumerate(sound):
@@ -121,7 +123,7 @@ def read_groups(text: str, version: int, wanted: Collection[str], notices: list[
     keep = False
     for number, line in _whole_lines(text, _AGS4_LINE if version == 4 else re.compile(r'"[^,"]*",|"\*\*')):
         if opening := re.match(r'\s*"?GROUP"?\s*,\s*"?(\w*)' if version == 4 else r'\s*"\*\*\??(\w*)"', line):
-            keep = opening[1] in wanted and _cells(line, number)[version - 3].lstrip("*?") == opening[1]
+            keep = opening[1] in wanted and opening[1] in (cell.lstrip("*?") for cell in _cells(line, number)[:2])
             blocks += [[]] * keep
         if keep and any(cells := _cells(line, number)):
             blocks[-1].append((number, cells))

@@ -27,6 +27,8 @@ RESCALING = re.compile(r"[x×*/÷] ?10|10\^?[-−]\d|10\^|^10+$|\de[-+]?\d|(?i:w
 """Beside a unit, these change what the numbers mean."""
 SUCTIONS = ("suction", "h?", "pressure?")
 _WATER = ("water_content?", "volumetric_water_content", "gravimetric_water_content")
+_AT_A_LEVEL = (*_WATER, "saturation", "void_ratio")
+_LEVEL = re.compile(rf"(at |@ ?)?(pf ?[-\d.,]+|[-−\d][\d.,/ ]*({PRESSURES}|c?m))", re.IGNORECASE)
 IGNORED = "ignore"
 
 
@@ -140,7 +142,7 @@ def recognise(text: str) -> Header:
         refined = None if note.lower() in ("m", "psi", "pf") else _name_of(f"{bare} {note}")
         if refined and re.search(r"\w", note) and "%" not in note:
             name = refined
-        elif len(note) > 4 and note.lower() in STATE_WORDS:
+        elif (len(note) > 4 and note.lower() in STATE_WORDS) or (name in _AT_A_LEVEL and _LEVEL.fullmatch(note)):
             return Header(text)  # one of a wide table's columns
         elif note and unit != "pF":
             unit = f"{unit} {note}" if unit and RESCALING.search(unit) else note

@@ -1,5 +1,6 @@
 """Numbers as people type them: either decimal mark, grouped thousands, a unit after them, and marks for missing."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ _NUMBER = re.compile(
 _SUFFIX = re.compile(r"%|°|[A-Za-zµμ][A-Za-z0-9/ ]{0,11}|")
 _ASSUMED = re.compile(r"^# ?| ?(#|\(?assumed\)?)$")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SIMPLE = re.compile(r"[0-9]+([.,][0-9]+)?")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
 
@@ -99,6 +101,8 @@ def _parse(cell: Any, decimal: str | None, small: bool) -> tuple[float, bool, st
     if not isinstance(cell, str):
         number = isinstance(cell, float | int | np.number) and not isinstance(cell, bool)
         return (float(cell) if number else np.nan), not number, "", False, False
+    if _SIMPLE.fullmatch(cell) and (small or not _EITHER_WAY.fullmatch(cell)):
+        return float(cell.replace(",", ".")), False, "", False, False
     text = _clean(cell)
     if text.lower() in _MISSING or _NON_PLASTIC.fullmatch(text):
         return np.nan, False, "", False, text.lower() not in _MISSING
@@ -123,6 +127,13 @@ def _parse(cell: Any, decimal: str | None, small: bool) -> tuple[float, bool, st
         bare != text,
         False,
     )
+
+
+def read_cell(text: str) -> tuple[float, bool, str, bool, bool]:
+    """One cell with a decimal point, as the fields of `Numbers`."""
+    value, bad, unit, assumed, non_plastic = _parse(text, ".", small=False)
+    bad = bad or math.isinf(value)
+    return (math.nan if bad or value in _SENTINELS else value), bad, unit, assumed, non_plastic
 
 
 def read_numbers(cells: Array, decimal: str | None, small: bool) -> Numbers:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from ...schema.errors import ClaybaseError
 from .grid import MAX_COLUMNS, Grid, check_shape
+from .headers import recognise
 from .numbers import is_number
 
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[\[(][^\])]{0,40}[\])])*')
@@ -39,18 +40,34 @@ def _delimiter(lines: list[str]) -> str:
     return " " if _numeric_share(sample, " ") > _numeric_share(sample, ",") else ","
 
 
+def _is_one_cell(text: str) -> bool:
+    return is_number(text) or sum(map(is_number, text.split())) < 2
+
+
+def _names_any(cells: list[str]) -> bool:
+    """Whether a row names a column by more than its unit."""
+    return any(
+        (header := recognise(cell)).name and header.unit != cell.strip("[]()") and len(cell) > 3 for cell in cells
+    )
+
+
 def _split_on_spaces(lines: list[str]) -> list[list[str]]:
     """Columns lined up with wide gaps may hold single spaces; a unit in brackets stays with its word."""
     check_shape(len(lines), max(len(line.split(maxsplit=MAX_COLUMNS)) for line in lines))
     lines = [re.sub(r"^#\s*", "#", line.strip()) for line in lines]
     at_gaps = [re.split(r"\s{2,}|\t", line) for line in lines]
     words = [[word.strip('"') for word in _WORD.findall(line)] for line in lines]
-    numeric = [i for i, row in enumerate(words[:400]) if row and is_number(row[-1])]
+    counts = {i: sum(map(is_number, row)) for i, row in enumerate(words[:400]) if not lines[i].startswith("#")}
+    numeric = [i for i, count in counts.items() if count and count >= min(2, max(counts.values()))]
     if not numeric:
         return words
-    gapped = all(len(at_gaps[i]) > 1 and is_number(at_gaps[i][-1]) for i in numeric if lines[i][0] != "#")
-    width = Counter(len((at_gaps if gapped else words)[i]) for i in numeric).most_common(1)[0][0]
-    return [cells if len(cells) == width else split for cells, split in zip(at_gaps, words, strict=True)]
+    gapped = sum(len(at_gaps[i]) > 1 and all(map(_is_one_cell, at_gaps[i])) for i in numeric)
+    width = Counter(len((at_gaps if gapped >= 0.8 * len(numeric) else words)[i]) for i in numeric).most_common(1)[0][0]
+    header = next((i for i, cells in enumerate(at_gaps[:400]) if len(cells) == width and _names_any(cells)), 0)
+    return [
+        cells if len(cells) == width or (i < header and len(cells) == 1) else split  # a title stays whole
+        for i, (cells, split) in enumerate(zip(at_gaps, words, strict=True))
+    ]
 
 
 def _split_at(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

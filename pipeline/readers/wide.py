@@ -1,6 +1,7 @@
 """Wide layouts, turned long: a column per suction, a column per sample, or blocks side by side."""
 
 import re
+from bisect import bisect
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -199,8 +200,9 @@ def _own_axis(keep: list[int], axes: list[int], chosen: list[int], column: int) 
     """The columns to keep beside this one. Where x and y alternate, each y goes with the x before it."""
     if len(axes) < 2 or column < axes[0]:
         return keep
-    nearest = max(i for i in axes if i < column)
-    return [i for i in keep if i not in axes or not any(min(i, nearest) < j < max(i, nearest) for j in chosen)]
+    run = bisect(chosen, axes[bisect(axes, column) - 1])
+    others = {i for i in axes if bisect(chosen, i) != run}
+    return [i for i in keep if i not in others]
 
 
 def _per_sample(table: Table, options: Options) -> list[Table] | None:
