@@ -13,6 +13,7 @@ MAX_STEPS = 300
 _DIFFERENCE = 1e-8
 _LONGEST_STEP = 0.15
 _TOLERANCE = 1e-9
+_SAME_PLACE = 5e-3
 _SLAB = 60_000
 
 
@@ -26,7 +27,7 @@ def _linearise(problem: Problem, owner: Array, unit: Array) -> Array:
     ends = [0, *(np.flatnonzero(np.diff(slab)) + 1), len(owner)] if slab[-1] else [0, len(owner)]
     for rows in map(slice, ends, ends[1:]):
         part = problem.take(owner[rows])
-        residuals = part.residuals(trials[..., rows])
+        residuals = part.residuals(trials[..., rows], nearby=True)
         residuals[1:] -= residuals[0]
         gram[..., rows] = part.batch.gram(residuals)
     gram[1:] /= step[:, None]
@@ -96,7 +97,7 @@ def descend(problem: Problem, starts: Array, most_steps: int) -> tuple[Array, Ar
             leader = cost.reshape(rivals, curves).argmin(axis=0)[owner[active]] * curves + owner[active]
             pace[active] = np.maximum(promise, pace[active] * 0.3)
             hopeless = here - problem.model.search.patience * pace[active] > cost[leader]
-            merged = np.abs(trial - unit[:, leader]).max(axis=0) < 5e-3
+            merged = np.abs(trial - unit[:, leader]).max(axis=0) < _SAME_PLACE
             going &= (leader == active) | ~(hopeless | merged)
         active, trial, here, promise = active[going], trial[:, going], here[going], promise[going]
         if not len(active):

@@ -12,6 +12,7 @@ import numpy as np
 from ...schema.units import Array
 from ..models.declaration import Bound, Model, Parameter, Values
 from .batch import Batch
+from .nearby import Nearby
 
 Bounds = dict[str, tuple[Array, Array]]
 
@@ -105,11 +106,13 @@ class Problem:
                     rows.append(np.nan_to_num((value - start) / (end - start), nan=0.5))
         return np.array(np.broadcast_arrays(*rows))
 
-    def solve(self, values: Values, trials: int) -> tuple[dict[str, Array], Array]:
+    def solve(self, values: Values, trials: int, nearby: bool = False) -> tuple[dict[str, Array], Array]:
         """The best linear parameters for these non-linear ones, and the residuals as (trial, point)."""
         model, batch = self.model, self.batch
         linear = [p for p in model.parameters if p.linear]
         arguments = {name: batch.spread(value) for name, value in values.items()} | batch.inputs
+        if nearby:
+            arguments |= {p.name: arguments[p.name].view(Nearby) for p in self.searched}
         # Unit vectors on a leading axis make the equation return its own basis functions.
         probes = np.eye(len(linear), len(linear) + (not model.proportional))[:, :, None, None]
         arguments |= {p.name: probe for p, probe in zip(linear, probes, strict=True)}
@@ -126,8 +129,9 @@ class Problem:
             target = target - batch.spread(coefficient) * function
         return dict(zip((p.name for p in linear), solution, strict=True)), target
 
-    def residuals(self, unit: Array) -> Array:
-        return self.solve(self.decode(unit), unit.shape[1])[1]
+    def residuals(self, unit: Array, nearby: bool = False) -> Array:
+        """`nearby` says that the trials are finite differences around the first."""
+        return self.solve(self.decode(unit), unit.shape[1], nearby)[1]
 
 
 def _ratio(top: Array, bottom: Array, low: Array, high: Array) -> Array:

@@ -18,7 +18,7 @@ def decay(z: Array) -> Array:
 def softplus(z: Array) -> Array:
     """ln(1 + exp(z)): `np.logaddexp(0, z)`, several times faster. ln(1 + xⁿ) is softplus(n·ln x)."""
     inner = np.clip(z, -60.0, 40.0)
-    return np.maximum(np.log1p(np.exp(inner)), z)
+    return np.maximum(np.log(1 + np.exp(inner)), z)
 
 
 def logistic(z: Array) -> Array:

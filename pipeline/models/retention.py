@@ -13,7 +13,7 @@ from .elementary import decay, ln, softplus
 
 def correction(psi: Array, residual: Array, dry: Array | float) -> Array:
     """C(ψ), which takes the water content to zero at the suction `dry`."""
-    return np.maximum(1 - np.log1p(psi / residual) / np.log1p(dry / residual), 0)
+    return np.maximum(1 - np.log(1 + psi / residual) / np.log(1 + dry / residual), 0)
 
 
 def fredlund_xing(psi: Array, y_s: Array, a: Array, n: Array, m: Array, psi_r: Array) -> Array:
@@ -88,7 +88,7 @@ MODELS = (
         ),
         "y_s·C(ψ; psi_r, 10⁶) / ln(exp(1) + (ψ/a)^n)^m",
         "Fredlund and Zhang, eq. 1",
-        search=Search(32, 4, 32, along="n", patience=10),
+        search=Search(32, 2, 32, along="n", patience=10),
         proportional=True,
     ),
     Model(
