@@ -1,5 +1,7 @@
 """The command line. Heavy libraries are imported inside the commands that use them, so that it starts at once."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -62,6 +64,9 @@ def main() -> None:
                 errors="backslashreplace",
                 line_buffering=stream.isatty() or "serve" in sys.argv,
             )
+    # Libraries make a million lasting objects, and searching those for garbage is a quarter of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.unraisablehook = _interrupt_again
     try:
