@@ -51,4 +51,9 @@ def joined(upper_row: list[Any], lower_row: list[Any], options: Options) -> list
         if not read_header(upper, options).numeric and read_header(upper, options).name and len(lower) > 4:
             return None  # a word under `Sample` is a sample, or the real header
         texts.append(_one_header(group, upper, lower, options))
+    pairs = zip_longest(texts, uppers, fillvalue="")
+    if not any(
+        read_header(text, options).name and split_unit(text)[0] != split_unit(upper)[0] for text, upper in pairs
+    ):
+        return None  # the lower row holds only units
     return texts if _count(texts, options) > max(_count(uppers, options), _count(lowers, options)) else None

@@ -205,6 +205,18 @@ def _own_axis(keep: list[int], axes: list[int], chosen: list[int], column: int) 
     return [i for i in keep if i not in others]
 
 
+def _may_be_sample(table: Table, column: int, options: Options) -> bool:
+    """`Clay`, `S0` or `SL` may name a sample. A property would stay the same down its column."""
+    header = table.headers[column]
+    if not header.name or header.unit or header.chosen:
+        return not header.name
+    if header.name in _ALSO_SAMPLE_NAMES:
+        return True
+    symbol = header.name in PROPERTIES and header.name != "dry_density" and len(header.text) <= 3
+    varies = symbol and not table.named("sample") and len(set(table.columns[column][:200]) - {""}) > 1
+    return varies and bool("values" in options.columns or _titled_quantity(table))
+
+
 def _per_sample(table: Table, options: Options) -> list[Table] | None:
     axes = _axes(table)
     xs = axes or [i for i, header in enumerate(table.headers) if header.name in SUCTIONS]
@@ -214,7 +226,7 @@ def _per_sample(table: Table, options: Options) -> list[Table] | None:
         i
         for i, header in enumerate(table.headers)
         if header.text
-        and (not header.name or (header.name in _ALSO_SAMPLE_NAMES and not header.unit and not header.chosen))
+        and _may_be_sample(table, i, options)
         and any(map(is_number, table.columns[i][:200]))
         and not _BOOKKEEPING.fullmatch(split_unit(header.text)[0])
     ]

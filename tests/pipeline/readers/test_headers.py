@@ -103,6 +103,7 @@ def test_a_group_over_two_water_contents():
         ("ψ (kPa),θ (%)", "10,0.4\n100,0.3", "as low as fractions"),
         ("ψ (kPa),θ [-]", "10,40\n100,30", "look like percent"),
         ("sample,ψ (kPa),θ", "A,1,40\nA,10,30\nB,1,0.4\nB,10,0.3", "as low as fractions"),
+        ("ψ (kPa),Water content\ncm,vol%", "10,40", "Delete the wrong one"),
         ("pF,θ", "10,0.4\n100,0.3", "is in pF, yet reaches 100"),
         ("ψ (kPa),θ,VWC", "10,0.4,0.3", "are both volumetric_water_content"),
         ("Pressure (kPa),w (%),e", "10,40,1.1", "a suction or a load"),

@@ -30,6 +30,13 @@ def test_layouts(layout):
     assert_curves(read(LAYOUTS[layout]), POINTS)
 
 
+def test_samples_named_like_properties():
+    dataset = read("Volumetric water content\nψ (kPa),Clay,SL,S0\n1,0.5,0.4,0.3\n10,0.45,0.3,0.1\n")
+    assert dataset.samples == ["Clay", "SL", "S0"]
+    assert list(dataset.points["y"]) == [0.5, 0.45, 0.4, 0.3, 0.3, 0.1]
+    assert dataset.properties.empty
+
+
 def test_bare_numbers_need_their_quantity_and_unit():
     text = "Sample,10,100,1500\n" + ROWS
     assert "--column 'values=" in refusal(text)
