@@ -36,15 +36,14 @@ def with_curve_fit(psi: np.ndarray, theta: np.ndarray) -> None:
     )
 
 
-def loop(one: Callable[..., None], curves: list[tuple[np.ndarray, np.ndarray]]) -> int:
-    """Returns the number of curves on which the peer gave up."""
-    failures = 0
-    for curve in curves:
-        try:
-            one(*curve)
-        except (Exception, SystemExit):
-            failures += 1
-    return failures
+def race(table: pd.DataFrame, model: str, peer: Callable[..., None], rounds: int = 9) -> tuple[float, float]:
+    """Our milliseconds a curve, and the peer's. We take turns, so that a busy machine slows both alike."""
+    curves = [(rows[X].to_numpy(), rows[Y].to_numpy()) for _, rows in table.groupby("sample")]
+    ours = theirs = 0.0
+    for turn in range(rounds):
+        ours += timed(partial(fit, table, model))[0] / rounds
+        theirs += sum(timed(partial(peer, *curve))[0] for curve in curves[turn::rounds])
+    return 1000 * ours / len(curves), 1000 * theirs / len(curves)
 
 
 def main() -> None:
@@ -52,30 +51,23 @@ def main() -> None:
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     warnings.simplefilter("ignore")
     table = unsoda()
-    curves = [(rows[X].to_numpy(), rows[Y].to_numpy()) for _, rows in table.groupby("sample")]
-    best = pd.read_csv(DATA / "unsoda" / "best-known-sse.csv", dtype={"sample": str}).set_index(["model", "sample"])[
-        "sse"
-    ]
-    each = 1000 / len(curves)
-    ours, theirs = {}, {}
-    print(
-        "| model | claybase, ms a curve | unsatfit | ratio | within 1% of the best known | worst ratio | 1% below it |"
-    )
+    known = pd.read_csv(DATA / "unsoda" / "best-known-sse.csv", dtype={"sample": str})
+    best = known.set_index(["model", "sample"])["sse"]
+    totals = np.zeros(2)
+    print("| model | claybase, ms | unsatfit, ms | ratio | within 1% of the best known | worst ratio | 1% below it |")
     for model, peer in PEERS.items():
-        ours[model], result = timed(partial(fit, table, model), 5)
-        theirs[model], _ = timed(partial(loop, partial(with_unsatfit, peer), curves))
-        ratios = result.fits.set_index("sample")["sse"] / (best[model] + 1e-14)
+        ratios = fit(table, model).fits.set_index("sample")["sse"] / (best[model] + 1e-14)
+        ours, theirs = race(table, model, partial(with_unsatfit, peer))
+        totals += ours, theirs
         print(
-            f"| `{model}` | {ours[model] * each:.2f} | {theirs[model] * each:.1f} | {theirs[model] / ours[model]:.0f} "
+            f"| `{model}` | {ours:.2f} | {theirs:.1f} | {theirs / ours:.0f} "
             f"| {(ratios <= 1.01).sum()} of {len(ratios)} | {ratios.max():.3f} | {(ratios < 0.99).sum()} |"
         )
-    print(f"All four: {sum(theirs.values()) / sum(ours.values()):.0f} times unsatfit")
-    scipy, failures = timed(partial(loop, with_curve_fit, curves))
-    print(
-        f"curve_fit: {scipy * each:.1f} ms a curve, {scipy / ours['van_genuchten']:.0f} times ours; {failures} failures"
-    )
+    print(f"All four: {totals[1] / totals[0]:.0f} times unsatfit")
+    ours, theirs = race(table, "van_genuchten", with_curve_fit)
+    print(f"curve_fit: {theirs:.1f} ms a curve, {theirs / ours:.0f} times ours")
     for model in ("modified_van_genuchten", "durner"):
-        print(f"{model}: {timed(partial(fit, table, model), 2)[0] * each:.2f} ms a curve")
+        print(f"{model}: {1000 * timed(partial(fit, table, model))[0] / len(ratios):.2f} ms a curve")
 
     first = table[table["sample"] == table["sample"][0]]
     alone = (

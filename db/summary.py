@@ -69,15 +69,15 @@ def sample_list(connection: sqlite3.Connection, limit: int) -> pd.DataFrame:
                 max(s.run_id, coalesce((SELECT max(run_id) FROM curve WHERE sample_id = s.sample_id), 0)) DESC,
                 sample_id
             LIMIT ?)
-        SELECT source, sample, sample_id, (SELECT count(*) {curves}) AS curves,
+        SELECT source, sample, chosen.sample_id, (SELECT count(*) {curves}) AS curves,
             (SELECT coalesce(sum(n_points), 0) {curves}) AS points,
             (SELECT replace(group_concat(DISTINCT kind), ',', ', ') {curves}) AS kinds,
             (SELECT replace(group_concat(DISTINCT model), ',', ', ') FROM fits
              WHERE is_best AND curve_id IN (SELECT curve.id {curves})) AS "best models",
-            liquid_limit AS "w_L (%)", plastic_limit AS "w_P (%)", clay AS "clay (%)",
-            (SELECT value FROM derived_value AS d WHERE d.sample_id = chosen.sample_id AND d.ended_run_id IS NULL
-             AND name = 'air_entry_value') AS "air entry (kPa)"
-        FROM chosen""",
+            liquid_limit AS "w_L (%)", clay AS "clay (%)",
+            d.value AS "air entry (kPa)", d.flags
+        FROM chosen LEFT JOIN derived_value AS d
+            ON d.sample_id = chosen.sample_id AND d.ended_run_id IS NULL AND d.name = 'air_entry_value'""",
         limit,
     )
 

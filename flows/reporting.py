@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ..db import summary
@@ -152,11 +153,13 @@ def _add_samples(report: Report, connection: sqlite3.Connection) -> None:
     total = summary.totals(connection)["samples"]
     within = (listed["curves"].cumsum() <= MOST_CURVES) & (listed["points"].clip(upper=6000).cumsum() <= MOST_POINTS)
     chosen = listed.loc[within, "sample_id"].tolist()
-    listed = listed.sort_values(["source", "sample"], ignore_index=True)
+    listed = listed.sort_values(["source", "sample"]).sort_values(
+        "curves", key=np.logical_not, kind="stable", ignore_index=True
+    )
     rows = dict(zip(listed["sample_id"], listed.index, strict=True))
     results = ranked(*load_fits(connection, chosen))
     tables = SampleTables(results, load_derived(connection, chosen))
-    report.samples = listed.drop(columns="sample_id")
+    report.samples = listed.drop(columns=["sample_id", "points"])
     report.pages = {
         rows[soil.id]: sample_page(soil, tables) for soil in soils(load_collection(connection, chosen), results)
     }

@@ -93,6 +93,7 @@ function axis(title, logarithmic, values) {
   if (!logarithmic) return { ...common, type: "linear" };
   const decades = Math.log10(Math.max(...values) / Math.min(...values));
   if (decades > 2) return { ...common, type: "log", dtick: decades > 9 ? 2 : 1 };
+  if (decades < 0.6) return { ...common, type: "log", minorloglabels: "complete" };
   const steps = decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
   const first = Math.floor(Math.log10(Math.min(...values))) - 1;
   const tickvals = [0, 1, 2, 3].flatMap((i) => steps.map((step) => Number(`${step}e${first + i}`)));
