@@ -3,21 +3,19 @@
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from common import UNSODA, command
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
 
-        def shortest(*arguments: object) -> float:
-            times = []
-            for _ in range(3):
-                db = Path(tempfile.mkdtemp(dir=scratch), "claybase.sqlite")
-                times.append(command("--db", db, *arguments)[0])
-            return min(times)
+        def once(*arguments: object) -> float:
+            return command("--db", Path(tempfile.mkdtemp(dir=scratch), "claybase.sqlite"), "run", *arguments)[0]
 
-        direct, flow = shortest("run", UNSODA, "--no-prefect"), shortest("run", UNSODA)
-        start_up = shortest("run") - shortest("run", "--no-prefect")
+        runs = ((UNSODA,), (UNSODA, "--no-prefect"), (), ("--no-prefect",))
+        flow, direct, small_flow, small_direct = np.median([[once(*run) for run in runs] for _ in range(3)], axis=0)
+        start_up = small_flow - small_direct
         print(f"UNSODA: {flow:.1f} s with Prefect and {direct:.1f} s without")
         print(
             f"Start-up, from runs on the curated data alone: {start_up:.1f} s; "

@@ -25,6 +25,13 @@ _QUIET = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
 }
+_NOT_IN_A_TEMPORARY_SERVER = (
+    "PREFECT_SERVER_UI_ENABLED",
+    "PREFECT_LOGGING_TO_API_ENABLED",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED",
+    "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED",
+)
 _STARTUP_SECONDS = 300
 
 
@@ -64,7 +71,7 @@ def _settings(home: Path, url: str, lasting: bool) -> dict[str, str]:
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
             "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
         }
-    return settings | {"PREFECT_SERVER_UI_ENABLED": "false", "PREFECT_LOGGING_TO_API_ENABLED": "false"}
+    return settings | dict.fromkeys(_NOT_IN_A_TEMPORARY_SERVER, "false")
 
 
 @contextmanager
