@@ -6,9 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from ..schema.errors import ClaybaseError
+from .conflicts import contradiction
 from .curated import PREFIX
 from .rows import AMONG, Run, column, listed
 from .settle import mark_pending, settle
+
+Limits = tuple[float | None, float | None]
 
 _CLAIMED = f"""SELECT sample_id FROM property WHERE file_id {AMONG}
     UNION SELECT sample_id FROM published WHERE file_id {AMONG}
@@ -58,6 +61,8 @@ def retract_file(run: Run, name: str, source: str | None, reason: str | None) ->
     if column(run.connection, "SELECT path FROM file WHERE id = ?", versions[0])[0].startswith(PREFIX):
         raise ClaybaseError(f"{name} is part of claybase and returns with each release. Retract its samples.")
     _apply(run, [{"target": "file", "file_id": file_id} for file_id in versions], reason, name)
+    if reason is None and (clash := contradiction(run.connection, versions)):
+        raise ClaybaseError(f"{name} cannot come back: {clash}. Retract that file first.")
     settle(run, _claimed(run.connection, versions))
 
 
@@ -84,6 +89,15 @@ def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | N
     settle(run, owners)
 
 
+def kindred_points(connection: sqlite3.Connection, curve_id: int, positions: list[int]) -> list[tuple[int, int]]:
+    """The curve and position of the sample's current points that came from the same rows as these."""
+    sql = f"""SELECT other.curve_id, other.position FROM point AS p JOIN curve ON curve.id = p.curve_id
+        JOIN curve AS kin ON (kin.sample_id, kin.file_id) = (curve.sample_id, curve.file_id) AND kin.id != curve.id
+        JOIN points AS other ON (other.curve_id, other.sheet, other.row) = (kin.id, p.sheet, p.row)
+        WHERE p.curve_id = ? AND p.position {AMONG} AND p.y IN (other.x, other.y)"""
+    return connection.execute(sql, (curve_id, listed(positions))).fetchall()
+
+
 def retracted_samples(connection: sqlite3.Connection) -> set[int]:
     """The samples from which anything is withdrawn."""
     sql = (
@@ -94,28 +108,24 @@ def retracted_samples(connection: sqlite3.Connection) -> set[int]:
     return {*column(connection, sql), *(_claimed(connection, files) if files else ())} - {None}
 
 
-def restrict(
-    run: Run,
-    sample_id: int,
-    model: str,
-    name: str,
-    limits: tuple[float | None, float | None] | None,
-    reason: str | None,
-) -> None:
-    """Bound a parameter on all of a sample's curves. Equal limits fix it, and None frees it."""
+def restrict(run: Run, sample_id: int, model: str, name: str, limits: Limits | None, reason: str | None) -> Limits:
+    """Bound a parameter on all of a sample's curves. Equal limits fix it, and None frees it.
+
+    An earlier bound on the other side stays. Returns the limits that now hold.
+    """
     scope = ("sample_id = ? AND model = ? AND name = ?", sample_id, model, name)
+    low = high = None
     if limits:
-        row = {
-            "sample_id": sample_id,
-            "model": model,
-            "name": name,
-            "low": limits[0],
-            "high": limits[1],
-            "reason": reason,
-        }
+        sql = f"SELECT low, high FROM restriction WHERE ended_run_id IS NULL AND low IS NOT high AND {scope[0]}"
+        earlier = run.connection.execute(sql, scope[1:]).fetchone() or (None, None)
+        low, high = (old if new is None else new for old, new in zip(earlier, limits, strict=True))
+        if low is not None and high is not None and low > high:
+            raise ClaybaseError(f"The minimum, {low:g}, would be above the maximum, {high:g}.")
+        row = {"sample_id": sample_id, "model": model, "name": name, "low": low, "high": high, "reason": reason}
         run.replace("restriction", pd.DataFrame([row]), *scope)
     elif not run.end("restriction", *scope):
         raise ClaybaseError(
             f"{model}.{name} is not fixed or bounded for that sample. The view `constraints` lists what is."
         )
     mark_pending(run, [sample_id])
+    return low, high

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..schema.dataset import REJECT_COLUMNS, Dataset
-from .rows import AMONG, frame, listed
+from .rows import AMONG, column, frame, listed
 from .settle import STANDING
 
 
@@ -35,6 +35,16 @@ def _reasons(connection: sqlite3.Connection, dataset: Dataset, source_id: int, p
         },
         dtype=object,
     )
+
+
+def contradiction(connection: sqlite3.Connection, file_ids: list[int]) -> str | None:
+    """How the stored versions of a file contradict another file that stands, if they do."""
+    sql = f"""SELECT 'its ' || own.name || ' of ' || sample.name || ' contradicts ' || file.name
+        FROM property AS own JOIN property AS claim USING (sample_id, name, basis)
+        JOIN sample ON sample.id = own.sample_id JOIN file ON file.id = claim.file_id
+        WHERE own.file_id {AMONG} AND claim.file_id NOT {AMONG} AND basis = 'measured' AND own.ended_run_id IS NULL
+            AND {STANDING} AND (abs(own.value - claim.value) > 1e-6 * abs(claim.value) OR own.text != claim.text)"""
+    return next(iter(column(connection, sql, *[listed(file_ids)] * 2)), None)
 
 
 def without_conflicts(connection: sqlite3.Connection, dataset: Dataset, source_id: int, path: str) -> Dataset:

@@ -40,7 +40,6 @@ class Stored:
     changed: bool = False
     sample_ids: list[int] = field(default_factory=list)
     new_curves: int = 0
-    new_points: int = 0
     notices: list[str] = field(default_factory=list)
 
 
@@ -121,7 +120,7 @@ def _add_curves(run: Run, stored: Stored, ids: dict[str, int], file_id: int) -> 
     points = dataset.points[dataset.points["curve_id"].isin(new.index)]
     run.insert("curve", new.drop(columns=["sample", "n_points"]).assign(file_id=file_id, run_id=run.id))
     run.insert("point", points.assign(curve_id=points["curve_id"].map(new["id"])))
-    stored.new_curves, stored.new_points = len(new), len(points)
+    stored.new_curves = len(new)
 
     held = frame(
         run.connection,
@@ -139,20 +138,25 @@ def _add_curves(run: Run, stored: Stored, ids: dict[str, int], file_id: int) -> 
 
 
 def _carry_retractions(run: Run, path: str, source_id: int, file_id: int) -> None:
-    """A withdrawn point stays withdrawn when a new version of its file changes the rest of its curve."""
-    run.connection.execute(
-        f"""INSERT INTO retraction (target, curve_id, position, reason, run_id)
-        SELECT 'point', new.id, q.position, max(r.reason), ? FROM retraction AS r
-        JOIN point AS p ON p.curve_id = r.curve_id AND p.position = r.position
-        JOIN curve AS old ON old.id = r.curve_id
-        JOIN curve AS new ON (new.sample_id, new.kind, new.path, new.label, new.y_name, new.file_id)
-            = (old.sample_id, old.kind, old.path, old.label, old.y_name, ?)
+    """A withdrawn point or curve stays withdrawn when a new version of its file changes only what is around it."""
+    successor = f"""retraction AS r JOIN curve AS old ON old.id = r.curve_id
+        JOIN curve AS new ON (new.sample_id, new.kind, new.y_name, new.file_id)
+            = (old.sample_id, old.kind, old.y_name, ?) AND r.ended_run_id IS NULL
+        AND EXISTS (SELECT 1 FROM holding WHERE curve_id = old.id AND ended_run_id = ? AND {_OF_PATH})"""
+    points = "SELECT x, y FROM point WHERE curve_id ="
+    for sql in (
+        f"""SELECT 'point', new.id, q.position, max(r.reason), ? FROM {successor}
+        JOIN point AS p ON p.curve_id = old.id AND p.position = r.position
         JOIN point AS q ON q.curve_id = new.id AND q.x = p.x AND q.y = p.y
-        WHERE r.ended_run_id IS NULL
-            AND EXISTS (SELECT 1 FROM holding WHERE curve_id = old.id AND ended_run_id = ? AND {_OF_PATH})
-        GROUP BY new.id, q.position""",
-        (run.id, file_id, run.id, path, source_id),
-    )
+        WHERE (new.path, new.label) = (old.path, old.label) GROUP BY new.id, q.position""",
+        f"""SELECT 'curve', new.id, NULL, max(r.reason), ? FROM {successor}
+        WHERE target = 'curve' AND NOT EXISTS ({points} new.id EXCEPT {points} old.id)
+            AND NOT EXISTS ({points} old.id EXCEPT {points} new.id) GROUP BY new.id""",
+    ):
+        run.connection.execute(
+            f"INSERT INTO retraction (target, curve_id, position, reason, run_id) {sql}",
+            (run.id, file_id, run.id, path, source_id),
+        )
 
 
 def _left_behind(run: Run, path: str, source_id: int, file_id: int) -> list[str]:

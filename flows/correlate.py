@@ -62,5 +62,6 @@ def correlate(run: Run, definitions: list[str], dropped: list[str]) -> tuple[lis
     stored.replace_scores(run, rival_scores(fitted) + [(WHOLE_CURVE, *score) for score in whole_curve_scores(evidence)])
     lacking = ", ".join(correlation.name for correlation in fresh if correlation.name not in names)
     return renewed, [
-        f"Too few members, so no version yet: {lacking}. The view `correlation_members` says who is left out."
+        f"No version yet for {lacking}: the members are too few, "
+        "or a predictor is constant or follows from the others. The view `correlation_members` says who is left out."
     ] * bool(lacking)

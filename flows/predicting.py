@@ -113,7 +113,8 @@ def _predictions(
             if model == "carrier_beckman":
                 yield model, compression_curve(soil, stresses)
             elif np.isnan(soil["specific_gravity"] + soil["e_0"]):
-                raise ClaybaseError("it needs specific_gravity and initial_void_ratio")
+                needs = {"specific_gravity": soil["specific_gravity"], "initial_void_ratio": soil["e_0"]}
+                raise ClaybaseError(f"it needs {' and '.join(name for name in needs if np.isnan(needs[name]))}")
             else:
                 yield model, shrinkage_curve(model, soil, basis.versions, suctions, basis.pair)
         except ClaybaseError as error:

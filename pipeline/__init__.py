@@ -31,13 +31,15 @@ def fit(table: "pd.DataFrame", models: str | Iterable[str] | None = None) -> Fit
     """
     import warnings
 
+    import pandas as pd
+
     from ..schema.dataset import Collection
     from .fitting.whole import as_views, fit_collection
     from .models import select
     from .readers import read_frame
 
     chosen = select(models)
-    dataset = read_frame(table)
+    dataset = read_frame(pd.DataFrame(table))
     if len(dataset.rejects):
         first = dataset.rejects.iloc[0]
         message = f"{len(dataset.rejects)} row(s) left out; see .rejects. Row {first['row']}: {first['reason']}"

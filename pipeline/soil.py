@@ -148,10 +148,25 @@ class Soil:
         visible = np.sqrt(fit.sse / len(fit.curve.x)) > 0.02 * np.ptp(fit.curve.y)
         return best if visible and fit.sse > 4 * best.sse else None
 
+    def _twins(self, curve: Curve) -> list[Curve]:
+        """The inundated tests that could be its twin: of the same name if any is, and flooded throughout if any is."""
+        wet = {
+            other.id: (other.label != curve.label, other.flooded_partway)
+            for other in self.curves_of("compression")
+            if other.inundated[-1] == 1
+        }
+        return [other for other in self.curves if wet.get(other.id) == min(wet.values())] if wet else []
+
     def twin(self, curve: Curve) -> Curve | None:
-        """The inundated half of the double-oedometer pair of an as-compacted curve."""
-        twins = [other for other in self.curves_of("compression") if other.inundated[-1] == 1]
-        return min(twins, key=lambda other: (other.label != curve.label, other.flooded_partway), default=None)
+        """The inundated half of the double-oedometer pair of an as-compacted curve. Replicates pair in order."""
+        twins = self._twins(curve)
+        if not twins:
+            return None
+        dry = [c.id for c in self.curves_of("compression") if c.as_compacted and self._twins(c)[0] is twins[0]]
+        return twins[min(dry.index(curve.id), len(twins) - 1)]
+
+    def pairing_flags(self, curve: Curve) -> list[str]:
+        return ["pairing_assumed"] * (len(self._twins(curve)) > 1)
 
 
 def _curves(collection: Collection, wanted: set[int]) -> Iterator[tuple[int, Curve]]:

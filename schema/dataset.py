@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from .kinds import CONDITIONS
@@ -18,7 +19,7 @@ CONSTRAINT_COLUMNS = ["sample_id", "model", "name", "low", "high"]
 
 
 def _empty(columns: list[str]) -> pd.DataFrame:
-    return pd.DataFrame(columns=columns)
+    return pd.DataFrame(np.empty((0, len(columns)), dtype=object), columns=columns)
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,6 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def claybase(
-    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,

@@ -62,11 +62,6 @@ def fit(
         notify(line)
     collection = Collection.of(dataset, dataset.source.name if dataset.source else "lab")
     results = fit_collection(collection, chosen)
-    if results.fits.empty:
-        raise ClaybaseError(
-            f"{file} has no curve{' for those models' * bool(names)}. Its curves are: "
-            f"{', '.join(dataset.curves['kind'].unique()) or 'none'}."
-        )
     tested = [soil for soil in soils(collection, results) if soil.curves]
     if style == "table":
         tables = SampleTables(results, derived_values(tested))

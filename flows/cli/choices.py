@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from ...schema.errors import ClaybaseError, unknown
 from ..database import reading, writing
-from ..terminal import say
+from ..terminal import notify, say
 from . import options as o
 
 
@@ -48,6 +48,8 @@ def retract(
             choices.retract_sample(run, find_sample(run.connection, sample, source, retracted=True), reason)
         elif curve is not None:
             choices.retract_curve(run, curve, points or [], reason)
+            for other, position in choices.kindred_points(run.connection, curve, points or []) if reason else ():
+                notify(f"The same reading is also --curve {other} --point {position}, which stays.")
     say(f"Run {run.id}: {'restored' if undo else 'retracted'}. The next `claybase run` refits what depends on it.")
 
 
@@ -65,8 +67,6 @@ def _check_limits(model: str, name: str, low: float | None, high: float | None) 
             raise ClaybaseError(
                 f"{model}.{name} must lie between {least:g} and {most:g} [{parameter.unit}], not at {value:g}."
             )
-    if low is not None and high is not None and low > high:
-        raise ClaybaseError("--min is above --max.")
 
 
 def fix(
@@ -95,7 +95,10 @@ def fix(
     _require(db)
     with writing(db, "fix --undo" if undo else "fix", wait) as run:
         sample_id = find_sample(run.connection, sample, source)
-        curves = load_collection(run.connection, [sample_id]).curves
+        collection = load_collection(run.connection, [sample_id])
+        curves, dry = collection.curves, (collection.points["inundated"] == 0).groupby(collection.points["curve_id"])
+        if not undo and parameter in ("leong.eta", "leong.s_0") and not dry.all().any():
+            raise ClaybaseError(f"{name} acts on an as-compacted test, and {sample!r} has none.")
         y_names = set(curves.loc[curves["kind"] == MODELS[model].kind, "y_name"])
         if not undo and not y_names:
             raise ClaybaseError(f"{sample!r} has no {MODELS[model].kind} curve for {model} to fit.")
@@ -107,5 +110,7 @@ def fix(
                 )
             if y_names != {"gravimetric_water_content"} and max(limit or 0 for limit in limits) > 1:
                 raise ClaybaseError(f"{name} is a fraction, at most 1.")
-        restrict(run, sample_id, model, name, None if undo else limits, reason)
-    say(f"Run {run.id}: stored. The next `claybase run` refits {sample}.")
+        low, high = restrict(run, sample_id, model, name, None if undo else limits, reason)
+    bounds = " and ".join(f"at {word} {end:g}" for word, end in (("least", low), ("most", high)) if end is not None)
+    now = bounds or "free" if value is None else f"{value:g}"
+    say(f"Run {run.id}: {parameter} is {now}. The next `claybase run` refits {sample}.")

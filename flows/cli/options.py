@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import math
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -92,10 +93,8 @@ def numbers(given: list[str], flag: str, most: float) -> list[float]:
         values = [float(part) for text in given for part in text.split(",")]
     except ValueError:
         values = [math.nan]
-    if not all(0 <= value <= most for value in values):
-        raise ClaybaseError(
-            f"{flag} takes numbers from 0 to {most:,.0f}, separated by commas, not {' '.join(given)!r}."
-        )
+    if not all(0 <= value <= most for value in values) or re.search(r",0\d", " ".join(given)):  # as in 1,000
+        raise ClaybaseError(f"{flag} takes numbers from 0 to {most:.0f}, separated by commas, not {' '.join(given)!r}.")
     return values
 
 

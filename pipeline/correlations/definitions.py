@@ -57,7 +57,7 @@ def _own(name: str, content: dict[str, Any], samples: dict[str, Any]) -> Correla
     variables = [
         *PROPERTIES,
         *(f"{model.name}.{p}" for model in MODELS.values() for p in model.names),
-        *(f"derived.{value}" for value in DERIVED),
+        *(f"derived.{value}" for value in DERIVED if value != "wetting_strain"),  # it has one for each stress
     ]
     target = _one("target", content["target"], variables)
     predictors = _among("predictor", content.get("predictors", []), variables)
@@ -74,6 +74,9 @@ def _own(name: str, content: dict[str, Any], samples: dict[str, Any]) -> Correla
     if clash := set(properties) & {parameter for used in parameters.values() for parameter in used}:
         raise ClaybaseError(f"{clash.pop()} can be a property or a parameter in one correlation, not both.")
     kinds = {MODELS[model].kind for model in models if model in MODELS}
+    for key, users in (("path", {"retention", "shrinkage"}), ("y", {"retention"})):
+        if key in samples and not kinds & users:
+            raise ClaybaseError(f"{key} goes only with the parameters of a {' or '.join(sorted(users))} model.")
     target_term, *terms = (Term(variable, itemgetter(variable.rpartition(".")[2])) for variable in names)
     return Correlation(
         name,
@@ -103,7 +106,7 @@ def parse(text: str) -> tuple[str, list[Correlation]]:
     filters = _filters(samples)
     if "target" in content:
         return name, [replace(_own(name, content, samples), **filters)]
-    if set(content) != {"name", "samples"} or not any(filters.values()):
+    if set(content) != {"name", "samples"} or not any(filters.values()) or {"path", "y"} & set(samples):
         raise ClaybaseError("It needs a target, predictors and a form; or only [samples], for a regional set.")
     filters = {key: value for key, value in filters.items() if value}
     return name, [replace(built_in, name=f"{name}.{built_in.name}", **filters) for built_in in CORRELATIONS.values()]

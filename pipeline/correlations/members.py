@@ -8,6 +8,7 @@ import pandas as pd
 from .declaration import Correlation
 
 SATURATED = 0.95
+_DOUBTS = ("poor_fit", "not_converged", "assumed_parameter", "uncertain", "unsuited_model")
 _ASIDE = ("y_r", "psi_r")
 """Often on a bound or unseen in sound fits, so they count against a fit only where they are themselves used."""
 
@@ -27,9 +28,7 @@ def _fault(flags: str, used: set[str]) -> str:
     for flag, _, name in (flag.partition(":") for flag in flags.split(",")):
         if flag in ("at_bound", "poorly_determined") and (name in used or name not in _ASIDE):
             return f"{'at a bound' if flag == 'at_bound' else 'poorly determined'}: {name}"
-    doubts = [
-        flag for flag in flags.split(",") if flag in ("poor_fit", "not_converged", "assumed_parameter", "uncertain")
-    ]
+    doubts = [flag for flag in flags.split(",") if flag in _DOUBTS]
     return f"poorly determined: {doubts[0]}" if doubts else ""
 
 

@@ -94,7 +94,9 @@ def _values(state: State, found: Sequence[float], interval: tuple[float, float],
     beyond = outside(residual, fit)
     wide = ["uncertain"] if interval[1] > 10 * interval[0] else []
     entry_flags = state.flags + outside(entry, fit) + wide + (short if open_ended or np.isnan(entry) else [])
-    dry_flags = state.flags + beyond + (short if beyond or open_ended or np.isnan(residual) else [])
+    dry_flags = (
+        state.flags + beyond + wide * bool(state.volume) + (short if beyond or open_ended or np.isnan(residual) else [])
+    )
     reason = _NO_INFLECTION if np.isnan(entry) else _NO_RESIDUAL
     return [
         Value(
@@ -119,11 +121,17 @@ def _break(state: State, value: float) -> Value:
     return Value("gravimetric_break", value, "kPa", method, fits, flags=flags, reason=_NO_INFLECTION)
 
 
+def _starts_late(fit: Fit) -> bool:
+    """Whether the wettest point lies well below the fit's value at zero suction."""
+    return bool(fit.curve and fit.curve.y.max() < 0.9 * fit.model(0.0, fit.values))
+
+
 def shrinking(state: State) -> list[Value]:
     """The values of a soil whose volume is known."""
     found = construction_of(state)
     entry, residual = float(found.air_entry[0]), float(found.residual[0])
-    ends = state.at(np.array([0, residual if residual > 0 else OVEN_DRY]))
+    final_suction = residual if residual > 0 else OVEN_DRY
+    ends = state.at(np.array([0, final_suction]))
     interval, open_ended = (np.nan, np.nan), False
     if any(fit.curve for fit in state.fits):
         rivals = _equally_good(state)
@@ -142,6 +150,11 @@ def shrinking(state: State) -> list[Value]:
             open_ended = np.isnan(entries).any() or np.nanmax(entries) > 1.25 * np.nanmin(entries)
         open_ended = open_ended or bool(outside(found.inflection[0], state.retention))
     values = _values(state, (entry, residual, ends["saturation"][1] if residual > 0 else np.nan), interval, open_ended)
+    wettest, *on_tangent, driest = state.volume_untested(np.array([0, entry, found.inflection[0], final_suction]))
+    for value, untested in zip(values, (any(on_tangent), driest, driest), strict=True):
+        if untested and "extrapolated" not in value.flags:
+            value.flags.append("extrapolated")
+    beyond = ["extrapolated"] * bool(wettest or driest or _starts_late(state.retention))
     bend = _break(state, float(construction_of(state, "gravimetric_water_content").air_entry[0]))
     initial, final = ends["void_ratio"]
     ratio, change = entry / bend.value, 100 * (initial - final) / (1 + final)
@@ -154,7 +167,7 @@ def shrinking(state: State) -> list[Value]:
         ),
         Value(
             "volume_change", change, "%", "(e_initial − e_residual)/(1 + e_residual)", state.fits,
-            flags=state.flags + outside(residual if residual > 0 else OVEN_DRY, state.retention),
+            flags=state.flags + outside(final_suction, state.retention) + beyond,
         ),
     ]  # fmt: skip
 

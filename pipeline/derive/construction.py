@@ -14,7 +14,8 @@ Curves = Callable[[Array], Array]
 _DRY = np.log10(OVEN_DRY)
 _GRID = np.linspace(-4, _DRY, 201)
 _RIPPLE = 0.05
-"""An inflection whose slope is below this share of the steepest is a ripple, not drainage."""
+"""An inflection is a ripple, not drainage, if its slope is below this share of the steepest, or if less than this
+share of the whole fall is over when the curve next flattens. Two fits that are divided leave such ripples."""
 
 
 @dataclass
@@ -44,13 +45,14 @@ class Construction:
 
 def inflections(curves: Curves) -> Array:
     """log ψ at the wettest inflection of each curve."""
-    fall = -np.diff(curves(10 ** _GRID[None]), axis=1)
+    y = curves(10 ** _GRID[None])
+    fall = -np.diff(y, axis=1)
     middle = fall[:, 1:-1]
-    peak = (
-        (middle > fall[:, :-2])
-        & (middle >= fall[:, 2:])
-        & (middle > np.maximum(_RIPPLE * fall.max(axis=1, keepdims=True), 1e-7))
-    )
+    peak = (middle > fall[:, :-2]) & (middle >= fall[:, 2:])
+    peak &= middle > np.maximum(_RIPPLE * fall.max(axis=1, keepdims=True), 1e-7)
+    flattest = np.where(middle < fall[:, 2:], np.arange(1, len(_GRID) - 2), len(_GRID) - 1)
+    ends = np.take_along_axis(y, np.minimum.accumulate(flattest[:, ::-1], axis=1)[:, ::-1], axis=1)
+    peak &= y[:, :1] - ends >= _RIPPLE * (y[:, :1] - y[:, -1:])
     width = _GRID[1] - _GRID[0]
     centre = _GRID[peak.argmax(axis=1) + 1] + width / 2
     for _ in range(6):  # close in on the steepest chord; at a corner that is the one just past it

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...schema.errors import ClaybaseError
+from ...schema.kinds import FLAGS
 from ...schema.quantities import OVEN_DRY
 from ...schema.units import Array
 from ..models.effective_stress import effective_saturation
@@ -125,6 +126,11 @@ def _state(soil: Soil, retention_model: str | None, shrinkage_model: str | None)
         ]
         if lacking:
             raise ClaybaseError(f"The published retention parameters of {name!r} lack {', '.join(lacking)}.")
+        if soil.curves_of("retention"):
+            raise ClaybaseError(
+                f"{name!r} has no fit of {retention_model or 'a retention model'}: "
+                "a refit is due, or its retention curve has too few points."
+            )
         raise ClaybaseError(
             f"{name!r} has no fit of {retention_model or 'a retention model'}: "
             "it needs a retention test (water content against suction) with enough points."
@@ -151,8 +157,9 @@ def _state_notes(state: State, columns: dict[str, Array]) -> list[str]:
         if better := state.soil.far_better(fit):
             option = "--retention-model" if fit is state.retention else "--shrinkage-model"
             notes.append(f"{fit.model.name} misses the points. {option} {better.model.name} fits them far better.")
-    if "assumed_parameter" in state.flags:
-        notes.append("One of the published parameters is assumed.")
+        elif "poor_fit" in fit.flags:
+            notes.append(f"{fit.model.name} fits the points poorly.")
+    notes += [f"{FLAGS[flag]}." for flag in state.flags if flag in ("assumed_parameter", "one_of_several_curves")]
     return notes
 
 
@@ -180,9 +187,9 @@ def functions_of(
             notes.append("No conductivity: it needs saturated_conductivity, from a permeability test.")
     strength = _strength(soil, columns, net_stress, notes)
 
-    marks = {"oversaturated": columns["saturation"] > 1.0005}
+    marks = {"oversaturated": columns["saturation"] > 1.0005, "extrapolated": state.volume_untested(suctions)}
     if state.retention.curve:
-        marks["extrapolated"] = (suctions < state.retention.curve.x.min()) | (suctions > state.retention.curve.x.max())
+        marks["extrapolated"] |= (suctions < state.retention.curve.x.min()) | (suctions > state.retention.curve.x.max())
     for fit in strength:
         marks["strength_untested"] = suctions > (fit.curve.x.max() if fit.curve else 0)
     flags = [",".join(flag for flag, where in marks.items() if where[i]) for i in range(len(suctions))]

@@ -11,6 +11,8 @@ from ..soil import Curve, Fit, Soil, known
 from .value import Value
 
 COLLAPSE_INDEX_STRESS = 200.0
+_SHORTEST_CHORD = 1.2
+"""A ratio of stresses. A reloading often ends a few kPa past the earlier maximum, and that step is no slope."""
 _VERIFIED_ACTIVITY, _VERIFIED_STRESS = 1.55, 1000.0
 
 
@@ -22,21 +24,24 @@ def _chord(name: str, method: str, curve: Curve, ends: Array) -> Value:
 
 def indices(curve: Curve) -> Iterator[Value]:
     """Chords in e against log10 σ. Of several readings at one stress, the last counts."""
-    points = curve.fitted_points()
-    points = points[np.diff(curve.x[points], append=np.inf) > 0]
-    if len(points) > 1:
-        steepest = (np.diff(curve.y[points]) / np.diff(np.log10(curve.x[points]))).argmin()
-        value = _chord(
-            "compression_index", "steepest chord of the first loading", curve, points[steepest : steepest + 2]
-        )
-        value.flags += ["last_increment"] * int(steepest == len(points) - 2)
+    envelope = curve.fitted_points()
+    points = envelope[np.diff(curve.x[envelope], append=np.inf) > 0]
+    x, y = curve.x[points], curve.y[points]
+    ends = np.searchsorted(x, _SHORTEST_CHORD * x)
+    if len(ends := ends[ends < len(x)]):
+        start = ((y[ends] - y[: len(ends)]) / np.log10(x[ends] / x[: len(ends)])).argmin()
+        end = ends[start]
+        value = _chord("compression_index", "steepest chord of the first loading", curve, points[[start, end]])
+        value.flags += ["last_increment"] * int(end >= len(ends))
+        drop = np.ptp(curve.y[envelope[curve.x[envelope] == x[end]]])
+        value.flags += ["includes_drop_at_one_stress"] * int(drop > abs(y[start] - y[end]) / 4)
         yield value
     steps = np.diff(curve.x)
-    if (steps < 0).any() and len(curve.first_loading()) < len(curve.x):
-        start = int((steps < 0).argmax())
-        end = start + int(np.argmax(np.r_[(steps[start:] > 0) | (curve.x[start + 1 :] == 0), True]))
-        if curve.x[end] < curve.x[start]:
+    for start in np.flatnonzero(steps < 0) if len(curve.first_loading()) < len(curve.x) else ():
+        end = start + np.argmax(np.r_[(steps[start:] > 0) | (curve.x[start + 1 :] == 0), True])
+        if _SHORTEST_CHORD * curve.x[end] <= curve.x[start]:
             yield _chord("swelling_index", "chord of the first unloading", curve, np.array([start, end]))
+            break
 
 
 def initial_saturation(soil: Soil, curve: Curve | None, compacted_e_0: float, inundated_e_0: float) -> float:
@@ -79,7 +84,8 @@ def _of_pair(soil: Soil, curve: Curve, twin: Curve, stress: float) -> Value:
         raise ClaybaseError("The as-compacted test needs its initial_void_ratio, or a row at zero stress.")
     (dry, dry_fits), (wet, wet_fits) = _void_ratio(soil, curve, stress), _void_ratio(soil, twin, stress)
     fits = dry_fits + wet_fits
-    return _strain((dry - wet) / (1 + e_0), stress, "double oedometer", fits, curve, ["extrapolated"] * bool(fits))
+    flags = ["extrapolated"] * bool(fits) + soil.pairing_flags(curve)
+    return _strain((dry - wet) / (1 + e_0), stress, "double oedometer", fits, curve, flags)
 
 
 def tested_strains(soil: Soil, curve: Curve, twin: Curve) -> Iterator[Value]:
@@ -109,6 +115,20 @@ def _on_flooding(soil: Soil, curve: Curve) -> Value | None:
     return value
 
 
+def _of_strains(soil: Soil, curve: Curve, stress: float) -> Value:
+    """Between measured strains, interpolated on log σ; beyond them, from the fit."""
+    x, which = np.unique(curve.x, return_inverse=True)
+    if x[0] <= stress <= x[-1]:
+        y, scale = np.bincount(which, curve.y) / np.bincount(which), np.log if x[0] > 0 else np.log1p
+        return _strain(float(np.interp(scale(stress), scale(x), y)), stress, "measured strains", [], curve, [])
+    fits = soil.fits_of("collapse_strain", curve=curve)[:1]
+    if not fits or curve.y.min() < 0:
+        why = "the model cannot show the heave that was measured" if fits else "there is no fit to extend them"
+        raise ClaybaseError(f"{stress:g} kPa lies outside the tested stresses, and {why}.")
+    strain = float(fits[0].model(stress, fits[0].values))
+    return _strain(strain, stress, fits[0].model.name, fits, curve, ["extrapolated"])
+
+
 def predicted_eta(soil: Soil) -> tuple[float, list[str]]:
     """η by Leong's eq. 11, with its flags."""
     if soil.properties["preparation"] != "compacted":
@@ -128,6 +148,10 @@ def predicted_eta(soil: Soil) -> tuple[float, list[str]]:
     return eta, ["predicted_eta"] + ["beyond_verified_range"] * (activity > _VERIFIED_ACTIVITY)
 
 
+def _flooding_unstated(fit: Fit) -> bool:
+    return bool(fit.curve and np.isnan(fit.curve.inundated).all())
+
+
 def _of_inundated(soil: Soil, fit: Fit, stress: float) -> Value:
     """Eq. 9–10 with one e₀ for both states."""
     eta, flags = (fit.values["eta"], []) if "eta" in fit.values else predicted_eta(soil)
@@ -142,6 +166,7 @@ def _of_inundated(soil: Soil, fit: Fit, stress: float) -> Value:
     dry, wet = fit.model(stress, fit.values | {"e_0": e_0, "s_0": np.array([s_0, 1.0]), "eta": eta})
     if fit.curve and not fit.curve.x[fit.curve.fitted_points()].min() <= stress <= fit.curve.x.max():
         flags.append("extrapolated")
+    flags += ["assumed_inundated"] * _flooding_unstated(fit)
     method = "leong, inundated test with η from eq. 11" if "eta" not in fit.values else "leong, published constants"
     return _strain((dry - wet) / (1 + e_0), stress, method, [fit], fit.curve, flags)
 
@@ -155,7 +180,8 @@ def pairs_of(soil: Soil) -> list[tuple[Curve, Curve]]:
 
 def _inundated_fits(soil: Soil) -> list[Fit]:
     fits = [fit for fit in soil.fits_of("compression", "leong") if {"alpha", "beta"} <= set(fit.values)]
-    return [fit for fit in fits if not fit.curve or not np.any(fit.curve.inundated == 0)]
+    fits = [fit for fit in fits if not fit.curve or not np.any(fit.curve.inundated == 0)]
+    return sorted(fits, key=_flooding_unstated)
 
 
 def wetting_strain(soil: Soil, stress: float) -> Value:
@@ -169,10 +195,11 @@ def wetting_strain(soil: Soil, stress: float) -> Value:
         return direct[0]
     if pairs := pairs_of(soil):
         return _of_pair(soil, *pairs[0], stress)
+    for curve in soil.curves_of("collapse_strain"):
+        return _of_strains(soil, curve, stress)
     for fit in soil.fits_of("collapse_strain"):
         if fit.complete:
-            beyond = ["extrapolated"] * bool(fit.curve and not fit.curve.x.min() <= stress <= fit.curve.x.max())
-            return _strain(float(fit.model(stress, fit.values)), stress, fit.model.name, [fit], fit.curve, beyond)
+            return _strain(float(fit.model(stress, fit.values)), stress, fit.model.name, [fit], None, [])
     if fits := _inundated_fits(soil):
         return _of_inundated(soil, fits[0], stress)
     tested = f" Its specimen was flooded at {flooded[0].stress[0]:g} kPa only." if flooded else ""
@@ -192,7 +219,8 @@ def oedometer_values(soil: Soil) -> Iterator[Value]:
     try:
         index = wetting_strain(soil, COLLAPSE_INDEX_STRESS)
     except ClaybaseError as error:
-        if not (pairs_of(soil) or (soil.properties["preparation"] == "compacted" and _inundated_fits(soil))):
+        compacted = soil.properties["preparation"] == "compacted" and _inundated_fits(soil)
+        if not (pairs_of(soil) or soil.curves_of("collapse_strain") or compacted):
             return
         index = Value("", np.nan, "-", "strain on wetting at 200 kPa", reason=str(error))
     index.name = "collapse_index"

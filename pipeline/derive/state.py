@@ -42,7 +42,23 @@ class State:
             flags.append("assumed_parameter")
         if any(self.soil.far_better(fit) for fit in self.fits):
             flags.append("unsuited_model")
+        if (curve := self.retention.curve) and any(
+            other is not curve and (other.path, other.y_name) == (curve.path, curve.y_name)
+            for other in self.soil.curves_of("retention")
+        ):
+            flags.append("one_of_several_curves")
         return flags
+
+    def volume_untested(self, psi: Array) -> Array:
+        """Where the volume comes from beyond its curve: past its last suction, or 5% of its range of w outside it."""
+        if not (self.volume and (curve := self.volume.curve)):
+            return np.zeros(len(psi), dtype=bool)
+        if curve.kind == "suction_shrinkage":
+            return psi > curve.x.max()
+        x = self.at(psi)["gravimetric_water_content"]
+        x = x * self.soil.specific_gravity if curve.x_name == "moisture_ratio" else x
+        margin = 0.05 * np.ptp(curve.x)
+        return (x < curve.x.min() - margin) | (x > curve.x.max() + margin)
 
     def at(self, psi: Any, retention: Values | None = None, volume: Values | None = None) -> dict[str, Array]:
         """The four quantities by name, NaN where they cannot be known. Other parameter values may be given."""

@@ -26,6 +26,9 @@ class Value:
     interval: tuple[float, float] = (nan, nan)
     stress: tuple[float, float] = (nan, nan)
 
+    def __post_init__(self) -> None:
+        self.flags = list(dict.fromkeys(self.flags + ["poor_fit" for fit in self.fits if "poor_fit" in fit.flags]))
+
     def row(self) -> tuple[object, ...]:
         """The cells under `COLUMNS`."""
         curve = self.curve or next((fit.curve for fit in self.fits if fit.curve), None)
@@ -33,7 +36,7 @@ class Value:
             float(f"{number:.10g}") if isfinite(number) else nan for number in (self.value, *self.interval)
         )
         reason = None if isfinite(value) else self.reason or "the parameters give no finite value"
-        flags = ",".join(dict.fromkeys(self.flags))
+        flags = ",".join(self.flags)
         fit_ids = str(list(dict.fromkeys(int(fit.id) for fit in self.fits)))
         return (
             curve.id if curve else None,

@@ -49,8 +49,6 @@ def derived_values(soils: Sequence[Soil]) -> pd.DataFrame:
                 *_model_properties(soil),
                 *oedometer_values(soil),
             ]
-    for value in (value for found in values.values() for value in found):
-        value.flags = value.flags + ["poor_fit" for fit in value.fits if "poor_fit" in fit.flags]
     rows = [(sample_id, *value.row()) for sample_id, found in values.items() for value in found]
     derived = pd.DataFrame(rows, columns=["sample_id", *COLUMNS]).astype({"curve_id": "Int64"})
     return frames.DERIVED.validate(derived) if rows else derived

@@ -61,7 +61,7 @@ def _effective_stress(tested: list[Soil], model: Model, collection: Collection) 
         given = [values[i] for values in job.batch.known.values()]
         given += [low[i] for name, (low, high) in job.batch.limits.items() if name != "sr_m" and low[i] == high[i]]
         if model.kind == "strength" and np.isnan(given).all() and np.ptp(curve.stress) == 0:
-            job.missing[i] = job.missing[i] or "needs cohesion or friction_angle, or tests at two net stresses"
+            job.missing[i] = job.missing[i] or "needs cohesion or friction_angle, or two net stresses in this curve"
     return job
 
 
@@ -93,6 +93,9 @@ def _as_compacted(tested: list[Soil], collection: Collection) -> Job | None:
         else:
             for name in _HELD:
                 held[name][i] = values[name]
+            inherited = soil.fits_of("compression", "leong", soil.twin(curve))[0].flags.split(",")
+            doubts = [flag for flag in inherited if flag.endswith((":alpha", ":beta"))]
+            job.flags[i] = ",".join(doubts + soil.pairing_flags(curve))
     job.batch.known["initial_void_ratio"] = held["e_0"]
     job.batch.limits = {name: (values, values.copy()) for name, values in held.items()}
     constrain(job, collection, skip=("e_0", "alpha", "beta"))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...schema import frames
 from ...schema.dataset import Collection
+from ...schema.errors import ClaybaseError
 from ..models import MODELS
 from ..models.declaration import Model
 from .dependent import dependent_jobs, dependent_samples
@@ -45,6 +46,9 @@ def fit_collection(collection: Collection, models: Sequence[Model]) -> Results:
         helpers = [model for model in MODELS.values() if model.kind in needed and model not in models]
         basis = _labelled(parts + _run(independent_jobs(collection, helpers)), collection)
         parts += _run(dependent_jobs(collection, models, basis))
+    if not parts:
+        kinds = ", ".join(collection.curves["kind"].unique()) or "none"
+        raise ClaybaseError(f"There is no curve for the chosen models to fit. The kinds of curve here are: {kinds}.")
     return _labelled(parts, collection)
 
 

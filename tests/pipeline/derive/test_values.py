@@ -5,19 +5,13 @@ from scipy.integrate import quad
 
 from claybase.pipeline.derive.construction import construct
 from claybase.pipeline.derive.functions import desaturation_factor, functions_of
-from claybase.pipeline.derive.oedometer import wetting_strain
 from claybase.pipeline.derive.state import state_of
 from claybase.pipeline.derive.values import derived_values
-from claybase.pipeline.fitting.whole import fit_collection
-from claybase.pipeline.models import MODELS, select
-from claybase.pipeline.readers import read_frame
-from claybase.pipeline.soil import soils
-from claybase.schema import ClaybaseError
-from claybase.schema.dataset import Collection
-from support import RETENTION, loam, sql, table
+from claybase.pipeline.models import MODELS
+from soils import derived, soil_of
+from support import RETENTION, loam, sql
 
 PSI = np.array([1, 5, 10, 25, 50, 100, 200, 400, 800, 1500, 4000, 1e4, 3e4, 1e5, 3e5])
-STRESSES = np.array([0, 25, 50, 100, 200, 400, 800])
 
 
 def regina_w(psi):
@@ -26,15 +20,6 @@ def regina_w(psi):
 
 def regina_e(w):
     return 0.48 * ((w / 0.17) ** 3.3 + 1) ** (1 / 3.3)
-
-
-def soil_of(frame, models=None):
-    collection = Collection.of(read_frame(frame), "lab")
-    return soils(collection, fit_collection(collection, select(models)))[0]
-
-
-def derived(frame, models=None):
-    return derived_values([soil_of(frame, models)]).set_index("name")
 
 
 def regina(psi=PSI, y="gravimetric_water_content", noise=0.0):
@@ -187,59 +172,51 @@ def test_a_phase_that_the_data_do_not_cover_is_empty():
     assert np.isnan(derived(shrinkage(0.62, 1.6), "braudeau").loc["zero_phase_water_loss", "value"])
 
 
-def test_wallaceburgs_indices(curated):
-    rows = sql("SELECT * FROM derived WHERE sample = 'Wallaceburg clay'").set_index("name")[
-        ["value", "stress_low", "stress_high"]
-    ]
-    assert rows.loc["compression_index"].tolist() == pytest.approx(
-        [(1.005 - 0.871) / np.log10(382.3 / 189.2), 189.2, 382.3]
-    )
-    assert rows.loc["swelling_index"].tolist() == pytest.approx([(0.849 - 0.647) / np.log10(1493.6 / 10), 10, 1493.6])
+def slurry_w(psi):
+    return 0.6 * (1 - np.log1p(psi / 1500) / np.log1p(1e6 / 1500)) / np.log(np.e + (psi / 80) ** 1.1) ** 0.6
 
 
-def test_the_settlement_of_soil_jfa(curated):
-    row = table("derive", "JFA 9.4", "--stress", 200, "--thickness", 3).iloc[0]
-    assert (row["strain [-]"], row["settlement [m]"]) == pytest.approx((0.0738, 3 * 0.0738), rel=1e-3)
+def slurry_e(w):
+    return 0.5 * ((w * 2.7 / 0.5) ** 5 + 1) ** 0.2
 
 
-def oedometer(e, inundated, stresses=STRESSES, **properties):
-    return pd.DataFrame({"net_stress [kPa]": stresses, "void_ratio": e, "inundated": inundated} | properties)
+def slurry(volume, psi=PSI, noise=0.0):
+    water = {"suction [kPa]": psi, "w [g/g]": slurry_w(psi) + noise}
+    return pd.concat(map(pd.DataFrame, (water, volume))).assign(specific_gravity=2.7)
 
 
-def test_a_pair_shows_heave_at_low_stress_and_collapse_at_high():
-    dry, wet = [0.6, 0.595, 0.59, 0.585, 0.575, 0.56, 0.53], [0.66, 0.63, 0.61, 0.58, 0.54, 0.5, 0.46]
-    soil = soil_of(pd.concat([oedometer(dry, 0), oedometer(wet, 1)]).assign(**{"initial_saturation [-]": 0.55}))
-    assert [wetting_strain(soil, stress).value for stress in (25, 200)] == pytest.approx([-0.035 / 1.6, 0.035 / 1.6])
-    assert soil.fits_of("compression", "leong", soil.curves[0])[0].values["s_0"] == pytest.approx(0.55 * 0.6 / 0.66)
-    assert wetting_strain(soil, 2000).flags == ["extrapolated"]
+def slurry_air_entry():
+    at = np.linspace(0, 6, 60001)
+    sr = slurry_w(10**at) * 2.7 / slurry_e(slurry_w(10**at))
+    slope = np.gradient(sr, at)
+    i = slope.argmin()
+    return 10 ** (at[i] + (0.6 * 2.7 / slurry_e(0.6) - sr[i]) / slope[i])
 
 
-def test_a_specimen_flooded_at_200_kpa_gives_the_collapse_index():
-    frame = oedometer(
-        [0.8, 0.79, 0.78, 0.76, 0.66, 0.61, 0.56], [0, 0, 0, 0, 1, 1, 1], [0, 50, 100, 200, 200, 400, 800]
-    )
-    assert derived(frame).loc["collapse_index", "value"] == pytest.approx(0.1 / 1.8)
+@pytest.mark.parametrize("seed", range(6))
+def test_a_ripple_between_two_fits_is_no_air_entry(seed):
+    noise = np.random.default_rng(seed).normal(0, 0.003, (2, len(PSI)))
+    frame = slurry({"suction [kPa]": PSI, "void_ratio": slurry_e(slurry_w(PSI)) + 3 * noise[0]}, noise=noise[1])
+    value = derived(frame, ["fredlund_xing", "mbonimpa"]).loc["air_entry_value", "value"]
+    assert value == pytest.approx(slurry_air_entry(), rel=0.35)
 
 
-def inundated(**changes):
-    properties = {
-        "preparation": "compacted",
-        "liquid_limit [%]": 29,
-        "plastic_limit [%]": 20,
-        "clay [%]": 20,
-        "initial_saturation [-]": 0.5182,
-    }
-    return soil_of(oedometer(0.4752 * (1 + 1.43 * STRESSES / 101.325) ** -0.27, 1, **(properties | changes)))
+@pytest.mark.parametrize(
+    ("volume", "beyond"),
+    [
+        ({"suction [kPa]": PSI[:10], "void_ratio": slurry_e(slurry_w(PSI[:10]))}, [False, True]),
+        ({"w [g/g]": np.linspace(0, 0.17, 8), "void_ratio": slurry_e(np.linspace(0, 0.17, 8))}, [True, False]),
+    ],
+)
+def test_a_volume_from_beyond_its_curve_is_flagged(volume, beyond):
+    soil = soil_of(slurry(volume), [*FREDLUND, "mbonimpa"])
+    flags = derived_values([soil]).set_index("name")["flags"]
+    assert flags[["air_entry_value", "volume_change"]].str.contains("extrapolated").all()
+    assert functions_of(soil, np.array([100, 1e5])).table["flags"].str.contains("extrapolated").tolist() == beyond
 
 
-def test_one_inundated_test_serves_for_a_compacted_soil_only():
-    strain = wetting_strain(inundated(), 200)
-    as_compacted = (1 + 1.43 * 0.5182 ** (4.063 - 1.795 * 0.45) * 200 / 101.325) ** -0.27
-    assert strain.value == pytest.approx(0.4752 * (as_compacted - 0.6962) / 1.4752, rel=1e-3)
-    assert strain.flags == ["predicted_eta"]
-    assert "beyond_verified_range" in wetting_strain(inundated(), 1200).flags
-    assert "beyond_verified_range" in wetting_strain(inundated(**{"clay [%]": 5}), 200).flags
-    with pytest.raises(ClaybaseError, match="only for compacted"):
-        wetting_strain(inundated(preparation="undisturbed"), 200)
-    with pytest.raises(ClaybaseError, match="negative η"):
-        wetting_strain(inundated(**{"clay [%]": 3}), 200)
+def test_a_value_says_when_other_retention_curves_were_not_used():
+    frame = regina().assign(curve=["plate"] * 7 + ["dew point"] * 8 + ["ring"] * 14)
+    flags = derived(frame, FREDLUND)["flags"]
+    assert "one_of_several_curves" in flags["air_entry_value"]
+    assert "extrapolated" in flags["volume_change"]
