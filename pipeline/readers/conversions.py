@@ -113,12 +113,12 @@ def _volumes(records: pd.DataFrame, notices: list[str]) -> None:
 
 
 def _compression_positive(records: pd.DataFrame, name: str, rows: Array, notices: list[str]) -> Array:
-    """A strain or a settlement, turned over on the sheets where it falls as the stress rises."""
+    """A strain or a settlement, turned over on the sheets where most steps of load move it the wrong way."""
     values = column(records, name)
-    stress = np.where(rows & ~np.isnan(values), column(records, "net_stress"), np.nan)
-    frame = pd.DataFrame({"stress": stress, name: values})
-    offsets = frame - frame.groupby(_specimens(records)).transform("mean")
-    trend = (offsets["stress"] * offsets[name]).groupby(records["sheet"].to_numpy()).transform("sum").to_numpy()
+    frame = pd.DataFrame({"stress": column(records, "net_stress"), name: values})[rows].dropna()
+    steps = frame.groupby(_specimens(records, "inundated")[frame.index]).diff()
+    votes = np.sign(steps["stress"] * steps[name]).reindex(range(len(records)))
+    trend = votes.groupby(records["sheet"].to_numpy()).transform("sum").to_numpy()
     if (trend < 0).any():
         notices.append(f"The {name} falls as the stress rises, so compression is taken to be negative.")
     return np.where(trend < 0, -values, values)

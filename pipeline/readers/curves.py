@@ -85,8 +85,19 @@ def find_series(records: pd.DataFrame) -> Iterator[Series]:
 def _groups(part: pd.DataFrame, series: Series) -> Array:
     """Number the rows by specimen, in order of first appearance."""
     held = ["suction"] if series.kind == "compression" else [] if series.x_name == "net_stress" else ["net_stress"]
-    keys = [name for name in ("sample", "sheet", "curve", "series", *CONDITIONS[1:], *held) if name in part]
+    sheet = "place" if "place" in part else "sheet"
+    keys = [name for name in ("sample", sheet, "curve", "series", *CONDITIONS[1:], *held) if name in part]
     return part.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+
+
+def _as_one_envelope(part: pd.DataFrame, series: Series, stress: str) -> pd.DataFrame:
+    """Specimens that were each tested under one of several net stresses make one curve, which gives c′ and φ′."""
+    by_specimen = part[stress].groupby(_groups(part, series)).transform("nunique")
+    apart = (by_specimen.groupby(part["sample"]).transform("max") == 1) & (
+        part.groupby("sample")[stress].transform("nunique") > 1
+    )
+    own = [name for name in ("curve", "series", *CONDITIONS) if name in part]
+    return part.assign(**{name: part[name].mask(apart) for name in own}, place=part["sheet"].mask(apart))
 
 
 def _uneven(batch: Batch, values: Array) -> Array:
@@ -142,6 +153,8 @@ def _flag_oddities(series: Series, batch: Batch, part: pd.DataFrame, porosity: p
 
 def _curves_of(records: pd.DataFrame, series: Series, porosity: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
     part = records[series.rows]
+    if stress := KINDS[series.kind].stress:
+        part = _as_one_envelope(part, series, stress)
     group = _groups(part, series)
     part, group = part.iloc[np.argsort(group, kind="stable")], np.sort(group)
     leg, path, flags = _divide(

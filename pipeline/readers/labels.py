@@ -64,6 +64,18 @@ def _check_on_first_rows(table: Table, names: Array) -> None:
         raise ClaybaseError(f"Row {table.rows[0]} has no sample name. Name each sample on its first row, or on all.")
 
 
+def _reject_strays(table: Table, names: Array) -> None:
+    """Where a sample is named on most of its rows, a row with no name is its own only in the midst of them."""
+    if not (blank := pd.isna(names)).any():
+        return
+    above, below = fill_down(names), fill_down(names[::-1])[::-1]
+    rows = pd.DataFrame({"blank": blank, "begins": np.r_[True, above[1:] != above[:-1]]}).groupby(above, dropna=False)
+    scattered = rows["begins"].transform("sum").to_numpy() > 1
+    unsure = scattered | ((above != below) & ~pd.isna(below))
+    table.faults = table.faults.copy()
+    add_fault(table.faults, blank & unsure & (rows["blank"].transform("mean").to_numpy() < 1 / 3), "has no sample name")
+
+
 def sample_names(table: Table, default: str, has_curves: bool) -> Array:
     """A site and a depth name a sample that has no name, and tell apart samples that share one."""
     sites = [fill_down(column) for column in _columns(table, "site")]
@@ -74,6 +86,7 @@ def sample_names(table: Table, default: str, has_curves: bool) -> Array:
     names = names or _columns(table, "soil") or [np.full(len(table.rows), default, dtype=object)]
     if has_curves:
         _check_on_first_rows(table, names[0])
+        _reject_strays(table, names[0])
         names = [fill_down(column) for column in names]
     name = _joined(names)
     if places := sites + depths:
@@ -98,7 +111,8 @@ def read_labels(table: Table, samples: Array, faults: Array) -> dict[str, Array]
             labels[name] = _joined([fill_down(column, samples) for column in columns])
             blocks.append(labels[name])
             continue
-        text = fill_down(_mapped(_joined(columns), lambda cell: None if is_missing(cell) else cell), *blocks)
+        text = _mapped(_joined(columns), lambda cell: None if is_missing(cell) else cell)
+        text = text if name == "inundated" else fill_down(text, *blocks)  # that one depends on the stresses
         labels[name] = text if name == "soil" else _mapped(text, _CODES.get(name, preparation_of))
         odd = pd.isna(labels[name]) & ~pd.isna(text)
         if name != "preparation":

@@ -136,6 +136,18 @@ def _carry_conditions(records: dict[str, Any], specimen: list[Array]) -> None:
                 records[held] = np.where(along, fill_down(records[held], *specimen), records[held])
 
 
+def _complete_flooding(records: dict[str, Any], specimen: list[Array], notices: list[str]) -> None:
+    """A flooded specimen stays so, unless its marks stop where the stress starts over. Other blanks mean no."""
+    marks, stress = records["inundated"].copy(), records.get("net_stress", np.full(len(specimen[0]), np.nan))
+    marks[2:][(marks[:-2] == 1) & (marks[1:-1] == 1) & np.isnan(marks[2:]) & (stress[2:] < stress[1:-1])] = 0
+    marks = fill_down(marks, *specimen)
+    flooded = pd.Series(marks == 1).groupby(specimen[0], dropna=False).transform("any").to_numpy()
+    only_yes = (marks == 1).any() and not (records["inundated"] == 0).any()
+    dry = np.isnan(marks) & ~np.isnan(stress) & (flooded | only_yes)
+    records["inundated"] = np.where(dry, 0, marks)
+    notices += ["Rows that are not marked as inundated are taken as not inundated."] * int(dry.any())
+
+
 def read_records(table: Table, default_name: str, options: Options, dataset: Dataset) -> pd.DataFrame:
     """The records of one long table. How it was read is added to `dataset`."""
     series = {"series": table.columns[table.named("series")[0]]} if table.named("series") else {}
@@ -154,9 +166,11 @@ def read_records(table: Table, default_name: str, options: Options, dataset: Dat
     for name in _OF_A_SPECIMEN & set(records):
         records[name] = fill_down(records[name], *specimen)
     _carry_conditions(records, specimen)
+    if "inundated" in records:
+        _complete_flooding(records, specimen, table.notices)
     x = next((name for name in ("suction", "gravimetric_water_content") if name in records), None)
     if x and "net_stress" not in records and (x == "suction" or "void_ratio" in records):
-        conditions = [labels[name] for name in ("path", "inundated") if name in labels]
+        conditions = [records[name] for name in ("path", "inundated") if name in labels]
         check_unused(table, records[x], *specimen, *conditions)
     dataset.notices += table.notices
     return pd.DataFrame(records | {"sample": samples, "sheet": table.sheet, "row": table.rows, "fault": faults})

@@ -11,7 +11,7 @@ from ...schema.quantities import MEASUREMENTS
 from .assemble import assemble
 from .conversions import convert
 from .grid import Grid, filled, text_of
-from .headers import read_header
+from .headers import Header, read_header
 from .layout import Table, find_tables, transposed
 from .numbers import is_number
 from .options import Options
@@ -124,18 +124,22 @@ def read_grids(grids: list[Grid], stem: str, options: Options, dataset: Dataset)
     return _finish(parts, dataset)
 
 
-def _cells(values: pd.Series) -> np.ndarray:
+def _cells(values: pd.Series, header: Header) -> np.ndarray:
+    if pd.api.types.is_integer_dtype(values) and header.name in ("sample", "name?"):
+        values = values.astype("string")  # a long one would not survive as a float
     if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
         return values.to_numpy(float, na_value=np.nan)
     return values.astype(object).where(values.notna(), "").to_numpy(copy=True)
 
 
 def read_data_frame(frame: pd.DataFrame, options: Options) -> Dataset:
-    """Rows are numbered from 1."""
+    """Rows are numbered from 1. A named index counts as a column."""
+    if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(levels)
     headers = [read_header(str(name), options) for name in frame.columns]
     if frame.empty or not headers:
         raise ClaybaseError("The table is empty.")
-    columns = [_cells(frame.iloc[:, i]) for i in range(len(headers))]
+    columns = [_cells(frame.iloc[:, i], header) for i, header in enumerate(headers)]
     rows, faults = np.arange(1, len(frame) + 1), np.full(len(frame), "", dtype=object)
     table = Table("", headers, columns, rows, faults, delimiter=",")
     dataset = Dataset(raw=lambda _, row: ", ".join(text_of(cells[row - 1]) for cells in columns))
