@@ -1,7 +1,5 @@
 """Store what a file holds, as that file's claims. `settle` then makes them current."""
 
-import os
-import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b, sha256
@@ -30,6 +28,7 @@ class Arrival:
     source: Source
     dataset: Dataset
     options: str = ""
+    moved_from: str | None = None
 
 
 @dataclass
@@ -95,6 +94,7 @@ def _add_file(run: Run, arrival: Arrival, source_id: int, digest: str, fingerpri
         source_id=source_id,
         content_id=column(run.connection, "SELECT id FROM content WHERE sha256 = ?", digest)[0],
         path=arrival.path,
+        location=arrival.path,
         name=arrival.name,
         format=arrival.dataset.format,
         options=arrival.options,
@@ -130,7 +130,8 @@ def _add_curves(run: Run, stored: Stored, ids: dict[str, int], file_id: int) -> 
     )
     if len(held) and len(further := new.merge(held.drop_duplicates())):
         stored.notices.append(
-            f"Adds a further curve, beside another file's, to: {_some(list(further['sample'].unique()))}."
+            f"Adds a further curve, beside another file's, to: {_some(list(further['sample'].unique()))}. "
+            "If this is a correction, retract that file."
         )
     if known_count := len(curves) - len(new):
         stored.notices.append(f"{known_count} curve{'s' * (known_count > 1)} already stored, and not stored again.")
@@ -172,7 +173,8 @@ def _left_behind(run: Run, path: str, source_id: int, file_id: int) -> list[str]
 
 
 def _standing_notices(run: Run, arrival: Arrival, source_id: int) -> list[str]:
-    connection, notices = run.connection, []
+    connection = run.connection
+    notices = [f"Taken for the file that lay at {arrival.moved_from}."] * bool(arrival.moved_from)
     sql = (
         "SELECT 1 FROM retraction AS r JOIN file ON file.id = r.file_id "
         "WHERE path = ? AND r.ended_run_id IS NULL AND file.ended_run_id IS NULL"
@@ -185,8 +187,10 @@ def _standing_notices(run: Run, arrival: Arrival, source_id: int) -> list[str]:
     )
     if names := column(connection, sql, source_id, listed(arrival.dataset.samples)):
         notices.append(f"Retracted, so stored but not used: {_some(names)}.")
-    sql = "SELECT DISTINCT source.name FROM file JOIN source ON source.id = source_id WHERE path = ? AND source_id != ?"
-    if names := column(connection, sql, arrival.path, source_id):
+    sql = """SELECT DISTINCT source.name FROM file JOIN source ON source.id = source_id WHERE source_id != ?
+        AND (path = ? OR content_id = (SELECT id FROM content WHERE sha256 = ?))
+        AND NOT EXISTS (SELECT 1 FROM retraction WHERE file_id = file.id AND ended_run_id IS NULL)"""
+    if names := column(connection, sql, source_id, arrival.path, sha256(arrival.data).hexdigest()):
         notices.append(
             f"This file is also stored under the source {_some(names)}, so its samples count twice. "
             "`claybase retract --file FILE --source SOURCE` withdraws one."
@@ -236,28 +240,3 @@ def store(run: Run, arrival: Arrival, strict: bool = False) -> Stored:
             stored.notices.append(f"No longer in this file, but kept until retracted: {_some(names)}.")
     stored.notices += _standing_notices(run, arrival, source_id)
     return stored
-
-
-def refuse(run: Run, path: str, name: str, error: str) -> None:
-    """Note a file that could not be read, for the report."""
-    run.replace("refusal", pd.DataFrame([{"path": path, "name": name, "error": error}]), "path = ?", path)
-
-
-def forget_missing(run: Run) -> None:
-    """A refused file that has been removed needs no more attention."""
-    paths = column(run.connection, "SELECT location FROM refused_files")
-    run.end("refusal", f"path {AMONG}", listed(path for path in paths if not os.path.lexists(path)))
-
-
-def last_reading(connection: sqlite3.Connection, path: str) -> tuple[str, str, str] | None:
-    """The source, SHA-256 and options with which the file at `path` was last stored."""
-    sql = "SELECT source, sha256, options FROM files WHERE location = ? ORDER BY file_id DESC LIMIT 1"
-    return connection.execute(sql, (path,)).fetchone()
-
-
-def original(connection: sqlite3.Connection, file_id: int) -> bytes:
-    return column(
-        connection,
-        "SELECT bytes FROM content JOIN file ON content.id = content_id WHERE file.id = ?",
-        file_id,
-    )[0]

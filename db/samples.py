@@ -123,3 +123,14 @@ def load_derived_as_fits(connection: sqlite3.Connection, names: Iterable[str]) -
     values = frame(connection, sql, listed(names)).drop_duplicates(["fit_id", "name"])
     fits = values.groupby("fit_id")["flags"].agg(",".join).to_frame()
     return fits.assign(sample_id=-fits.index, model="derived", status="ok", n_points=0.0), values.drop(columns="flags")
+
+
+def wettest_saturation(connection: sqlite3.Connection) -> dict[int, float]:
+    """By e(ψ) curve: the highest Sr up to 10 kPa, where the water content was read at the same suctions."""
+    sql = """SELECT curve.id, max(CASE water.y_name WHEN 'saturation' THEN water.y
+            WHEN 'gravimetric_water_content' THEN water.y * s.specific_gravity / e.y ELSE water.y * (1 + e.y) / e.y END)
+        FROM curve CROSS JOIN sample_state AS s ON s.sample_id = curve.sample_id AND s.ended_run_id IS NULL
+        CROSS JOIN curve AS kin ON (kin.sample_id, kin.kind, kin.path) = (curve.sample_id, 'retention', 'drying')
+        JOIN points AS e ON e.curve_id = curve.id JOIN points AS water ON water.curve_id = kin.id AND water.x = e.x
+        WHERE curve.kind = 'suction_shrinkage' AND e.x <= 10 GROUP BY 1"""
+    return dict(connection.execute(sql))

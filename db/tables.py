@@ -97,7 +97,7 @@ _versioned(
     "file",
     _link("source"),
     _link("content"),
-    *_text("path name format options reading fingerprint"),
+    *_text("path location name format options reading fingerprint"),  # `path` follows the file when it moves
     sa.Index(None, "path"),
 )
 _versioned("refusal", *_text("path name error"))

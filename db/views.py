@@ -130,7 +130,7 @@ VIEWS = {
     ),
     "files": (
         "Every version of every stored file",
-        """SELECT file.id AS file_id, file.name AS file, file.path AS location, source.name AS source, file.format,
+        """SELECT file.id AS file_id, file.name AS file, file.location, source.name AS source, file.format,
             content.sha256, length(content.bytes) AS bytes, file.options, file.reading, file.run_id, file.ended_run_id
         FROM file JOIN source ON source.id = file.source_id JOIN content ON content.id = file.content_id""",
     ),

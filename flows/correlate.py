@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..db import correlations as stored
 from ..db.rows import Run
-from ..db.samples import load_derived_as_fits, load_fits, load_samples
+from ..db.samples import load_derived_as_fits, load_fits, load_samples, wettest_saturation
 from ..pipeline.correlations.builtin import CORRELATIONS
 from ..pipeline.correlations.declaration import Correlation
 from ..pipeline.correlations.definitions import parse
@@ -26,6 +26,8 @@ def declared(connection: sqlite3.Connection) -> list[Correlation]:
 
 def _evidence(connection: sqlite3.Connection, correlations: list[Correlation]) -> Evidence:
     fits, parameters = load_fits(connection, models={model for c in correlations for model in c.parameters})
+    measured = fits["curve_id"].map(wettest_saturation(connection)).astype(float)
+    fits["initial_saturation"] = fits["initial_saturation"].astype(float).fillna(measured)
     if names := {name for c in correlations for name in c.parameters.get("derived", ())}:
         more, values = load_derived_as_fits(connection, names)
         fits, parameters = (

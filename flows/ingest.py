@@ -7,7 +7,8 @@ from hashlib import sha256
 
 from ..db import inbox
 from ..db.curated import curated_files
-from ..db.ingest import Arrival, Stored, last_reading, refuse, store
+from ..db.files import follow_move, last_reading, refuse
+from ..db.ingest import Arrival, Stored, store
 from ..db.rows import Run
 from ..pipeline.readers import Options, read_bytes
 from ..pipeline.readers.grid import check_bytes
@@ -53,6 +54,7 @@ def _arrival(run: Run, found: Found, request: Request) -> Arrival:
     if is_ours(found.path, run.path):
         raise ClaybaseError("This is claybase's own database or report.")
     data, options = load(found, request.options)
+    moved_from = follow_move(run, found.key, sha256(data).hexdigest())
     source, digest, earlier = last_reading(run.connection, found.key) or ("lab", "", "")
     if options == Options() and digest == sha256(data).hexdigest():
         options = Options.from_toml(earlier.encode(), "The stored options")
@@ -71,7 +73,7 @@ def _arrival(run: Run, found: Found, request: Request) -> Arrival:
         request.citation or (own.citation if name == own.name else None),
         request.licence or (own.licence if name == own.name else None),
     )
-    return Arrival(found.key, found.name, data, credited, dataset, options.to_toml())
+    return Arrival(found.key, found.name, data, credited, dataset, options.to_toml(), moved_from)
 
 
 def _report(arrival: Arrival, stored: Stored) -> FileReport:

@@ -89,7 +89,7 @@ def basis_of(connection: sqlite3.Connection | None, choices: dict[str, str], reg
                 f"{stored_name} has no {'refit' if which == 'latest' else f'version {which}'}. "
                 "`claybase correlate` makes one; "
                 "the view `correlation_history` lists them, "
-                "and --coefficients NAME=VERSION chooses for one correlation."
+                "and --coefficients NAME=VERSION or NAME=published chooses for one correlation."
             )
         if version:
             versions[name] = version

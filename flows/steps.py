@@ -10,7 +10,7 @@ from typing import Any
 
 from ..db import inbox
 from ..db.connection import revision_of
-from ..db.ingest import forget_missing
+from ..db.files import forget_missing
 from ..db.rows import Run
 from ..db.settle import settle
 from ..pipeline.fitting.job import Job

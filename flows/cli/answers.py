@@ -211,7 +211,7 @@ def predict(
         np.array(o.numbers(suctions or [_SUCTIONS], "--suction", 1e6)),
         np.array(o.numbers(stresses or [_STRESSES], "--stress", 1e5)),
     )
-    choices = predicting.parse_choices(coefficients or ["latest" if region else "published"])
+    choices = predicting.parse_choices(["latest" if region else "published", *(coefficients or ())])
     with nullcontext() if by_hand and set(choices.values()) == {"published"} else reading(db, as_of) as connection:
         soils = (
             predicting.stored_soils(connection, sample, source) if connection and not by_hand else [_given_soil(given)]

@@ -172,7 +172,7 @@ def export(
     import numpy as np
 
     from ...db.choices import file_versions
-    from ...db.ingest import original
+    from ...db.files import original
     from ...db.samples import find_sample
     from ...pipeline.report import solvers
     from ..exporting import Credit, write_table
@@ -208,7 +208,8 @@ def export(
                 fine = np.r_[0, np.logspace(-2, 6, 81)]
                 functions = tabulate(soil, suctions, retention_model, shrinkage_model, permeability, net_stress, fine)
                 notes = [f"Sample {soil.properties['sample']}.", *functions.notes]
-                write_table(solvers.in_units(functions.table, o.pairs(units, "--unit")), what, credit, notes, draft)
+                table = solvers.in_units(functions.table, o.pairs(units, "--unit"))
+                write_table(table.assign(assumptions=",".join(functions.assumptions)), what, credit, notes, draft)
             else:
                 notes = solvers.hydrus_notes(soil, conductivity)
                 if what == "hydrus":

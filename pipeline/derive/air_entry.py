@@ -89,6 +89,9 @@ def _values(state: State, found: Sequence[float], interval: tuple[float, float],
     """`found` is the air-entry value, the residual suction and Sr there."""
     entry, residual, saturation = found
     fit = state.retention
+    if flat := bool(fit.curve and np.ptp(fit.curve.y) < 0.02 * fit.curve.y.max()):
+        entry = residual = saturation = np.nan
+        interval = (np.nan, np.nan)
     method = f"tangents to Sr(log ψ) from {' and '.join(part.model.name for part in state.fits)}"
     short = ["needs_high_suction_points"] if fit.curve and fit.curve.x.max() < HIGH_SUCTION else []
     beyond = outside(residual, fit)
@@ -97,7 +100,7 @@ def _values(state: State, found: Sequence[float], interval: tuple[float, float],
     dry_flags = (
         state.flags + beyond + wide * bool(state.volume) + (short if beyond or open_ended or np.isnan(residual) else [])
     )
-    reason = _NO_INFLECTION if np.isnan(entry) else _NO_RESIDUAL
+    reason = "the points show no drainage" if flat else _NO_INFLECTION if np.isnan(entry) else _NO_RESIDUAL
     return [
         Value(
             "air_entry_value",
@@ -157,7 +160,7 @@ def shrinking(state: State) -> list[Value]:
     beyond = ["extrapolated"] * bool(wettest or driest or _starts_late(state.retention))
     bend = _break(state, float(construction_of(state, "gravimetric_water_content").air_entry[0]))
     initial, final = ends["void_ratio"]
-    ratio, change = entry / bend.value, 100 * (initial - final) / (1 + final)
+    ratio, change = values[0].value / bend.value, 100 * (initial - final) / (1 + final)
     return [
         *values,
         bend,

@@ -29,7 +29,8 @@ class Functions:
 
     table: pd.DataFrame
     notes: list[str]
-    fits: list[Fit]
+    assumptions: list[str]
+    """The flags that hold for every row."""
 
 
 def storage(state: State, psi: Array) -> Array:
@@ -194,4 +195,5 @@ def functions_of(
         marks["strength_untested"] = suctions > (fit.curve.x.max() if fit.curve else 0)
     flags = [",".join(flag for flag, where in marks.items() if where[i]) for i in range(len(suctions))]
     table = pd.DataFrame({name: columns[name] for name in UNITS if name in columns} | {"flags": flags})
-    return Functions(table, notes, state.fits + strength)
+    assumed = ["assumed_specific_gravity"] * (soil.assumes_specific_gravity and "void_ratio" in columns)
+    return Functions(table, notes, list(dict.fromkeys(state.flags + assumed)))

@@ -40,7 +40,9 @@ def indices(curve: Curve) -> Iterator[Value]:
     for start in np.flatnonzero(steps < 0) if len(curve.first_loading()) < len(curve.x) else ():
         end = start + np.argmax(np.r_[(steps[start:] > 0) | (curve.x[start + 1 :] == 0), True])
         if _SHORTEST_CHORD * curve.x[end] <= curve.x[start]:
-            yield _chord("swelling_index", "chord of the first unloading", curve, np.array([start, end]))
+            value = _chord("swelling_index", "chord of the first unloading", curve, np.array([start, end]))
+            value.flags += ["negative"] * int(value.value < 0)
+            yield value
             break
 
 

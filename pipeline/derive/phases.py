@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..soil import Curve, Fit, Soil
-from .value import Value, model_x
+from .value import Value, model_x, spread_of
 
 PHASES = ("zero", "residual", "normal", "structural")
 _TRANSITIONS = ("zero_shrinkage_end", "shrinkage_air_entry", "swelling_limit")
@@ -51,6 +51,16 @@ def phases_of(fit: Fit, driest: float, wettest: float) -> Phases:
     )
 
 
+def _is_vague(soil: Soil, fit: Fit, driest: float, wettest: float) -> bool:
+    """Whether the 95% interval of a transition among the points reaches over a tenth of their range."""
+    spread = spread_of([(soil, fit)])
+    half_widths = np.where(spread.blind, np.inf, spread.t * spread.errors)[:, 0]
+    return any(
+        p.name.startswith("v_") and driest < fit.values[p.name] < wettest and half_width > (wettest - driest) / 10
+        for p, half_width in zip(fit.free, half_widths, strict=True)
+    )
+
+
 def _of_curve(soil: Soil, curve: Curve, fit: Fit) -> list[Value]:
     ratios, gs = model_x(soil, fit, curve, curve.x), soil.specific_gravity
     driest, wettest = ratios.min(), ratios.max()
@@ -78,7 +88,7 @@ def _of_curve(soil: Soil, curve: Curve, fit: Fit) -> list[Value]:
         ("swelling_capacity", found.slope * capacity, "cm3/g"),
     ]
     flags = ["assumed_specific_gravity"] * soil.assumes_specific_gravity
-    flags += ["poorly_determined:phases"] * any(f"poorly_determined:v_{edge}" in fit.flags for edge in "abc")
+    flags += ["poorly_determined:phases"] * _is_vague(soil, fit, driest, wettest)
     method = f"braudeau, over the measured {curve.path} range"
     return [
         Value(
@@ -99,6 +109,8 @@ def phase_values(soil: Soil) -> list[Value]:
     for curve in soil.curves_of("shrinkage"):
         fits = soil.fits_of("shrinkage", "braudeau", curve)
         reason = "the phases need braudeau's fit, and so nine points"
+        if fits and (np.ptp(curve.y) < 0.01 * curve.y.max() or "poor_fit" in fits[0].flags):
+            fits, reason = [], "the void ratio hardly follows the water content"
         values += (
             _of_curve(soil, curve, fits[0])
             if fits

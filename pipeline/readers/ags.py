@@ -10,7 +10,7 @@ import pandas as pd
 from ...schema.dataset import Dataset, Source
 from ...schema.errors import ClaybaseError
 from ...schema.quantities import QUANTITIES
-from ...schema.units import factor
+from ...schema.units import factor, tidy, to_stored
 from .ags_syntax import Group, read_groups
 from .assemble import assemble
 from .numbers import read_cell
@@ -45,21 +45,23 @@ _MAY_BE_ZERO = ("clay", "silt", "sand", "net_stress", "suction")
 """Any other zero is a placeholder."""
 Row = dict[str, str]
 Record = dict[str, Any]
+Increment = tuple[float, int, Group, Row]
+"""Its number, its line, and what is on that line."""
 
 
 class _Reader:
     def __init__(self, groups: list[Group], options: Options, dataset: Dataset) -> None:
         self.groups, self.options, self.dataset = groups, options, dataset
         self.ids: dict[str, set[str]] = defaultdict(set)
+        self.length = next(filter(None, (group.units.get("SAMP_TOP") for group in groups)), "m")
         for group in groups:
             for row in group.rows.values():
                 self.ids[self._place(row)] |= {row.get("SAMP_ID", "")} - {""}
 
-    @staticmethod
-    def _depth(text: str) -> str:
+    def _depth(self, text: str) -> str:
         if not re.fullmatch(r"-?\d*\.?\d+", text):
             return text
-        return f"{float(text):.3f}".removesuffix("0") + "m"
+        return f"{float(text):.3f}".removesuffix("0") + self.length
 
     def _place(self, row: Row) -> str:
         parts = (
@@ -95,50 +97,57 @@ class _Reader:
             elif non_plastic:
                 record["non_plastic"] = 1.0
             elif value != 0 or name in _MAY_BE_ZERO:
-                record[name] = float(f"{value * self._factor(group, heading, name):.12g}")
+                record[name] = self._stored(value, group, heading, name)
                 record["assumed"] = record.get("assumed", "") + f",{name}" * assumed
         return record
 
-    def _factor(self, group: Group, heading: str, name: str) -> float:
-        """From the file's own unit row. Where that is blank, the AGS dictionary's unit; but a pressure needs one."""
+    def _stored(self, value: float, group: Group, heading: str, name: str) -> float:
+        """By the file's own unit row. Where that is blank, the AGS dictionary's unit; but a pressure needs one."""
         stored = "Mg/m3" if name == "specific_gravity" else QUANTITIES[name].unit
         unit = group.units.get(heading) or self.options.units.get(name) or _DICTIONARY_UNITS.get(name, "%")
         size = 1.0 if name == "specific_gravity" and factor(unit, "-") == 1 else factor(unit, stored)
-        if size is None:
+        if size is None and (name, tidy(unit)) != ("suction", "pF"):
             raise ClaybaseError(
                 f"{heading} has no usable unit in the file's unit row. "
                 f"Mend that row, or if it is blank give --unit '{name}=…'."
             )
         line = f"{heading} → {name} [{unit}]"
         self.dataset.columns += [line] * (line not in self.dataset.columns)
-        return size
+        if name == "initial_saturation" and unit == "%" and 0 < value <= 1.2:
+            return np.nan  # a fraction under the wrong unit, or a placeholder
+        return float(f"{value * size:.12g}" if size else to_stored(np.array([value]), unit, stored)[0])
+
+    def _conditions(self, name: str) -> dict[str | None, set[str]]:
+        """By sample, the conditions of its specimens in a group: undisturbed, remoulded and so on."""
+        found: dict[str | None, set[str]] = defaultdict(set)
+        for _, _, row in self.rows(name):
+            found[self.sample(row)] |= {row.get(f"{name}_COND", "").lower()} - {""}
+        return found
 
     def properties(self) -> list[Record]:
-        records = []
+        records, conditions = [], self._conditions("CONG")
         for name, sets in _PROPERTIES.items():
             for group, number, row in self.rows(name):
                 records += [
                     self.record(group, number, row, headings) | {"specimen": float(name == "CONG")} for headings in sets
                 ]
                 last = records[-1]
-                if (
-                    name == "LLPL"
-                    and "plastic_limit" not in last
-                    and re.search(
-                        r"^NP$|non.?plastic",
-                        f"{row.get('LLPL_PI', '')}\n{row.get('LLPL_REM', '')}",
-                        re.IGNORECASE | re.MULTILINE,
-                    )
-                ):
-                    last["non_plastic"] = 1.0
-                if name == "CONG" and (preparation := preparation_of(row.get("CONG_COND", ""))):
+                if name == "LLPL" and "plastic_limit" not in last:
+                    _complete_limits(last, row)
+                if name == "GRAG" and not any(last.get(fraction) for fraction in sets[0].values()):
+                    last |= dict.fromkeys(sets[0].values(), np.nan)
+                prepared = {preparation_of(text) for text in conditions[self.sample(row)]} if name == "CONG" else ()
+                if len(prepared) == 1 and (preparation := preparation_of(row.get("CONG_COND", ""))):
                     records.append(self.record(group, number, row, {}) | {"preparation": preparation, "specimen": 1.0})
         return records
 
     def suction_points(self) -> list[Record]:
         """Each SUCT row is one specimen, so the rows of a sample make its curve."""
         headings = {"SUCT_VAL": "suction", "SUCT_MC": "gravimetric_water_content"}
-        records = [self.record(*place, headings) for place in self.rows("SUCT")]
+        records, conditions = [], self._conditions("SUCT")
+        for group, number, row in self.rows("SUCT"):
+            label = row.get("SUCT_COND", "").lower() * (len(conditions[self.sample(row)]) > 1)
+            records.append(self.record(group, number, row, headings) | {"curve": label})
         return [r if "suction" in r else {**r, "gravimetric_water_content": np.nan} for r in records]
 
     def oedometer_points(self) -> list[Record]:
@@ -153,18 +162,19 @@ class _Reader:
                 tests[self.sample(row), self.specimen(row)].append((float(order[0]), number, group, row))
             else:
                 records.append(self.record(group, number, row, {}) | {"fault": "CONS_INCN gives no increment number"})
-        for test, increments in tests.items():
-            increments.sort(key=lambda increment: increment[:2])
+        ordered = [(test, *pair) for test, rows in tests.items() for pair in enumerate(_in_order(rows))]
+        for test, repeat, increments in ordered:
+            own = test in general and len(increments) == len(tests[test])
             start = increments[0][3].get("CONS_IVR", "") if increments[0][0] <= 1 else ""
-            start = _finer(general[test][2].get("CONG_IVR", "") if test in general else "", start)
+            start = _finer(general[test][2].get("CONG_IVR", "") if own else "", start)
             conditions = self.record(increments[0][2], 0, {"CONS_IVR": start}, {"CONS_IVR": "void_ratio"})
             saturation = (
                 self.record(*general[test], {"CONG_SATR": "initial_saturation"}).get("initial_saturation", np.nan)
-                if test in general
+                if own
                 else np.nan
             )
             constant = {
-                "curve": test[1],
+                "curve": test[1] + f" ({repeat + 1})" * bool(repeat),
                 "initial_void_ratio": conditions.get("void_ratio", np.nan),
                 "initial_saturation": saturation
                 if 0 <= saturation <= QUANTITIES["initial_saturation"].high
@@ -179,6 +189,26 @@ class _Reader:
                     self.record(group, number, row, {"CONS_INCF": "net_stress", "CONS_INCE": "void_ratio"}) | constant
                 )
         return [r if "net_stress" in r else {**r, "void_ratio": np.nan} for r in records]
+
+
+def _complete_limits(record: Record, row: Row) -> None:
+    """Without a plastic limit, the plasticity index may give it, or say that there is none."""
+    index = row.get("LLPL_PI", "")
+    if re.search(r"(?im)^NP$|non.?plastic", f"{index}\n{row.get('LLPL_REM', '')}"):
+        record["non_plastic"] = 1.0
+    elif "non_plastic" not in record and (value := read_cell(index)[0]) > 0:
+        record["plastic_limit"] = record.get("liquid_limit", np.nan) - value
+
+
+def _in_order(increments: list[Increment]) -> list[list[Increment]]:
+    """One specimen's tests: two if its increment numbers come twice. Labels such as L1 and U1 keep the file's order."""
+    labels = [row["CONS_INCN"] for *_, row in increments]
+    tests = defaultdict(list)
+    repeated = 2 * len(set(labels)) <= len(labels) + 1 and len(set(labels)) > 1
+    for i, increment in enumerate(increments):
+        tests[labels[:i].count(labels[i]) if repeated else 0].append(increment)
+    numbered = len({number for number, *_ in increments}) == len(set(labels))
+    return [sorted(test, key=lambda increment: increment[:2]) if numbered else test for test in tests.values()]
 
 
 def _finer(first: str, second: str) -> str:

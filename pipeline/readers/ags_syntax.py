@@ -99,7 +99,7 @@ def _ags3_group(lines: list[tuple[int, list[str]]], notices: list[str]) -> Group
     headings = _distinct(headings, group.name, notices)
     if rest and rest[0][1][0] == "<UNITS>":
         units = rest.pop(0)[1]
-        while rest and len(units) + len(rest[0][1]) - 1 <= len(headings):  # continued after a trailing comma
+        while rest and 1 < len(units) + len(rest[0][1]) - 1 <= len(headings):  # continued after a trailing comma
             units = (units[:-1] if units[-1] == "" else units) + rest.pop(0)[1]
         group.units = dict(zip(headings[1:], units[1:], strict=False))
     previous = None

@@ -78,10 +78,19 @@ def _one_value_each(claims: pd.DataFrame, dataset: Dataset, average: bool) -> pd
     of_specimens = (claims["basis"] == "specimen").to_numpy()
     if average and (merged := several & ~of_specimens).any():
         means = significant(claims.groupby(key)["value"].transform("mean").to_numpy(float), 6)
-        claims = claims.assign(value=np.where(merged, means, claims["value"]))
+        values = claims.groupby(key)["value"]
+        apart = merged & ((values.transform("max") - values.transform("min")).to_numpy() > 0.1 * means)
+        claims = claims.assign(
+            value=np.where(merged, means, claims["value"]), basis=np.where(apart, "assumed", claims["basis"])
+        )
         counts = claims[merged].groupby("name")["sample"].nunique()
         listed = ", ".join(f"{name} of {count}" for name, count in counts.items())
         dataset.notices.append(f"Where a sample has several results, their mean is stored: {listed}.")
+        if len(names := claims["sample"][apart].unique()):
+            dataset.notices.append(
+                f"The results differ by over 10%, so their mean counts as assumed, in {len(names)} sample(s): "
+                f"{', '.join(names[:5])}{' …' * (len(names) > 5)}"
+            )
     # A value that differs between a sample's specimens stays with their curves.
     return claims[~(several & of_specimens)].drop_duplicates(key).reset_index(drop=True)
 

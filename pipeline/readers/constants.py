@@ -1,7 +1,7 @@
 """What a table says outside its columns: in the options, its notes, its sheet's name or headings between its rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -38,17 +38,17 @@ def _heading(text: str) -> tuple[str, str] | None:
     return ("sample", match[1]) if match else None
 
 
-def _pairs(cells: list[Any], below: list[Any]) -> Iterator[tuple[Header, Any]]:
+def _pairs(cells: list[Any], below: list[Any], wanted: Collection[str] = _IN_NOTES) -> Iterator[tuple[Header, Any]]:
     """The names and values in one row of notes: `Gs = 2.7`, or a name with its value beside or under it."""
     for i, cell in enumerate(cells):
         label, colon, inline = text_of(cell).replace("=", ":", 1).partition(":")
         header = recognise(label)
-        if header.name not in _IN_NOTES or (header.name in FRACTIONS and not (colon or header.unit)):
+        if header.name not in wanted or (header.name in FRACTIONS and not (colon or header.unit)):
             continue  # `Clay` by itself is more often a soil than a percentage
         value, unit = (inline.strip(), "") if inline.strip() else (*cells[i + 1 : i + 3], "", "")[:2]
         if not colon and len(text_of(value)) > 2 and recognise(text_of(value)).name not in (None, *FRACTIONS):
             value, unit = below[i] if len(below) == len(cells) else "", ""
-        if header.numeric and not header.unit and isinstance(unit, str) and is_unit_of(unit, UNITS[header.name]):
+        if header.numeric and not header.unit and isinstance(unit, str) and is_unit_of(unit, UNITS[str(header.name)]):
             header = replace(header, unit=unit)
         if is_missing(value) or (header.name == "path" and not path_of(text_of(value))):
             continue
@@ -69,6 +69,12 @@ def _noted(table: Table) -> list[tuple[Header, Any]]:
         else:
             found += _pairs(cells, below)
     return found
+
+
+def noted_place(table: Table) -> dict[str, str]:
+    """The site and the depth that a table's notes give."""
+    pairs = (pair for row in table.notes for pair in _pairs(filled(row), [], ("site", "depth")))
+    return {f"noted_{header.name}": text_of(value) for header, value in pairs}
 
 
 def _sections(table: Table) -> dict[str, Array]:

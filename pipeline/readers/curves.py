@@ -17,6 +17,7 @@ from .records import column, fault, has
 _HYSTERETIC = ("retention", "shrinkage", "suction_shrinkage")
 _PATH_NOTICES = {
     "path_assumed": "no path is given, so drying is assumed. If not, add a path column or give --set path=wetting.",
+    "unloading_assumed": "the stress only falls, so unloading is assumed. If not, give --set path=loading.",
     "path_inferred": "split from series that turn back on themselves, with the path taken from their direction.",
 }
 
@@ -114,7 +115,11 @@ def _divide(part: pd.DataFrame, series: Series, batch: Batch) -> tuple[Array, Ar
         inundated = column(part, "inundated")
         for span in (spans[i] for i in np.flatnonzero(_uneven(batch, inundated == 1))):
             leg[span] = paths.specimens(batch.x[span], inundated[span])
-        unloading = batch.total((path != "unloading").astype(int)) == 0
+        step = np.diff(batch.x, prepend=0)
+        step[batch.starts] = 0
+        falling = (batch.total(step > 0) == 0) & (batch.total(step < 0) > 0) & (batch.total(given) == 0)
+        flags[batch.spread(falling)] = "unloading_assumed"
+        unloading = falling | (batch.total((path != "unloading").astype(int)) == 0)
         return leg, batch.spread(np.where(unloading, "unloading", "loading").astype(object)), flags
     for span in (spans[i] for i in np.flatnonzero(_uneven(batch, path == "wetting"))):
         leg[span] = paths.blocks(path[span] == "wetting")

@@ -58,6 +58,7 @@ class Grid:
     delimiter: str
     raw: Callable[[int], str]
     hides_percent: bool = False
+    hidden: bool = False
 
 
 def filled(row: list[Any]) -> list[Any]:

@@ -144,7 +144,7 @@ def recognise(text: str) -> Header:
             name = refined
         elif (len(note) > 4 and note.lower() in STATE_WORDS) or (name in _AT_A_LEVEL and _LEVEL.fullmatch(note)):
             return Header(text)  # one of a wide table's columns
-        elif note and unit != "pF":
+        elif note and unit != "pF" and note.lower() not in ("assumed", "measured"):
             unit = f"{unit} {note}" if unit and RESCALING.search(unit) else note
     return with_unit(Header(text, name), unit)
 

@@ -118,6 +118,17 @@ def _add_units(headers: list[Header], row: list[Any], delimiter: str) -> list[He
     return headers
 
 
+def _with_tall_cells(above: list[Any], row: list[Any], options: Options) -> list[Any]:
+    """A header that is merged over two rows stands in the upper one, over an empty cell."""
+    if "" not in row or any(map(is_number, [*above, *row])) or _names_in(row, options) < 2:
+        return row
+    uppers = [*above, *[""] * len(row)]
+    return [
+        upper if cell == "" and read_header(text_of(upper), options).numeric else cell
+        for cell, upper in zip(row, uppers, strict=False)
+    ]
+
+
 def heading_at(grid: Grid, at: int, options: Options) -> Heading | None:
     """The heading that starts on row `at`, if that row has known headers and numbers follow it."""
     row = grid.rows[at]
@@ -126,6 +137,8 @@ def heading_at(grid: Grid, at: int, options: Options) -> Heading | None:
         return None
     both = joined(row, grid.rows[at + 1], options) if at + 1 < len(grid.rows) and grid.delimiter != " " else None
     row, first = (both, at + 2) if both else (row, at + 1)
+    if at and not both and grid.numbers[at - 1] + 1 == grid.numbers[at]:
+        row = _with_tall_cells(grid.rows[at - 1], row, options)
     headers = [read_header(text_of(cell), options) for cell in row]
     if {"A", "B"} <= {header.text for header in headers}:  # then E and S are samples too
         headers = [Header(h.text) if re.fullmatch("[A-Z]", h.text) and not h.chosen else h for h in headers]

@@ -12,7 +12,7 @@ from .grid import Grid, text_of
 from .layout import find_tables
 from .numbers import read_numbers
 from .options import Options
-from .records import stack
+from .records import fault, stack
 from .table import read_records
 
 _MEASUREMENTS = "Evaluation-Retention"
@@ -55,6 +55,9 @@ def read_hyprop(grids: list[Grid], stem: str, options: Options, dataset: Dataset
         raise ClaybaseError(f"This HYPROP workbook has no measurements on a sheet named '{_MEASUREMENTS} Θ(pF)'.")
     name, properties = _information(grids)
     points = read_records(tables[0], name or stem, options, dataset)
+    for header, cells in zip(tables[0].headers, tables[0].columns, strict=True):
+        if header.text == "Weight [-]":
+            fault(points, cells == 0, "has the weight 0 in HYPROP")
     if "path" not in points and "suction" in points:
         # Rows are in time order, but for the few dew-point readings that are added at the end.
         steps = np.sign(points["suction"].diff()).sum()

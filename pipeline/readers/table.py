@@ -16,7 +16,7 @@ from .grid import UNCALCULATED, text_of
 from .headers import IGNORED, Header, named
 from .labels import fill_down, read_labels, sample_names
 from .layout import Table
-from .numbers import Numbers, decimal_marks, read_numbers
+from .numbers import Numbers, decimal_marks, is_number, read_numbers
 from .options import Options
 from .records import add_fault
 from .scales import FRACTIONS, LIMITS
@@ -113,6 +113,8 @@ def _read_quantities(table: Table, samples: Array, faults: Array, options: Optio
             unused = header.numeric or header.name in (None, IGNORED)
             if header.text:
                 lines.append(f"{header.text!r} is not used" if unused else f"{header.text!r} → {header.name}")
+            elif len(samples) > 2 and all(map(is_number, table.columns[i][:3])):
+                table.notices.append(f"Column {i + 1} has numbers but no header, and is not used.")
             continue
         numbers = columns[i]
         name, values, line = convert_column(header, numbers, _family(table, columns, i), samples, options, table)
@@ -121,7 +123,7 @@ def _read_quantities(table: Table, samples: Array, faults: Array, options: Optio
         add_fault(faults, bad, [f"{name} {text_of(cell)[:40]!r} is not a number" for cell in table.columns[i][bad]])
         if name in LIMITS and numbers.non_plastic.any():
             found["non_plastic"] = np.where(numbers.non_plastic, 1.0, found.get("non_plastic", np.nan))
-        found["assumed"][numbers.assumed] += f",{name}"
+        found["assumed"][numbers.assumed | ("assumed" in header.text.lower())] += f",{name}"
         readings.setdefault(name, []).append(values)
     return found | {name: _mean(name, repeats, faults) for name, repeats in readings.items()}
 

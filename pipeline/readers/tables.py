@@ -7,15 +7,17 @@ import pandas as pd
 
 from ...schema.dataset import Dataset
 from ...schema.errors import ClaybaseError
-from ...schema.quantities import MEASUREMENTS
+from ...schema.quantities import MEASUREMENTS, PROPERTIES
 from .assemble import assemble
+from .constants import noted_place
 from .conversions import convert
 from .grid import Grid, filled, text_of
-from .headers import Header, read_header
+from .headers import Header, read_header, recognise
 from .layout import Table, find_tables, transposed
 from .numbers import is_number
 from .options import Options
 from .records import has, stack
+from .scales import FRACTIONS
 from .table import read_records
 from .vocabulary import PATH_IN_NAME, path_of
 from .wide import lengthen
@@ -45,6 +47,11 @@ def no_curve(dataset: Dataset) -> ClaybaseError:
 
 def _finish(parts: list[pd.DataFrame], dataset: Dataset) -> Dataset:
     records = stack(parts)
+    for name in (name for name in ("noted_site", "noted_depth") if name in records):
+        places = records.pop(name)
+        if (shared := (places.groupby(records["sample"]).transform("nunique") > 1) & places.notna()).any():
+            records.loc[shared, "sample"] += " " + places[shared]
+            dataset.notices.append("Samples that share a name but not a site or depth are named with those too.")
     dataset.columns = list(dict.fromkeys(dataset.columns))
     dataset.notices = list(dict.fromkeys(dataset.notices))
     convert(records, dataset.notices)
@@ -98,16 +105,28 @@ def _read_sheet(tables: list[Table], stem: str, options: Options, dataset: Datas
                 introduced = records["sample"].iloc[0] if len(records) == 1 else None
             if len(tables) > 1:  # each table holds specimens of its own
                 records["series"] = records.get("series", 0.0) * len(tables) + number
-            parts.append(records)
+            parts.append(records.assign(**noted_place(table)))
     return parts
 
 
+def _headed_down(grid: Grid) -> bool:
+    """Whether many rows begin with the name of a property, and none has a header further along."""
+    rows = [cells for row in grid.rows[:60] if len(cells := filled(row)) > 1]
+    names = [[recognise(text_of(cell)).name if len(text_of(cell)) > 1 else None for cell in row[:8]] for row in rows]
+    known = {*PROPERTIES, "plasticity_index"} - set(FRACTIONS)
+    down, across = {row[0] for row in names} & known, {name for row in names for name in row[1:]}
+    return len(down) >= max(2, len(rows) / 3) and not across & {*known, *MEASUREMENTS}
+
+
 def read_grids(grids: list[Grid], stem: str, options: Options, dataset: Dataset) -> Dataset:
-    grids = [grid for grid in grids if grid.rows]
+    dataset.notices += [f"Sheet {g.sheet!r} is hidden, and is not stored." for g in grids if g.hidden and g.rows]
+    grids = [grid for grid in grids if grid.rows and not grid.hidden]
     found = [(grid, find_tables(grid, options)) for grid in grids]
-    if not any(tables for _, tables in found):
-        found = [(grid, find_tables(grid, options)) for grid in filter(None, map(transposed, grids))]
-        dataset.notices.append("The headers run down the first column, so row numbers count columns.")
+    no_table = not any(tables for _, tables in found)
+    for i, grid in enumerate(grids):
+        if (no_table or _headed_down(grid)) and (turned := transposed(grid)):
+            found[i] = turned, find_tables(turned, options)
+            dataset.notices.append("The headers run down the first column, so row numbers count columns.")
     measured = any(tables and not _MODEL_OUTPUT.search(grid.sheet) for grid, tables in found)
     parts = []
     for grid, tables in found:

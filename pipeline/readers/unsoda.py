@@ -1,6 +1,7 @@
 """UNSODA 2.0 as JSON. Only laboratory retention curves and soil properties are read."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...schema.dataset import Dataset, Source
 from ...schema.errors import ClaybaseError
 from ...schema.quantities import KPA_PER_CM
 from ...schema.units import significant
+from ..fitting.solver import add_flag
 from .assemble import assemble
 from .records import stack
 
@@ -54,10 +56,21 @@ def _texture(sizes: np.ndarray, finer: np.ndarray) -> dict[str, float]:
     return {"clay": round(clay, 2), "silt": round(fines - clay, 2), "sand": round(100 - fines, 2)}
 
 
-def _properties(content: dict[str, Any]) -> pd.DataFrame:
+def _keywords(content: dict[str, Any]) -> dict[str, list[str]]:
+    general = content.get("general", {})
+    return {code: re.findall(r"\w+", str(values.get("keyword", "")).lower()) for code, values in general.items()}
+
+
+def _properties(content: dict[str, Any], notices: list[str]) -> pd.DataFrame:
     """One record for each value, so that a bad one costs no other."""
-    rows = []
+    rows: list[dict[str, Any]] = []
+    doubtful: list[str] = []
     for code, values in content.get("soil_properties", {}).items():
+        porosity, bulk, solid = _numbers(
+            [values.get(name) for name in ("porosity", "bulk_density", "particle_density")]
+        )
+        if solid > 0 and abs(1 - bulk / solid - porosity) > 0.1:
+            values, doubtful = values | {"porosity": ""}, [*doubtful, code]
         for row, (field, (name, convert)) in enumerate(_PROPERTIES.items(), start=1):
             value = float(f"{convert(_numbers([values.get(field)])[0]):.12g}") if values.get(field) else np.nan
             rows.append({"sample": code, "sheet": f"soil_properties/{code}", "row": row, name: value})
@@ -65,17 +78,12 @@ def _properties(content: dict[str, Any]) -> pd.DataFrame:
         rows.append(
             {"sample": code, "sheet": f"particle_size/{code}", "row": 1} | _texture(_numbers(sizes), _numbers(finer))
         )
-    for code, values in content.get("general", {}).items():
-        if str(values.get("keyword", "")).lower().startswith("undisturbed"):
-            rows.append(
-                {
-                    "sample": code,
-                    "sheet": f"general/{code}",
-                    "row": 1,
-                    "preparation": "undisturbed",
-                    "specimen": 1.0,
-                }
-            )
+    for code, words in _keywords(content).items():
+        if "undisturbed" in words and "disturbed" not in words:
+            place = {"sample": code, "sheet": f"general/{code}", "row": 1}
+            rows.append(place | {"preparation": "undisturbed", "specimen": 1.0})
+    if doubtful:
+        notices.append(f"A porosity over 0.1 from what the densities give is not stored: {', '.join(doubtful)}.")
     return pd.DataFrame(rows)
 
 
@@ -84,7 +92,8 @@ def read_unsoda(text: str, dataset: Dataset) -> Dataset:
         content = json.loads(text)
         if not isinstance(content, dict) or not content.keys() & _CURVES.keys():
             raise ClaybaseError("it has no table 'lab_drying_h-t'")
-        records = stack([_points(content), _properties(content)])
+        records = stack([_points(content), _properties(content, dataset.notices)])
+        oily = [code for code, words in _keywords(content).items() if {"soltrol", "multiphase"} & set(words)]
         field = sum(len(content.get(f"field_{path}_h-t", ())) for path in _CURVES.values())
     except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise ClaybaseError(f"The only JSON that claybase reads is UNSODA's, and this is not: {error}.") from None
@@ -101,4 +110,8 @@ def read_unsoda(text: str, dataset: Dataset) -> Dataset:
     )
     if field:
         dataset.notices.append(f"{field} field curves are not stored: they are not comparable with laboratory ones.")
-    return assemble(records, dataset)
+    curves = assemble(records, dataset).curves
+    flags = curves["flags"].to_numpy(copy=True)
+    add_flag(flags, curves["sample"].isin(oily).to_numpy(), "other_liquid")
+    curves["flags"] = flags
+    return dataset

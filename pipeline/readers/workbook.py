@@ -1,6 +1,7 @@
 """From a workbook (xlsx, xls, xlsb, ods) to a grid per sheet."""
 
 import io
+from dataclasses import replace
 from typing import Any
 from zipfile import ZipFile
 
@@ -46,11 +47,12 @@ def _grid(name: str, rows: list[list[Any]], hides_percent: bool) -> Grid:
 
 
 def _grids(data: bytes) -> list[Grid]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     xlsx = _open_xlsx(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     grids, cells = [], 0
+    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
     for name in book.sheet_names:
         # The library allocates the whole rectangle of a sheet, so one far cell must be found before it does.
         height, width = xlsx.shape(name) if xlsx else (0, 0)
@@ -68,7 +70,7 @@ def _grids(data: bytes) -> list[Grid]:
         _spread_merged(rows, sheet.merged_cell_ranges or [])
         if xlsx:
             xlsx.mend(name, rows)
-        grids.append(_grid(name, rows, hides_percent=not placed))
+        grids.append(replace(_grid(name, rows, hides_percent=not placed), hidden=name in hidden))
     return grids
 
 

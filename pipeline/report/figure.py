@@ -97,7 +97,7 @@ class Figure:
         """Hold the y axis to these values, so that a wide band or a tangent does not flatten them."""
         every = np.concatenate([np.ravel(part) for part in values])
         low, high = float(np.nanmin(every)), float(np.nanmax(every))
-        margin = 0.08 * (high - low) or 0.05 * abs(high) or 0.05
+        margin = max(0.08 * (high - low), 1e-3 * abs(high), 1e-6)
         self.y_range = (low - margin, high + margin)
 
 

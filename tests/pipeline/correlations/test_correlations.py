@@ -155,7 +155,16 @@ def test_a_regional_set_has_its_own_name_and_members(curated):
     index, drop = np.array([31, 22, 40]), np.array([40, 26, 52])
     assert refit("north.shrinkage_limit")["value"].item() == pytest.approx(index @ drop / (index @ index))
     assert "Did you mean site" in cli("correlate", "--source", "sites", "--name", "south", status=1).stderr
-    mixed = table("predict", *JOSSIGNY, "--region", "north", "--coefficients", "shrinkage_limit=latest")
+    mixed = table(
+        "predict",
+        *JOSSIGNY,
+        "--region",
+        "north",
+        "--coefficients",
+        "published",
+        "--coefficients",
+        "shrinkage_limit=latest",
+    )
     assert "shrinkage_limit version 1 of north, alpha published" in mixed["coefficients"][0]
 
 
@@ -220,3 +229,23 @@ def test_the_unphysical_is_refused_and_the_untested_is_warned_of():
     assert "e_s ≥ e₀" in cli("predict", "--wl", 37, "--wp", 18, "--gs", 2.7, "--e0", 0.3, status=1).stderr
     assert "outside its range of validity" in cli("predict", "--wl", 37, "--wp", 18, "--gs", 2.7, "--e0", 3).stderr
     assert "above the plastic limit" in cli("predict", "--wl", 18, "--wp", 37, "--gs", 2.7, "--e0", 1, status=1).stderr
+
+
+def test_a_soil_whose_own_points_start_unsaturated_stays_out(curated):
+    psi = np.geomspace(0.05, 1e5, 15)
+    e = 0.5 + 1.5 / (1 + 0.02 * (psi / 0.0980665) ** 0.65)
+    rows = [
+        (name, 60, 25, 2.7, x, round(y, 3), round(sr * y / 2.7, 3))
+        for name, sr in (("wet", 1), ("dry", 0.7))
+        for x, y in zip(psi, e, strict=True)
+    ]
+    run(write("a.csv", "sample,LL (%),PL (%),Gs,suction [kPa],void_ratio,w [g/g]", rows))
+    members = sql("SELECT sample, reason FROM correlation_members WHERE name = 'alpha' AND source = 'lab'")
+    assert dict(members.to_numpy()) == {"wet": None, "dry": "out of domain: starts below Sr 0.95"}
+
+
+def test_choosing_one_version_keeps_the_region_for_the_others(curated):
+    cli("correlate", "--source", "mbonimpa", "--name", "north")
+    soil = ("--wl", 37, "--wp", 18, "--gs", 2.74, "--e0", 1.268)
+    notes = cli("predict", *soil, "--region", "north", "--coefficients", "shrinkage_limit=0").stderr
+    assert "shrinkage_limit published, alpha version 1 of north" in notes

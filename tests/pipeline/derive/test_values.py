@@ -220,3 +220,17 @@ def test_a_value_says_when_other_retention_curves_were_not_used():
     flags = derived(frame, FREDLUND)["flags"]
     assert "one_of_several_curves" in flags["air_entry_value"]
     assert "extrapolated" in flags["volume_change"]
+
+
+def test_flat_curves_have_no_air_entry_and_no_phases():
+    flat = pd.DataFrame({"suction [kPa]": PSI, "volumetric_water_content [-]": 0.4})
+    assert derived(flat, "fredlund_xing").loc["air_entry_value", "reason"] == "the points show no drainage"
+    sand = shrinkage(0, 1.6).assign(void_ratio=0.7 + np.random.default_rng(0).normal(0, 0.003, 40))
+    assert derived(sand, "braudeau")["value"].isna().all()
+
+
+def test_transitions_that_noise_moves_far_are_flagged():
+    w = np.linspace(0, 0.6, 16)
+    frame = pd.DataFrame({"w [g/g]": w, "void_ratio": slurry_e(w) + np.random.default_rng(1).normal(0, 0.01, 16)})
+    assert "poorly_determined:phases" in derived(frame, "braudeau").loc["shrinkage_air_entry", "flags"]
+    assert derived(shrinkage(0, 1.6), "braudeau").loc["shrinkage_air_entry", "flags"] == ""

@@ -133,3 +133,48 @@ def test_ags3_with_continued_lines():
     assert dataset.format == "AGS3"
     assert properties(dataset) == {SAMPLE: {"liquid_limit": 55, "plastic_limit": 21}}
     assert_curves(dataset, [(SAMPLE, [(50, 0.9)])])
+
+
+def test_a_swelling_test_is_unloading():
+    dataset = read(increments("a|1||400|0.60", "a|2||100|0.64", "a|3||25|0.69"))
+    assert dataset.curves["path"].tolist() == ["unloading"]
+    assert said(dataset, "unloading is assumed")
+
+
+def test_lettered_increments_keep_the_order_of_the_file():
+    dataset = read(increments("a|L1||25|0.88", "a|L2||50|0.86", "a|L3||100|0.8", "a|U1||25|0.82"))
+    assert dataset.points["x"].tolist() == [25, 50, 100, 25]
+
+
+def test_increments_that_start_over_are_a_second_test():
+    dataset = read(increments("a|1||25|0.88", "a|2||50|0.86", "a|1||25|1.03", "a|2||50|1.01"))
+    assert_curves(dataset, [(SAMPLE, [(25, 0.88), (50, 0.86)]), (SAMPLE, [(25, 1.03), (50, 1.01)])])
+
+
+def test_the_mean_of_unlike_results_counts_as_assumed():
+    dataset = read(group("LLPL", "LLPL_LL|LLPL_PL", "%|%", "a|90|30", "b|38|29"))
+    assert dict(dataset.properties[["name", "basis"]].to_numpy()) == {
+        "liquid_limit": "assumed",
+        "plastic_limit": "measured",
+    }
+    assert said(dataset, SAMPLE)
+
+
+def test_the_index_fills_a_limit_and_placeholders_fill_nothing():
+    dataset = read(
+        group("LLPL", "LLPL_LL|LLPL_PL|LLPL_PI", "%|%|", "a|55||30")
+        + group("GRAG", "GRAG_CLAY|GRAG_SILT|GRAG_SAND", "%|%|%", "a|0|0|0")
+        + group("CONG", "CONG_COND|CONG_SATR", "|", "a|Undisturbed|0.95", "b|Remoulded|")
+    )
+    assert properties(dataset) == {SAMPLE: dict(liquid_limit=55, plastic_limit=25)}
+
+
+def test_suction_in_pf_on_specimens_of_two_conditions_at_a_depth_in_feet():
+    text = group("SUCT", "SUCT_COND|SUCT_VAL|SUCT_MC", "|pF|%", "a|Intact|2|30", "b|Remoulded|3|35")
+    expected = [("BH1 2.00ft U 1", "intact", [(9.80665, 0.3)]), ("BH1 2.00ft U 1", "remoulded", [(98.0665, 0.35)])]
+    assert_curves(read(text.replace('"m"', '"ft"')), expected, "sample", "label")
+
+
+def test_ags3_with_a_project_of_one_column():
+    text = '"**PROJ"\n"*PROJ_ID"\n"<UNITS>"\n"P3"\n\n"**CLSS"\n"*HOLE_ID","*CLSS_LL"\n"<UNITS>","%"\n"BH1","55"\n'
+    assert read(text).source.name == "P3"
