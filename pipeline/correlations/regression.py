@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+import scipy
 
 from ...schema.units import Array, significant
 from .declaration import Correlation
@@ -37,7 +37,7 @@ def published_version(correlation: Correlation) -> Regression:
 
 def _coefficients(correlation: Correlation, weights: Array, errors: Array, freedom: int) -> pd.DataFrame:
     """A power law's factor is estimated as ln a, so its interval is lopsided."""
-    half_widths = stdtrit(freedom, 0.975) * errors
+    half_widths = scipy.special.stdtrit(freedom, 0.975) * errors
     table = np.column_stack([weights, errors, weights - half_widths, weights + half_widths])
     if correlation.form == "power":
         table[0] = np.exp(np.clip(table[0], -700, 700))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from ...schema.quantities import OVEN_DRY
 from ...schema.units import Array
@@ -71,7 +71,7 @@ def _equally_good(state: State) -> Array:
     solution = solve(fit.model, batch)
     freedom = len(fit.curve.x) - len(fit.free)
     variance = max(fit.sse / freedom, (_PRECISION * fit.curve.y.max()) ** 2)
-    good = solution.fits["sse"] <= fit.sse + variance * stdtrit(freedom, 0.975) ** 2
+    good = solution.fits["sse"] <= fit.sse + variance * scipy.special.stdtrit(freedom, 0.975) ** 2
     if not good.any():
         return np.empty(0)
     return construction_of(

@@ -7,12 +7,11 @@ alone, and follow their tangent to the others, so an equation needs no derivativ
 from typing import Any
 
 import numpy as np
-from scipy.special import erfc
 
-_SLOPES: dict[np.ufunc, Any] = {
-    np.exp: lambda x, y: y,
-    np.log: lambda x, y: 1 / x,
-    erfc: lambda x, y: -2 / np.sqrt(np.pi) * np.exp(-x * x),
+_SLOPES: dict[str, Any] = {
+    "exp": lambda x, y: y,
+    "log": lambda x, y: 1 / x,
+    "erfc": lambda x, y: -2 / np.sqrt(np.pi) * np.exp(-x * x),
 }
 
 
@@ -23,11 +22,11 @@ class Nearby(np.ndarray):
         plain = [value.view(np.ndarray) if type(value) is Nearby else value for value in inputs]
         if "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
-        if options or ufunc not in _SLOPES:
+        if options or ufunc.__name__ not in _SLOPES:
             return getattr(ufunc, method)(*plain, **options).view(Nearby)
         first = plain[0][..., :1, :]
         value = ufunc(first)
         result = plain[0] - first
-        result *= _SLOPES[ufunc](first, value)
+        result *= _SLOPES[ufunc.__name__](first, value)
         result += value
         return result.view(Nearby)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from ...schema.units import Array
 from ..models.declaration import Model, Parameter, Values
@@ -65,4 +65,4 @@ def uncertainty(model: Model, batch: Batch, values: Values, free: Sequence[Param
     covariance = inverse * scale[:, :, None] * scale[:, None, :] * (gram[0, 0] / freedom)[:, None, None]
     blind = unseen | (np.abs(np.diagonal(inverse, axis1=1, axis2=2)).T > 1 / _SINGULAR)
     distinct, which = np.unique(freedom, return_inverse=True)
-    return Uncertainty(free, covariance, blind, stdtrit(distinct, 0.975)[which])
+    return Uncertainty(free, covariance, blind, scipy.special.stdtrit(distinct, 0.975)[which])

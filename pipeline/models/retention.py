@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import erfc
+import scipy
 
 from ...schema.quantities import OVEN_DRY
 from ...schema.units import Array
@@ -42,7 +42,7 @@ def brooks_corey(psi: Array, y_r: Array, y_s: Array, psi_b: Array, lambda_: Arra
 
 def kosugi(psi: Array, y_r: Array, y_s: Array, psi_m: Array, sigma: Array) -> Array:
     z = (ln(psi) - np.log(psi_m)) / (sigma * np.sqrt(2))
-    return y_r + (y_s - y_r) / 2 * erfc(np.minimum(z, 15))
+    return y_r + (y_s - y_r) / 2 * scipy.special.erfc(np.minimum(z, 15))
 
 
 def durner(

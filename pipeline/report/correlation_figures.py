@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+import scipy
 
 from ...schema.quantities import PROPERTIES
 from ..correlations.declaration import Correlation
@@ -56,7 +56,8 @@ def _scatter(correlation: Correlation, members: pd.DataFrame, coefficients: dict
     line = correlation(at, coefficients)
     _, error, freedom = prediction_spread(correlation, x, y, coefficients, at)
     low, high = (
-        correlation.unscaled(correlation.scaled(line) + sign * stdtrit(freedom, 0.975) * error) for sign in (-1, 1)
+        correlation.unscaled(correlation.scaled(line) + sign * scipy.special.stdtrit(freedom, 0.975) * error)
+        for sign in (-1, 1)
     )
     figure.add("95% prediction band", "band", along, low, COLOURS[0], top=high)
     figure.add(f"Refitted, version {version}", "line", along, line, COLOURS[0])
