@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from common import DATA
 from scipy.optimize import differential_evolution
 
 from claybase.db.curated import curated_files
@@ -60,7 +61,7 @@ def compare(model: Model, batches: list[Batch], most: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).parents[2] / "shared" / "data")
+    parser.add_argument("data", nargs="?", type=Path, default=DATA)
     parser.add_argument("--curves", type=int, default=40)
     parser.add_argument("--model", action="append")
     arguments = parser.parse_args()

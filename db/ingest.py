@@ -172,7 +172,7 @@ def _left_behind(run: Run, path: str, source_id: int, file_id: int) -> list[str]
     )
 
 
-def _standing_notices(run: Run, arrival: Arrival, source_id: int) -> list[str]:
+def _standing_notices(run: Run, arrival: Arrival, source_id: int, digest: str) -> list[str]:
     connection = run.connection
     notices = [f"Taken for the file that lay at {arrival.moved_from}."] * bool(arrival.moved_from)
     sql = (
@@ -190,7 +190,7 @@ def _standing_notices(run: Run, arrival: Arrival, source_id: int) -> list[str]:
     sql = """SELECT DISTINCT source.name FROM file JOIN source ON source.id = source_id WHERE source_id != ?
         AND (path = ? OR content_id = (SELECT id FROM content WHERE sha256 = ?))
         AND NOT EXISTS (SELECT 1 FROM retraction WHERE file_id = file.id AND ended_run_id IS NULL)"""
-    if names := column(connection, sql, source_id, arrival.path, sha256(arrival.data).hexdigest()):
+    if names := column(connection, sql, source_id, arrival.path, digest):
         notices.append(
             f"This file is also stored under the source {_some(names)}, so its samples count twice. "
             "`claybase retract --file FILE --source SOURCE` withdraws one."
@@ -238,5 +238,5 @@ def store(run: Run, arrival: Arrival, strict: bool = False) -> Stored:
         run.insert("reject", dataset.rejects.assign(file_id=file_id, run_id=run.id))
         if names := _left_behind(run, arrival.path, source_id, file_id):
             stored.notices.append(f"No longer in this file, but kept until retracted: {_some(names)}.")
-    stored.notices += _standing_notices(run, arrival, source_id)
+    stored.notices += _standing_notices(run, arrival, source_id, digest)
     return stored

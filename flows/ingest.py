@@ -54,9 +54,10 @@ def _arrival(run: Run, found: Found, request: Request) -> Arrival:
     if is_ours(found.path, run.path):
         raise ClaybaseError("This is claybase's own database or report.")
     data, options = load(found, request.options)
-    moved_from = follow_move(run, found.key, sha256(data).hexdigest())
-    source, digest, earlier = last_reading(run.connection, found.key) or ("lab", "", "")
-    if options == Options() and digest == sha256(data).hexdigest():
+    digest = sha256(data).hexdigest()
+    moved_from = follow_move(run, found.key, digest)
+    source, last_digest, earlier = last_reading(run.connection, found.key) or ("lab", "", "")
+    if options == Options() and last_digest == digest:
         options = Options.from_toml(earlier.encode(), "The stored options")
     try:
         dataset = read_bytes(data, found.name, options)
@@ -67,7 +68,7 @@ def _arrival(run: Run, found: Found, request: Request) -> Arrival:
             f"claybase failed to read this file ({type(error).__name__}: {error}). Please report that."
         ) from error
     own = dataset.source or Source(found.subfolder or source)
-    name = request.source or (source if digest else own.name)
+    name = request.source or (source if last_digest else own.name)
     credited = Source(
         name,
         request.citation or (own.citation if name == own.name else None),

@@ -83,6 +83,10 @@ def loam(name, alpha=0.1, n=1.6):
     return [(name, "drying", psi, round(0.08 + 0.35 * (1 + (alpha * psi) ** n) ** (1 / n - 1), 3)) for psi in SUCTIONS]
 
 
+def gone(processes):
+    return not any(process.is_running() and process.status() != "zombie" for process in processes)
+
+
 def wait_for(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not (found := condition()):

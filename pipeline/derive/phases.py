@@ -53,8 +53,7 @@ def phases_of(fit: Fit, driest: float, wettest: float) -> Phases:
 
 def _is_vague(soil: Soil, fit: Fit, driest: float, wettest: float) -> bool:
     """Whether the 95% interval of a transition among the points reaches over a tenth of their range."""
-    spread = spread_of([(soil, fit)])
-    half_widths = np.where(spread.blind, np.inf, spread.t * spread.errors)[:, 0]
+    half_widths = spread_of([(soil, fit)]).margins[:, 0]
     return any(
         p.name.startswith("v_") and driest < fit.values[p.name] < wettest and half_width > (wettest - driest) / 10
         for p, half_width in zip(fit.free, half_widths, strict=True)

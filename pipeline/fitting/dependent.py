@@ -13,7 +13,7 @@ from ..derive.state import state_of
 from ..models import MODELS
 from ..models.compression import leong
 from ..models.declaration import Model
-from ..soil import Curve, Soil, soils
+from ..soil import Curve, Fit, Soil, soils
 from .batch import Batch
 from .job import Job
 from .plan import blank, constrain, job_of
@@ -65,10 +65,8 @@ def _effective_stress(tested: list[Soil], model: Model, collection: Collection) 
     return job
 
 
-def _held_values(soil: Soil, curve: Curve) -> dict[str, float] | str:
-    """What Leong's equation takes as given on an as-compacted curve, or what is missing."""
-    twin = soil.twin(curve)
-    fits = soil.fits_of("compression", "leong", twin) if twin else []
+def _held_values(soil: Soil, curve: Curve, fits: list[Fit]) -> dict[str, float] | str:
+    """What Leong's equation takes as given on an as-compacted curve, or what is missing. `fits` are its twin's."""
     if not fits:
         return "needs the fit of an inundated test on the same sample"
     e_0 = soil.initial_void_ratio(curve)
@@ -87,14 +85,15 @@ def _as_compacted(tested: list[Soil], collection: Collection) -> Job | None:
     job = job_of(MODELS["leong"], [curve for _, curve in pairs])
     held = {name: np.full(len(pairs), np.nan) for name in (*_HELD, "eta")}
     for i, (soil, curve) in enumerate(pairs):
-        values = _held_values(soil, curve)
+        twin = soil.twin(curve)
+        fits = soil.fits_of("compression", "leong", twin) if twin else []
+        values = _held_values(soil, curve, fits)
         if isinstance(values, str):
             job.missing[i] = values
         else:
             for name in _HELD:
                 held[name][i] = values[name]
-            inherited = soil.fits_of("compression", "leong", soil.twin(curve))[0].flags.split(",")
-            doubts = [flag for flag in inherited if flag.endswith((":alpha", ":beta"))]
+            doubts = [flag for flag in fits[0].flags.split(",") if flag.endswith((":alpha", ":beta"))]
             job.flags[i] = ",".join(doubts + soil.pairing_flags(curve))
     job.batch.known["initial_void_ratio"] = held["e_0"]
     job.batch.limits = {name: (values, values.copy()) for name, values in held.items()}

@@ -25,7 +25,7 @@ _LINEAR_ENOUGH = 0.3
 def intervals(problem: Problem, values: dict[str, Array], sse: Array, spread: Uncertainty) -> tuple[Array, Array]:
     """The ends of the free parameters' intervals on their own scales, as (parameter, curve)."""
     centres = np.array([p.scaled(values[p.name]) for p in spread.free])
-    half_widths = np.where(spread.blind, np.inf, spread.t * spread.errors)
+    half_widths = spread.margins
     low, high = centres - half_widths, centres + half_widths
     for held, half_width in zip(spread.free, half_widths, strict=True):
         if held.profiled and len(spread.free) > 1 and len(curves := np.flatnonzero(half_width > _LINEAR_ENOUGH)):

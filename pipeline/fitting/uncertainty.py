@@ -41,6 +41,11 @@ class Uncertainty:
     def errors(self) -> Array:
         return np.sqrt(np.abs(np.diagonal(self.covariance, axis1=1, axis2=2))).T
 
+    @property
+    def margins(self) -> Array:
+        """Half of each parameter's 95% interval, on its own scale; infinite where the data cannot see it."""
+        return np.where(self.blind, np.inf, self.t * self.errors)
+
     def half_width(self, results: Array, moves: Array) -> Array:
         """Half the 95% interval of a result that was computed, as (trial, curve), at the `nudged` values."""
         gradient = ((results[1:] - results[0]) / moves).T

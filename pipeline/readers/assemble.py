@@ -10,6 +10,7 @@ from ...schema.units import Array, significant
 from ..models import MODELS
 from .column_units import stored_unit
 from .curves import Series, add_curves, find_series
+from .grid import abridged
 from .records import column, fault, has
 
 
@@ -89,7 +90,7 @@ def _one_value_each(claims: pd.DataFrame, dataset: Dataset, average: bool) -> pd
         if len(names := claims["sample"][apart].unique()):
             dataset.notices.append(
                 f"The results differ by over 10%, so their mean counts as assumed, in {len(names)} sample(s): "
-                f"{', '.join(names[:5])}{' …' * (len(names) > 5)}"
+                f"{abridged(names, 5)}"
             )
     # A value that differs between a sample's specimens stays with their curves.
     return claims[~(several & of_specimens)].drop_duplicates(key).reset_index(drop=True)

@@ -1,6 +1,6 @@
 """The cells of a text file or a sheet, and the limits on their number."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,6 +63,10 @@ class Grid:
 
 def filled(row: list[Any]) -> list[Any]:
     return [cell for cell in row if cell != ""]
+
+
+def abridged(items: Sequence[Any], most: int = 8) -> str:
+    return ", ".join(map(str, items[:most])) + " …" * (len(items) > most)
 
 
 def text_of(cell: Any) -> str:

@@ -25,6 +25,8 @@ NOT_MEASURED = re.compile(
 """Words that mark a column as something other than the measurement itself."""
 RESCALING = re.compile(r"[x×*/÷] ?10|10\^?[-−]\d|10\^|^10+$|\de[-+]?\d|(?i:wet (basis|mass|weight)|^w\.?b\.?$)")
 """Beside a unit, these change what the numbers mean."""
+UNITS_OR_SYMBOLS = ("m", "psi", "pf")
+"""Each is a unit, and also the symbol of a quantity."""
 SUCTIONS = ("suction", "h?", "pressure?")
 _WATER = ("water_content?", "volumetric_water_content", "gravimetric_water_content")
 _AT_A_LEVEL = (*_WATER, "saturation", "void_ratio")
@@ -139,7 +141,7 @@ def recognise(text: str) -> Header:
         return Header(text)
     unit = "pF" if "pf" in words_of(bare) else None
     for note in notes:
-        refined = None if note.lower() in ("m", "psi", "pf") else _name_of(f"{bare} {note}")
+        refined = None if note.lower() in UNITS_OR_SYMBOLS else _name_of(f"{bare} {note}")
         if refined and re.search(r"\w", note) and "%" not in note:
             name = refined
         elif (len(note) > 4 and note.lower() in STATE_WORDS) or (name in _AT_A_LEVEL and _LEVEL.fullmatch(note)):

@@ -8,7 +8,7 @@ from ...schema.errors import ClaybaseError
 from ...schema.kinds import WATER_CONTENTS
 from ...schema.units import factor, is_unit_of, tidy
 from .grid import Grid, filled, text_of
-from .headers import SUCTIONS, Header, read_header, recognise, with_unit
+from .headers import SUCTIONS, UNITS_OR_SYMBOLS, Header, read_header, recognise, with_unit
 from .numbers import is_number, is_reading
 from .options import Options
 from .stacked import joined
@@ -16,7 +16,6 @@ from .vocabulary import UNITS
 
 _NAMING = ("sample", "name?", "site", "soil")
 _ERROR = re.compile(r"#(N/A|n/a|NAME\?|[A-Z/0]+!)")
-_UNITS_OR_SYMBOLS = ("m", "psi", "pf")
 
 
 @dataclass
@@ -69,7 +68,7 @@ def _names_in(row: list[Any], options: Options) -> int:
     """How many cells name a column of ours by more than a unit."""
     if any(map(is_number, row)):
         return 0
-    texts = (text_of(cell) for cell in row if text_of(cell).strip("[]() ").lower() not in _UNITS_OR_SYMBOLS)
+    texts = (text_of(cell) for cell in row if text_of(cell).strip("[]() ").lower() not in UNITS_OR_SYMBOLS)
     headers = (read_header(text, options) for text in texts)
     return sum(header.name is not None and header.text.strip("[]() ") != header.unit for header in headers)
 
@@ -109,7 +108,7 @@ def _add_units(headers: list[Header], row: list[Any], delimiter: str) -> list[He
     for i, cell in enumerate(row[: len(headers)], start=shift):
         unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", text_of(cell).strip("# ")).strip()
         symbol = recognise(unit)
-        if symbol.name and symbol.name != "pressure?" and unit.lower() not in _UNITS_OR_SYMBOLS:
+        if symbol.name and symbol.name != "pressure?" and unit.lower() not in UNITS_OR_SYMBOLS:
             unit = symbol.unit or ""
             if headers[i].name == "water_content?" and symbol.name in WATER_CONTENTS:
                 headers[i] = replace(headers[i], name=symbol.name)

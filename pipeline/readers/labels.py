@@ -17,6 +17,7 @@ from .numbers import is_missing
 from .records import add_fault
 from .vocabulary import LABELS, path_of, preparation_of, truth_of
 
+NAMED_BY_PLACE = "Samples that share a name but not a site or depth are named with those too."
 _FLAGS = ("inundated", "generated", "non_plastic")
 _DITTO = ("", '"', "''", "〃", "„", "”", '-"-', "ditto", "idem")
 _CODES: dict[str, Callable[[str], Any]] = {
@@ -92,7 +93,7 @@ def sample_names(table: Table, default: str, has_curves: bool) -> Array:
     if places := sites + depths:
         spread = pd.Series(_joined(places)).groupby(name).transform("nunique").to_numpy() > 1
         if spread.any():
-            table.notices.append("Samples that share a name but not a site or depth are named with those too.")
+            table.notices.append(NAMED_BY_PLACE)
             name = np.where(spread, _joined([name, *places]), name)
     if not table.delimiter and (dates := [n for n in pd.unique(name) if re.fullmatch(r"\d{4}-\d\d-\d\d", n or "")]):
         table.notices.append(f"The sample name {dates[0]} is a date: the spreadsheet may have made it of, say, 3-4.")

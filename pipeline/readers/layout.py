@@ -9,7 +9,7 @@ import numpy as np
 
 from ...schema.errors import ClaybaseError
 from ...schema.units import Array
-from .grid import Grid, filled, text_of
+from .grid import Grid, abridged, filled, text_of
 from .headers import PRESSURES, Header
 from .heading import Heading, has_data, heading_at, is_comment
 from .numbers import is_missing, is_number, roughly
@@ -160,10 +160,6 @@ def _shape_faults(rows: list[list[Any]], width: int, delimiter: str) -> Array:
     return faults
 
 
-def _some(numbers: list[int]) -> str:
-    return ", ".join(map(str, numbers[:8])) + " …" * (len(numbers) > 8)
-
-
 def _table(grid: Grid, heading: Heading, body: _Body, notes: list[list[Any]]) -> Table:
     rows = [grid.rows[i] for i in body.rows]
     width = len(heading.headers)
@@ -175,7 +171,9 @@ def _table(grid: Grid, heading: Heading, body: _Body, notes: list[list[Any]]) ->
     table = Table(grid.sheet, heading.headers, list(cells.T), numbers, faults, notes, above, grid.delimiter)
     table.hides_percent = grid.hides_percent
     if body.skipped:
-        table.notices.append(f"Skipped as comments or summaries: row {_some([grid.numbers[i] for i in body.skipped])}.")
+        table.notices.append(
+            f"Skipped as comments or summaries: row {abridged([grid.numbers[i] for i in body.skipped])}."
+        )
     if grid.delimiter:
         needed = max(heading.data) + 1
         short = [
@@ -183,7 +181,7 @@ def _table(grid: Grid, heading: Heading, body: _Body, notes: list[list[Any]]) ->
         ]
         if short:
             table.notices.append(
-                f"Row {_some(short)}: fewer cells than headers, so the last columns are taken as empty."
+                f"Row {abridged(short)}: fewer cells than headers, so the last columns are taken as empty."
             )
     return table
 

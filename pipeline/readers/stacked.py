@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from .grid import filled, text_of
-from .headers import Header, read_header, split_unit
+from .headers import UNITS_OR_SYMBOLS, Header, read_header, split_unit
 from .numbers import is_number
 from .options import Options
 from .vocabulary import LABELS
@@ -31,7 +31,7 @@ def _one_header(group: str, upper: str, lower: str, options: Options) -> str:
     below = read_header(lower, options)
     if lower and _is_certain(both) and both.name not in LABELS and (upper or not below.name):
         return both.text
-    if _is_certain(below) and not (upper and lower.lower() in ("m", "psi", "pf")):
+    if _is_certain(below) and not (upper and lower.lower() in UNITS_OR_SYMBOLS):
         return lower
     if read_header(upper, options).name:
         return f"{upper} [{lower.strip('[]()')}]" if lower else upper

@@ -13,6 +13,7 @@ from .constants import noted_place
 from .conversions import convert
 from .grid import Grid, filled, text_of
 from .headers import Header, read_header, recognise
+from .labels import NAMED_BY_PLACE
 from .layout import Table, find_tables, transposed
 from .numbers import is_number
 from .options import Options
@@ -51,7 +52,7 @@ def _finish(parts: list[pd.DataFrame], dataset: Dataset) -> Dataset:
         places = records.pop(name)
         if (shared := (places.groupby(records["sample"]).transform("nunique") > 1) & places.notna()).any():
             records.loc[shared, "sample"] += " " + places[shared]
-            dataset.notices.append("Samples that share a name but not a site or depth are named with those too.")
+            dataset.notices.append(NAMED_BY_PLACE)
     dataset.columns = list(dict.fromkeys(dataset.columns))
     dataset.notices = list(dict.fromkeys(dataset.notices))
     convert(records, dataset.notices)

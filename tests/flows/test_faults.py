@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from claybase.flows.database import writing
-from support import RETENTION, cli, loam, one, run, spawn, sql, wait_for, write
+from support import RETENTION, cli, gone, loam, one, run, spawn, sql, wait_for, write
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 TRIALS = int(os.environ.get("FAULT_TRIALS", 3))
@@ -61,6 +61,16 @@ def fresh(trial):
     return shutil.copy("old.sqlite", f"{trial}.sqlite")
 
 
+def check_and_finish(db, old, new):
+    """After a fault the database is sound and the next run completes it. Returns whether it was already complete."""
+    cli("check", "--db", db)
+    left = state(db)
+    assert left in (old, new)
+    run("A.csv", "limits.csv", "--db", db)
+    assert state(db) == new
+    return left == new
+
+
 def test_a_killed_run_leaves_the_old_state_or_the_new(states):
     old, new, seconds = states
     moments, seen = random.Random(1), []
@@ -70,11 +80,7 @@ def test_a_killed_run_leaves_the_old_state_or_the_new(states):
             wait_for(Path(f".{db}.holder").exists)
             time.sleep(moments.uniform(0, 1.25 * seconds))
             process.kill()
-        cli("check", "--db", db)
-        assert state(db) in (old, new)
-        seen.append(state(db) == new)
-        run("A.csv", "limits.csv", "--db", db)
-        assert state(db) == new
+        seen.append(check_and_finish(db, old, new))
     print(f"{len(seen) - sum(seen)} kills left the old state and {sum(seen)} the new")
 
 
@@ -92,11 +98,7 @@ def test_a_full_disk_gives_a_message_and_loses_nothing(states):
         assert process.returncode == 1
         assert "Traceback" not in errors
         assert "disk" in errors or "Cannot write" in errors
-        cli("check", "--db", db)
-        assert state(db) in (old, new)
-        seen.append(state(db) == new)
-        run("A.csv", "limits.csv", "--db", db)
-        assert state(db) == new
+        seen.append(check_and_finish(db, old, new))
     print(f"{len(seen) - sum(seen)} full disks left the old state and {sum(seen)} the new")
 
 
@@ -145,7 +147,7 @@ def test_workers_give_the_same_results_even_if_one_dies_and_never_outlive_the_ru
     with start("--workers", 2, "--db", fresh(0)) as process:
         children = wait_for(lambda: workers(process))
         process.kill()
-    wait_for(lambda: not any(child.is_running() and child.status() != "zombie" for child in children), 60)
+    wait_for(lambda: gone(children), 60)
 
 
 def test_an_interrupted_run_is_recorded_as_failed(curated):

@@ -12,14 +12,10 @@ import httpx
 import psutil
 import pytest
 
-from support import RETENTION, loam, one, run, spawn, sql, wait_for, write
+from support import RETENTION, gone, loam, one, run, spawn, sql, wait_for, write
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 PARAMETERS = "SELECT sample, model, name, value, ci_low, ci_high FROM parameters"
-
-
-def gone(processes):
-    return not any(process.is_running() and process.status() != "zombie" for process in processes)
 
 
 def listed(api, what):

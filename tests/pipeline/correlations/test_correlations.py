@@ -246,6 +246,5 @@ def test_a_soil_whose_own_points_start_unsaturated_stays_out(curated):
 
 def test_choosing_one_version_keeps_the_region_for_the_others(curated):
     cli("correlate", "--source", "mbonimpa", "--name", "north")
-    soil = ("--wl", 37, "--wp", 18, "--gs", 2.74, "--e0", 1.268)
-    notes = cli("predict", *soil, "--region", "north", "--coefficients", "shrinkage_limit=0").stderr
+    notes = cli("predict", *JOSSIGNY, "--region", "north", "--coefficients", "shrinkage_limit=0").stderr
     assert "shrinkage_limit published, alpha version 1 of north" in notes
