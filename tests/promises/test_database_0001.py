@@ -10,10 +10,8 @@ database_0001.sql is a dump of one that claybase 0.1.0 wrote from the files in i
 If a test here fails, mend claybase or its migration, never the dump.
 """
 
-import json
 import shutil
 import sqlite3
-from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
@@ -22,58 +20,24 @@ import pytest
 from claybase.pipeline.models import MODELS
 from support import cli, one, run, sql
 
-HERE = Path(__file__).parent
-DUMP = (HERE / "database_0001.sql").read_text(encoding="utf-8")
-VIEWS = json.loads((HERE / "released_0001" / "views.json").read_text(encoding="utf-8"))
-LAST_RUN = 8
+from .releases import HERE
+from .releases import RELEASE_0001 as RELEASE
 
-
-def query_of(view):
-    columns = ", ".join(f'{view}."{column}"' for column in VIEWS[view].split())
-    return f"SELECT {columns} FROM {view}"
-
-
-def rows_in(connection):
-    """The rows of every view, in any order."""
-    return {view: Counter(connection.execute(query_of(view))) for view in VIEWS}
-
-
-def released_rows(run_id):
-    """What the views held after a run, worked out from the dump with no help from claybase."""
-    with closing(sqlite3.connect(":memory:")) as connection:
-        connection.executescript(DUMP)
-        connection.execute("DELETE FROM run WHERE id > ?", [run_id])
-        for (table,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
-            columns = [row[1] for row in connection.execute(f"PRAGMA table_info({table})")]
-            if "run_id" in columns:
-                connection.execute(f"DELETE FROM {table} WHERE run_id > ?", [run_id])
-            if "ended_run_id" in columns:
-                connection.execute(f"UPDATE {table} SET ended_run_id = NULL WHERE ended_run_id > ?", [run_id])
-        return rows_in(connection)
-
-
-def claybase_rows(view, *flags):
-    printed = cli("sql", query_of(view), "--format", "json", *flags).stdout
-    return Counter(tuple(row.values()) for row in json.loads(printed))
-
-
-def later_commands():
-    return sql("SELECT command FROM runs WHERE run_id > ? ORDER BY run_id", LAST_RUN)["command"].tolist()
+LAST_RUN = RELEASE.last_run
 
 
 @pytest.fixture(autouse=True)
 def old_database(workplace):
-    with closing(sqlite3.connect("claybase.sqlite")) as connection:
-        connection.executescript(DUMP)
+    RELEASE.restore_database()
 
 
 def test_it_can_be_read_before_anything_writes_to_it():
-    for view, rows in released_rows(LAST_RUN).items():
+    for view, rows in RELEASE.rows_after(LAST_RUN).items():
         assert rows, view
         if view != "runs":
-            assert claybase_rows(view) == rows, view
-    assert claybase_rows("runs") > released_rows(LAST_RUN)["runs"]
-    assert later_commands() == ["upgrade"]
+            assert RELEASE.claybase_rows(view) == rows, view
+    assert RELEASE.claybase_rows("runs") > RELEASE.rows_after(LAST_RUN)["runs"]
+    assert RELEASE.later_commands() == ["upgrade"]
     cli("check")
 
 
@@ -81,13 +45,13 @@ def test_a_command_that_writes_leaves_every_view_whole():
     """The command migrates the database. It adds the upgrade, its own run and one constraint, and refits nothing."""
     cli("fix", "B1", "kosugi.sigma", "--max", 10)
     with closing(sqlite3.connect("claybase.sqlite")) as connection:
-        now = rows_in(connection)
-    for view, rows in released_rows(LAST_RUN).items():
+        now = RELEASE.rows_in(connection)
+    for view, rows in RELEASE.rows_after(LAST_RUN).items():
         if view in ("runs", "constraints"):
             assert now[view] > rows, view
         else:
             assert now[view] == rows, view
-    assert later_commands() == ["upgrade", "fix"]
+    assert RELEASE.later_commands() == ["upgrade", "fix"]
     assert now["constraints"].total() == 2
     cli("check")
 
@@ -102,10 +66,10 @@ def test_the_original_files_come_back():
 def test_every_past_run_is_unchanged_by_a_further_one():
     run()
     for run_id in range(1, LAST_RUN + 1):
-        for view, rows in released_rows(run_id).items():
+        for view, rows in RELEASE.rows_after(run_id).items():
             if view.removeprefix("fit_") in MODELS and run_id != LAST_RUN:
                 continue  # these repeat `fits` and `parameters`, so once is enough
-            assert claybase_rows(view, "--as-of", run_id) == rows, f"{view} as of run {run_id}"
+            assert RELEASE.claybase_rows(view, "--as-of", run_id) == rows, f"{view} as of run {run_id}"
 
 
 def test_the_choices_of_the_user_still_hold_after_a_further_run():
