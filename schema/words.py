@@ -1,8 +1,12 @@
-"""Small helpers for the wording of messages."""
+"""Numbers, units, lists and sentences as they are written in messages and on pages."""
 
 import re
 import shlex
 from collections.abc import Sequence
+from math import isfinite
+
+_UNITS = {"-": "", "deg": "°", "cm3/g": "cm³/g"}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def plural(count: int, noun: str) -> str:
@@ -26,3 +30,47 @@ def quoted(text: str) -> str:
     if re.search(r'["$`!]', text):  # a shell would act on these between double quotes
         return shlex.quote(text)
     return f'"{text}"'
+
+
+def number(value: float | None, digits: int = 3, as_power: bool = False) -> str:
+    """With so many significant digits: 2,450, 0.0312, or 1.2 × 10⁻⁹."""
+    if value is None or not isfinite(value):
+        return ""
+    if value == 0:
+        return "0"
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    exponent = int(power)
+    if -4 <= exponent < 7 and not as_power:
+        text = f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - exponent, 0)}f}"
+    else:
+        text = f"{mantissa} × 10{str(exponent).translate(_SUPERSCRIPTS)}"
+    return text.replace("-", "−")
+
+
+def as_given(value: float, as_power: bool = False) -> str:
+    """A number from a file, to four digits, without zeros that the laboratory did not write."""
+    digits = len(f"{abs(value):.3e}".partition("e")[0].replace(".", "").rstrip("0"))
+    return number(value, max(digits, 1), as_power)
+
+
+def unit_in_words(unit: str) -> str:
+    return _UNITS.get(unit, unit)
+
+
+def with_unit(text: str, unit: str) -> str:
+    unit = unit_in_words(unit)
+    return f"{text}{unit}" if unit in ("", "%", "°") else f"{text} {unit}"
+
+
+def capital(text: str) -> str:
+    """Only a plain word is changed: a symbol such as θ or mv keeps its case."""
+    return text[0].upper() + text[1:] if re.match(r"[a-z]{3}|(?:an?|no|it|at|of|in|on|by) [a-z]", text) else text
+
+
+def sentence(text: str) -> str:
+    return capital(text.rstrip(".")) + "." if text else ""
+
+
+def listing(items: list[str], joiner: str = "and") -> str:
+    """`a`, `a and b`, or `a, b and c`."""
+    return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)

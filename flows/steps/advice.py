@@ -12,8 +12,7 @@ from claybase.flows.steps.predictions import next_tests
 from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.blocks import Advice, Link
 from claybase.pipeline.report.dossier import Dossier
-from claybase.pipeline.report.words import listing, sentence
-from claybase.schema.words import quoted
+from claybase.schema.words import listing, quoted, sentence
 
 _LARGE_SOURCE = 1000
 _MOST_FURTHEST = 3

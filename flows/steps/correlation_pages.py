@@ -21,8 +21,9 @@ from claybase.pipeline.report.correlation_page import (
     version_table,
 )
 from claybase.pipeline.report.figure import Figure
-from claybase.pipeline.report.words import in_words, sentence
+from claybase.pipeline.report.words import in_words
 from claybase.schema.errors import unknown
+from claybase.schema.words import sentence
 
 _SHIPPED = "The library's, as shipped"
 

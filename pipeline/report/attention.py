@@ -10,8 +10,8 @@ from claybase.pipeline.report.blocks import Advice, Link
 from claybase.pipeline.report.faults import faults
 from claybase.pipeline.report.faults.fault import Fault
 from claybase.pipeline.report.survey import Survey
-from claybase.pipeline.report.words import sentence, with_quantities_in_words
-from claybase.schema.words import plural, quoted
+from claybase.pipeline.report.words import with_quantities_in_words
+from claybase.schema.words import plural, quoted, sentence
 
 RANKING = (
     "refused file",

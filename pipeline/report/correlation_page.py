@@ -5,8 +5,8 @@ import pandas as pd
 from claybase.pipeline.correlations.sites.builtin import RETENTION_PRIOR, SITE_CORRELATIONS, SYMBOLS
 from claybase.pipeline.report.blocks import Block, Cell, Folded, Link, Table, Text, Title, section
 from claybase.pipeline.report.correlation_figures import SCATTERS, coefficients_by_version
-from claybase.pipeline.report.words import in_words, listing, number, present, sentence
-from claybase.schema.words import plural
+from claybase.pipeline.report.words import in_words, present
+from claybase.schema.words import listing, number, plural, sentence
 
 _MOST_ROWS = 300
 _OF_THE_PRIOR = ("theta_1", "theta_10", "theta_33", "theta_100", "theta_1500", "theta_30000")

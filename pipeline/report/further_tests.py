@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from claybase.pipeline.report.blocks import Advice
 from claybase.pipeline.report.dossier import Dossier
 from claybase.pipeline.report.key_results import withheld
-from claybase.pipeline.report.words import listing, lower_label, present
+from claybase.pipeline.report.words import lower_label, present
+from claybase.schema.words import listing
 
 _MOST_NAMED = 2
 

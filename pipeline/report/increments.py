@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from claybase.pipeline.report.blocks import Block, Cell, Table, Text
 from claybase.pipeline.report.dossier import Dossier, Row
-from claybase.pipeline.report.words import as_given, explained, number, present
+from claybase.pipeline.report.words import explained, present
+from claybase.schema.words import as_given, number
 
 
 class _Increment(NamedTuple):

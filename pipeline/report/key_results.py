@@ -8,20 +8,9 @@ import pandas as pd
 from claybase.pipeline.derive.comparison import compare
 from claybase.pipeline.report.blocks import Answer, Basis, Block, Cell, Table, Text
 from claybase.pipeline.report.dossier import Dossier, Row
-from claybase.pipeline.report.words import (
-    Scale,
-    as_given,
-    capital,
-    explained,
-    in_words,
-    label,
-    model_title,
-    number,
-    present,
-    sentence,
-)
+from claybase.pipeline.report.words import Scale, explained, in_words, label, model_title, present
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY, PROPERTIES
-from claybase.schema.words import plural
+from claybase.schema.words import as_given, capital, number, plural, sentence
 
 LEADING = (
     "compression_index",

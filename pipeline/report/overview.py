@@ -20,9 +20,8 @@ from claybase.pipeline.report.blocks import (
 )
 from claybase.pipeline.report.figure import Figure
 from claybase.pipeline.report.survey import Survey
-from claybase.pipeline.report.words import listing
 from claybase.schema.kinds import KINDS
-from claybase.schema.words import plural
+from claybase.schema.words import listing, plural
 
 _ON_THE_FIRST_PAGE = 3
 _UNFOLDED = 15

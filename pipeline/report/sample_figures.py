@@ -14,11 +14,12 @@ from claybase.pipeline.models.pdi import predicted_conductivity, prediction_band
 from claybase.pipeline.report.curve_figures import MOST_POINTS, add_saturation_line, curve_figures, points_name
 from claybase.pipeline.report.dossier import Dossier
 from claybase.pipeline.report.figure import BLUE, GREEN, GREY, LOGARITHMIC, PURPLE, RED, Figure, colour, span_of
-from claybase.pipeline.report.words import model_title, number
+from claybase.pipeline.report.words import model_title
 from claybase.pipeline.soil import Soil
 from claybase.pipeline.state import State
 from claybase.schema.kinds import KINDS
 from claybase.schema.quantities import OVEN_DRY
+from claybase.schema.words import number
 
 PREDICTED_SUCTIONS = np.geomspace(0.1, 1e5, 19)
 """Where a predicted retention curve is drawn, in kPa."""

@@ -28,16 +28,13 @@ from claybase.pipeline.report.words import (
     explained,
     in_words,
     model_title,
-    number,
     place_of,
     present,
-    sentence,
-    symbol,
-    unit_in_words,
     with_quantities_in_words,
 )
 from claybase.pipeline.soil import Fit
-from claybase.schema.words import plural
+from claybase.schema.quantities import QUANTITIES
+from claybase.schema.words import number, plural, sentence, unit_in_words
 
 OTHER_MODELS = "Parameters of the other models"
 _STATUSES = {"too_few_points": "Too few points", "missing_input": "Not fitted", "failed": "The fit failed"}
@@ -99,7 +96,7 @@ def _curve_section(dossier: Dossier, curve: Curve, with_figures: bool) -> list[B
     best = model_title(fits[0].model.name) if fits else ""
     about = [f"Curve {curve.id}, with {plural(len(curve.x), 'point')}.", *explained(curve.flags)]
     if curve.kind == "retention" and fits:
-        about.append(f"In its models, y stands for {symbol(curve.y_name)}.")
+        about.append(f"In its models, y stands for {QUANTITIES[curve.y_name].symbol}.")
     return [
         Heading(curve.title),
         Text(" ".join(about)),

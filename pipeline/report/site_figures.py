@@ -10,7 +10,8 @@ from claybase.pipeline.derive.classification import BS_PLASTICITY, a_line, fract
 from claybase.pipeline.derive.texture import OUTLINES
 from claybase.pipeline.report.figure import BLUE, COLOURS, FAINT, GREEN, GREY, INK, PURPLE, RED, Figure, Style, colour
 from claybase.pipeline.report.survey import Survey
-from claybase.pipeline.report.words import label, symbol
+from claybase.pipeline.report.words import label
+from claybase.schema.quantities import QUANTITIES
 from claybase.schema.units import Array
 
 CHARTED = ("compression_index", "preconsolidation_stress")
@@ -265,7 +266,7 @@ def _overlays(survey: Survey) -> Iterator[Figure]:
             library = alike[alike["sample_id"].isin(survey.background.index)]
             if own.empty:
                 continue
-            caption = f"{title}, {symbol(y_name)} against {symbol(x_name)}"
+            caption = f"{title}, {QUANTITIES[y_name].symbol} against {QUANTITIES[x_name].symbol}"
             figure = Figure.of(f"site-{kind}-{x_name}-{y_name}", caption, x_name, y_name)
             if len(own) > _MOST_CURVES:
                 figure.title += f" ({_MOST_CURVES} of {len(own):,})"

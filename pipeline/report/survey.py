@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from claybase.pipeline.report.words import listing
 from claybase.schema.units import Array
-from claybase.schema.words import plural
+from claybase.schema.words import listing, plural
 
 _MAIN_STRATA = 8
 

@@ -9,6 +9,7 @@ from typing import Any
 from claybase.schema.derived import DERIVED
 from claybase.schema.flags import FLAGS
 from claybase.schema.quantities import QUANTITIES
+from claybase.schema.words import as_given, listing, number, sentence, with_unit
 
 LABELS = {
     "liquid_limit": "Liquid limit",
@@ -106,8 +107,6 @@ _BY_VOLUME = ("field_capacity", "wilting_point", "available_water")
 """Water contents that an engineer would take as by mass if they had no unit."""
 
 _SYMBOLS = {"w_L": "wL", "w_P": "wP", "I_p": "Ip", "ρ_d": "ρd"}
-_UNITS = {"-": "", "deg": "°", "cm3/g": "cm³/g"}
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STORED_NAME = re.compile(r"(?<![`\w-])[a-z]+(?:_[a-z0-9]+)*\b")
 _ABOUT_A_PARAMETER = {
     "at_bound": "{} ended on a bound of the search",
@@ -118,36 +117,6 @@ _ABOUT_A_PARAMETER = {
 def present(value: Any) -> bool:
     """False for None, NaN and an empty text."""
     return value is not None and value == value and value != ""
-
-
-def number(value: float | None, digits: int = 3, as_power: bool = False) -> str:
-    """With so many significant digits: 2,450, 0.0312, or 1.2 × 10⁻⁹."""
-    if value is None or not isfinite(value):
-        return ""
-    if value == 0:
-        return "0"
-    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
-    exponent = int(power)
-    if -4 <= exponent < 7 and not as_power:
-        text = f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - exponent, 0)}f}"
-    else:
-        text = f"{mantissa} × 10{str(exponent).translate(_SUPERSCRIPTS)}"
-    return text.replace("-", "−")
-
-
-def as_given(value: float, as_power: bool = False) -> str:
-    """A number from a file, to four digits, without zeros that the laboratory did not write."""
-    digits = len(f"{abs(value):.3e}".partition("e")[0].replace(".", "").rstrip("0"))
-    return number(value, max(digits, 1), as_power)
-
-
-def unit_in_words(unit: str) -> str:
-    return _UNITS.get(unit, unit)
-
-
-def with_unit(text: str, unit: str) -> str:
-    unit = unit_in_words(unit)
-    return f"{text}{unit}" if unit in ("", "%", "°") else f"{text} {unit}"
 
 
 @dataclass(frozen=True)
@@ -176,20 +145,6 @@ class Scale:
         return f"{number(low * self.factor, digits)} to {self.value(high, digits)}"
 
 
-def capital(text: str) -> str:
-    """Only a plain word is changed: a symbol such as θ or mv keeps its case."""
-    return text[0].upper() + text[1:] if re.match(r"[a-z]{3}|(?:an?|no|it|at|of|in|on|by) [a-z]", text) else text
-
-
-def sentence(text: str) -> str:
-    return capital(text.rstrip(".")) + "." if text else ""
-
-
-def listing(items: list[str], joiner: str = "and") -> str:
-    """`a`, `a and b`, or `a, b and c`."""
-    return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
-
-
 def label(name: str) -> str:
     if name in LABELS:
         return LABELS[name]
@@ -202,11 +157,6 @@ def lower_label(name: str) -> str:
     """The label, for the middle of a sentence."""
     text = label(name)
     return text[0].lower() + text[1:]
-
-
-def symbol(name: str) -> str:
-    """That of a measurement, such as θ. Its description ends in it."""
-    return label(name).split()[-1] if name != "collapse_strain" else "ε"
 
 
 def model_title(name: str) -> str:

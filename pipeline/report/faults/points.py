@@ -8,9 +8,9 @@ import pandas as pd
 from claybase.pipeline.models.retention import van_genuchten
 from claybase.pipeline.report.faults.fault import FALLS_WITH, Fault, curve_fault, order_along
 from claybase.pipeline.report.survey import Survey
-from claybase.pipeline.report.words import as_given, number, symbol, with_unit
 from claybase.schema.quantities import QUANTITIES
 from claybase.schema.units import Array
+from claybase.schema.words import as_given, number, with_unit
 
 _LEAST_SHARE = 0.06
 """Of the curve's range: how far a step must go against the trend."""
@@ -28,7 +28,7 @@ _LEAST_STRAY = 0.025
 def _point(x_name: str, x: float, y_name: str, y: float) -> str:
     """Such as `The point θ = 0.31 at ψ = 33 kPa`."""
     said = [
-        f"{symbol(name)} = {with_unit(as_given(value), QUANTITIES[name].unit)}"
+        f"{QUANTITIES[name].symbol} = {with_unit(as_given(value), QUANTITIES[name].unit)}"
         for name, value in ((y_name, y), (x_name, x))
     ]
     return f"The point {said[0]} at {said[1]}"

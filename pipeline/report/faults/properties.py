@@ -7,7 +7,7 @@ import numpy as np
 from claybase.pipeline.derive.classification import u_line
 from claybase.pipeline.report.faults.fault import Fault, Rule
 from claybase.pipeline.report.survey import Survey
-from claybase.pipeline.report.words import number
+from claybase.schema.words import number
 
 _KILOMETRES = {("easting", "northing"): 1e-3, ("longitude", "latitude"): 111}
 """In one unit of each pair of coordinates, roughly."""

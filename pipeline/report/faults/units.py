@@ -7,8 +7,8 @@ import pandas as pd
 
 from claybase.pipeline.report.faults.fault import FALLS_WITH, Fault, curve_fault, order_along
 from claybase.pipeline.report.survey import Survey
-from claybase.pipeline.report.words import as_given, number
 from claybase.schema.units import Array
+from claybase.schema.words import as_given, number
 
 _LEAST_PEERS = 3
 _TENFOLD = (0.98, 1.02)

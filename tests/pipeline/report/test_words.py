@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from claybase.pipeline.report.words import Scale, as_given, explained, in_words, label, number
+from claybase.pipeline.report.words import Scale, explained, in_words, label
 from claybase.schema.derived import DERIVED
 from claybase.schema.flags import FLAGS
 from claybase.schema.quantities import PROPERTIES, REPORTED
+from claybase.schema.words import as_given, number
 
 STORED_NAME = re.compile(r"[a-z]{2,}_[a-z]{2,}")
 
