@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.flows.steps.database import reading
-from claybase.flows.steps.dossiers import load_survey
+from claybase.flows.steps.page_data import load_survey
 from claybase.pipeline.report.faults import faults
 from claybase.pipeline.report.survey import Survey
 

@@ -27,7 +27,7 @@ def fit(
     from claybase.flows.cli.plot import save_samples
     from claybase.flows.cli.show import print_sample
     from claybase.flows.queries.fit_file import fit_dataset, open_file, read_or_ask
-    from claybase.flows.queries.sample import fitted_dossiers
+    from claybase.flows.queries.sample import fitted_sample_results
     from claybase.flows.steps.ingest import unused_names
     from claybase.pipeline.models import select
 
@@ -47,10 +47,10 @@ def fit(
 
     fitted = fit_dataset(dataset, names or None)
     if style == Style.table:
-        for dossier in fitted_dossiers(fitted):
-            print_sample(dossier, every_model=bool(names))
+        for results in fitted_sample_results(fitted):
+            print_sample(results, every_model=bool(names))
             say()
     else:
         print_frame(fitted.parameters(), style)
     if plot:
-        save_samples(fitted_dossiers(fitted), output, image)
+        save_samples(fitted_sample_results(fitted), output, image)

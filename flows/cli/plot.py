@@ -12,8 +12,8 @@ from claybase.flows.steps.database import reading
 from claybase.schema.errors import ClaybaseError
 
 if TYPE_CHECKING:
-    from claybase.pipeline.report.dossier import Dossier
     from claybase.pipeline.report.figure import Figure
+    from claybase.pipeline.report.sample_results import SampleResults
 
 
 class _Plot(NamedTuple):
@@ -36,17 +36,17 @@ def _save(plots: list[_Plot], folder: Path, image: str) -> None:
             advance(1)
 
 
-def save_samples(dossiers: list["Dossier"], folder: Path, image: str) -> None:
+def save_samples(samples: list["SampleResults"], folder: Path, image: str) -> None:
     """The files start with the sample's name, and with its id too where two names would give the same."""
     from claybase.pipeline.report.sample_figures import sample_figures
 
     plots, taken = [], set()
-    for dossier in dossiers:
-        start = re.sub(r"[^\w.-]+", "_", dossier.soil.properties["sample"]).strip("_.-")[:60] or "sample"
+    for results in samples:
+        start = re.sub(r"[^\w.-]+", "_", results.soil.properties["sample"]).strip("_.-")[:60] or "sample"
         if start.lower() in taken:
-            start = f"{start}_{dossier.soil.id}"
+            start = f"{start}_{results.soil.id}"
         taken.add(start.lower())
-        plots += [_Plot(figure, f"{start}-{figure.name}", dossier.subject) for figure in sample_figures(dossier)]
+        plots += [_Plot(figure, f"{start}-{figure.name}", results.subject) for figure in sample_figures(results)]
     _save(plots, folder, image)
 
 
@@ -69,7 +69,7 @@ def plot(
     from claybase.db.samples import find_sample
     from claybase.flows.queries import site
     from claybase.flows.steps import correlation_pages
-    from claybase.flows.steps.dossiers import load_dossiers
+    from claybase.flows.steps.page_data import load_sample_results
     from claybase.schema.selection import Selection
 
     selects_ground = bool(location or stratum or depth)
@@ -82,7 +82,7 @@ def plot(
         )
     with reading(db, as_of) as connection:
         if sample is not None:
-            save_samples(load_dossiers(connection, [find_sample(connection, sample, source)]), output, image)
+            save_samples(load_sample_results(connection, [find_sample(connection, sample, source)]), output, image)
             return
         if correlation is not None:
             figures, subject = correlation_pages.figures(connection, correlation), correlation

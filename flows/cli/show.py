@@ -10,7 +10,7 @@ from claybase.flows.cli.terminal import print_frame, say
 from claybase.flows.steps.database import reading
 
 if TYPE_CHECKING:
-    from claybase.pipeline.report.dossier import Dossier
+    from claybase.pipeline.report.sample_results import SampleResults
 
 
 def screen_width() -> int:
@@ -18,11 +18,11 @@ def screen_width() -> int:
     return min(shutil.get_terminal_size((120, 24)).columns, 120)
 
 
-def print_sample(dossier: "Dossier", every_model: bool) -> None:
+def print_sample(results: "SampleResults", every_model: bool) -> None:
     from claybase.pipeline.report.plain_text import lines
     from claybase.pipeline.report.sample_page import OTHER_MODELS, sample_page
 
-    blocks = sample_page(dossier, with_figures=False)
+    blocks = sample_page(results, with_figures=False)
     for line in lines(blocks, screen_width(), left_out=() if every_model else (OTHER_MODELS,)):
         say(line)
 
@@ -40,14 +40,14 @@ def show(
     Example: claybase show "Wallaceburg clay"
     """
     from claybase.db.samples import find_sample
-    from claybase.flows.queries.sample import advised_dossier
+    from claybase.flows.queries.sample import results_with_advice
     from claybase.flows.steps.advice import db_option
     from claybase.pipeline.report.tables import long_table
 
     with reading(db, as_of) as connection:
         sample_id = find_sample(connection, sample, source)
-        dossier = advised_dossier(connection, sample_id, to_draw=False, db_option=db_option(str(db)))
+        results = results_with_advice(connection, sample_id, to_draw=False, db_option=db_option(str(db)))
     if style == Style.table:
-        print_sample(dossier, every)
+        print_sample(results, every)
     else:
-        print_frame(long_table(dossier, every), style)
+        print_frame(long_table(results, every), style)

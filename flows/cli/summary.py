@@ -12,8 +12,8 @@ from claybase.flows.cli.show import screen_width
 from claybase.flows.cli.terminal import notify, print_frame, say
 from claybase.flows.steps.advice import db_option, sample_advice, tests_to_do
 from claybase.flows.steps.database import reading
-from claybase.flows.steps.dossiers import alarms_of
 from claybase.flows.steps.outcome import FileReport, Outcome
+from claybase.flows.steps.page_data import alarms_of
 from claybase.pipeline.report.blocks import Advice
 from claybase.pipeline.report.plain_text import advice_lines, wrapped
 from claybase.schema.words import plural, quoted

@@ -8,12 +8,12 @@ import pandas as pd
 from claybase.db.rows import frame
 from claybase.flows.queries.fit_file import FittedFile
 from claybase.flows.steps.advice import sample_advice
-from claybase.flows.steps.dossiers import alarms_of, load_dossiers
+from claybase.flows.steps.page_data import alarms_of, load_sample_results
 from claybase.pipeline.derive.samples import classification, derived_values
-from claybase.pipeline.report.dossier import Dossier, dossiers
 from claybase.pipeline.report.markup import for_notebook
 from claybase.pipeline.report.sample_figures import sample_figures
 from claybase.pipeline.report.sample_page import sample_page
+from claybase.pipeline.report.sample_results import SampleResults, sample_results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -30,16 +30,18 @@ def rows_of(connection: sqlite3.Connection, view: str, sample_id: int) -> pd.Dat
     return frame(connection, f"SELECT * FROM {view} WHERE source = ? AND sample = ? {_ORDER.get(view, '')}", *names)
 
 
-def advised_dossier(connection: sqlite3.Connection, sample_id: int, to_draw: bool, db_option: str = "") -> Dossier:
-    """The sample's dossier, with what needs attention and the curves that might be pooled."""
-    (dossier,) = load_dossiers(connection, [sample_id], to_draw)
-    return sample_advice(connection, [sample_id], alarms_of(connection, [sample_id]), db_option).added_to(dossier)
+def results_with_advice(
+    connection: sqlite3.Connection, sample_id: int, to_draw: bool, db_option: str = ""
+) -> SampleResults:
+    """The sample's results, with what needs attention and the curves that might be pooled."""
+    (results,) = load_sample_results(connection, [sample_id], to_draw)
+    return sample_advice(connection, [sample_id], alarms_of(connection, [sample_id]), db_option).added_to(results)
 
 
-def fitted_dossiers(fitted: FittedFile) -> list[Dossier]:
+def fitted_sample_results(fitted: FittedFile) -> list[SampleResults]:
     """Those of a file that was fitted with no database, and so with no predictions."""
     derived = derived_values(fitted.tested)
-    return dossiers(
+    return sample_results(
         fitted.tested,
         fitted.results,
         derived=derived,
@@ -53,10 +55,10 @@ def figures(connection: sqlite3.Connection, sample_id: int) -> list["Canvas"]:
     """The figures of the sample's page, drawn with Matplotlib."""
     from claybase.pipeline.report.printing import draw  # Matplotlib is slow to import, and `show` needs none
 
-    (dossier,) = load_dossiers(connection, [sample_id])
-    return [draw(figure, dossier.subject) for figure in sample_figures(dossier)]
+    (results,) = load_sample_results(connection, [sample_id])
+    return [draw(figure, results.subject) for figure in sample_figures(results)]
 
 
 def html(connection: sqlite3.Connection, sample_id: int) -> str:
     """The sample's page, for a notebook."""
-    return for_notebook(sample_page(advised_dossier(connection, sample_id, to_draw=True)))
+    return for_notebook(sample_page(results_with_advice(connection, sample_id, to_draw=True)))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from claybase.db.samples import select_samples
-from claybase.flows.steps.dossiers import load_alarms, load_charted, load_survey
+from claybase.flows.steps.page_data import load_alarms, load_charted, load_survey
 from claybase.pipeline.report.figure import Figure
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.selection import Selection

@@ -11,7 +11,7 @@ from claybase.db.rows import column
 from claybase.flows.steps.predictions import next_tests
 from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.blocks import Advice, Link
-from claybase.pipeline.report.dossier import Dossier
+from claybase.pipeline.report.sample_results import SampleResults
 from claybase.schema.words import listing, quoted, sentence
 
 _LARGE_SOURCE = 1000
@@ -40,9 +40,9 @@ class SampleAdvice:
         )
         return warnings, pooling
 
-    def added_to(self, dossier: Dossier) -> Dossier:
-        warnings, pooling = self.of(dossier.soil.id)
-        return replace(dossier, warnings=warnings, suggestions=pooling)
+    def added_to(self, results: SampleResults) -> SampleResults:
+        warnings, pooling = self.of(results.soil.id)
+        return replace(results, warnings=warnings, suggestions=pooling)
 
     def latest_pooling(self, most: int) -> list[Advice]:
         return [advice for sample_id in sorted(self.pooling)[-most:] for advice in self.pooling[sample_id]]

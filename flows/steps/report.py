@@ -20,7 +20,7 @@ from claybase.db.samples import changed_since, load_classification
 from claybase.flows.steps import correlation_pages
 from claybase.flows.steps.advice import SampleAdvice, db_option, sample_advice, tests_to_do
 from claybase.flows.steps.database import outdated_results, reading
-from claybase.flows.steps.dossiers import load_alarms, load_charted, load_dossiers, load_survey
+from claybase.flows.steps.page_data import load_alarms, load_charted, load_sample_results, load_survey
 from claybase.flows.steps.progress import progress
 from claybase.pipeline.report import overview
 from claybase.pipeline.report.blocks import Block, Text, Title
@@ -102,8 +102,8 @@ class _Wanted:
 def _draw(connection: sqlite3.Connection, wanted: list[_Wanted], advice: SampleAdvice) -> None:
     if not wanted:
         return
-    found = load_dossiers(connection, [sample_id for one in wanted for sample_id in one.sample_ids])
-    by_id = {dossier.soil.id: advice.added_to(dossier) for dossier in found}
+    found = load_sample_results(connection, [sample_id for one in wanted for sample_id in one.sample_ids])
+    by_id = {results.soil.id: advice.added_to(results) for results in found}
     for one in wanted:
         pages = {str(sample_id): sample_page(by_id[sample_id]) for sample_id in one.sample_ids}
         one.packet = Packet.of(one.name, one.stamp, pages)

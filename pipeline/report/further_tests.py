@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from claybase.pipeline.report.blocks import Advice
-from claybase.pipeline.report.dossier import Dossier
 from claybase.pipeline.report.key_results import withheld
+from claybase.pipeline.report.sample_results import SampleResults
 from claybase.pipeline.report.words import lower_label, present
 from claybase.schema.words import listing
 
@@ -16,38 +16,36 @@ _MOST_NAMED = 2
 class FurtherTest:
     name: str
     gives: str
-    is_wanted: Callable[[Dossier], bool]
+    is_wanted: Callable[[SampleResults], bool]
 
 
-def _has(dossier: Dossier, *names: str) -> bool:
-    return all(present(dossier.soil.properties[name]) for name in names)
+def _has(sample: SampleResults, *names: str) -> bool:
+    return all(present(sample.soil.properties[name]) for name in names)
 
 
-def _tested(dossier: Dossier, *kinds: str) -> bool:
-    return any(dossier.soil.curves_of(kind) or dossier.soil.fits_of(kind) for kind in kinds)
+def _tested(sample: SampleResults, *kinds: str) -> bool:
+    return any(sample.soil.curves_of(kind) or sample.soil.fits_of(kind) for kind in kinds)
 
 
-def _has_a_retention_curve(dossier: Dossier) -> bool:
+def _has_a_retention_curve(sample: SampleResults) -> bool:
     """One that is fitted, or will be by the next run."""
-    return bool(dossier.soil.fits_of("retention")) or any(
-        len(one.x) >= 6 for one in dossier.soil.curves_of("retention")
-    )
+    return bool(sample.soil.fits_of("retention")) or any(len(one.x) >= 6 for one in sample.soil.curves_of("retention"))
 
 
-def _may_be_plastic(dossier: Dossier) -> bool:
-    return dossier.soil["non_plastic"] != 1 and not dossier.soil["sand"] > 70
+def _may_be_plastic(sample: SampleResults) -> bool:
+    return sample.soil["non_plastic"] != 1 and not sample.soil["sand"] > 70
 
 
-def _flagged(dossier: Dossier, flag: str) -> bool:
-    return any(flag in row["flags"].split(",") for row in dossier.derived)
+def _flagged(sample: SampleResults, flag: str) -> bool:
+    return any(flag in row["flags"].split(",") for row in sample.derived)
 
 
-def _classed(dossier: Dossier, name: str, *values: str) -> bool:
-    return any(row[name] in values for row in dossier.classification)
+def _classed(sample: SampleResults, name: str, *values: str) -> bool:
+    return any(row[name] in values for row in sample.classification)
 
 
-def _lacks(dossier: Dossier, name: str) -> bool:
-    return not any(row["name"] == name and present(row["value"]) for row in (*dossier.derived, *dossier.reported))
+def _lacks(sample: SampleResults, name: str) -> bool:
+    return not any(row["name"] == name and present(row["value"]) for row in (*sample.derived, *sample.reported))
 
 
 FURTHER_TESTS = (
@@ -116,13 +114,13 @@ FURTHER_TESTS = (
 )
 
 
-def missing(dossier: Dossier) -> list[Advice]:
+def missing(sample: SampleResults) -> list[Advice]:
     """The values that its tests could not give, and then the tests that would add most."""
     advice = []
-    for reason, names in withheld(dossier).items():
+    for reason, names in withheld(sample).items():
         labels = [lower_label(name) for name in names]
         if len(labels) > _MOST_NAMED + 1:
             labels[_MOST_NAMED:] = [f"{len(labels) - _MOST_NAMED} related values"]
         advice.append(Advice("", f"No {listing(labels, 'or')}. {reason}"))
-    tests = [Advice("", f"{test.name} {test.gives}") for test in FURTHER_TESTS if test.is_wanted(dossier)]
-    return [*advice, *dossier.suggestions, *tests]
+    tests = [Advice("", f"{test.name} {test.gives}") for test in FURTHER_TESTS if test.is_wanted(sample)]
+    return [*advice, *sample.suggestions, *tests]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from claybase.pipeline.report.blocks import Block, Cell, Table, Text
-from claybase.pipeline.report.dossier import Dossier, Row
+from claybase.pipeline.report.sample_results import Row, SampleResults
 from claybase.pipeline.report.words import explained, present
 from claybase.schema.words import as_given, number
 
@@ -59,9 +59,9 @@ def _increments(derived: list[Row], mvs: list[Row], cvs_by_method: list[list[Row
             yield _Increment(_up_to(cv), None, None, cvs)
 
 
-def increment_blocks(dossier: Dossier, reported: list[Row]) -> list[Block]:
-    several = len(dossier.soil.curves_of("compression")) > 1
-    derived = [row for row in dossier.derived if row["name"] == "mv" and present(row["value"])]
+def increment_blocks(sample: SampleResults, reported: list[Row]) -> list[Block]:
+    several = len(sample.soil.curves_of("compression")) > 1
+    derived = [row for row in sample.derived if row["name"] == "mv" and present(row["value"])]
     mvs = [row for row in reported if row["name"] == "mv"]
     cvs_by_method: dict[str, list[Row]] = {}
     for row in reported:

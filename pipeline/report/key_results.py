@@ -7,7 +7,7 @@ import pandas as pd
 
 from claybase.pipeline.derive.comparison import compare
 from claybase.pipeline.report.blocks import Answer, Basis, Block, Cell, Table, Text
-from claybase.pipeline.report.dossier import Dossier, Row
+from claybase.pipeline.report.sample_results import Row, SampleResults
 from claybase.pipeline.report.words import Scale, explained, in_words, label, model_title, present
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY, PROPERTIES
 from claybase.schema.words import as_given, capital, number, plural, sentence
@@ -70,8 +70,8 @@ def basis_of(name: str, properties: Row) -> Basis:
     return "measured"
 
 
-def property_answers(dossier: Dossier) -> Iterator[Answer]:
-    properties = dossier.soil.properties
+def property_answers(sample: SampleResults) -> Iterator[Answer]:
+    properties = sample.soil.properties
     for name, quantity in PROPERTIES.items():
         value = properties[name]
         if not present(value) or name in (*_IN_THE_TITLE, *_COORDINATES):
@@ -82,13 +82,13 @@ def property_answers(dossier: Dossier) -> Iterator[Answer]:
         else:
             basis, scale = basis_of(name, properties), Scale.of(name, quantity.unit)
             yield Answer(label(name), scale.given(float(f"{value:.3g}") if basis == "computed" else value), basis)
-    flagged = (*dossier.derived, *dossier.fits, *dossier.classification)
+    flagged = (*sample.derived, *sample.fits, *sample.classification)
     if not present(properties["specific_gravity"]) and any("assumed_specific" in row["flags"] for row in flagged):
         yield Answer(label("specific_gravity"), as_given(DEFAULT_SPECIFIC_GRAVITY), "assumed")
 
 
-def origin_answers(dossier: Dossier) -> Iterator[Answer]:
-    properties = dossier.soil.properties
+def origin_answers(sample: SampleResults) -> Iterator[Answer]:
+    properties = sample.soil.properties
     for name in ("preparation", "soil", "study"):
         if present(properties[name]):
             yield Answer(name.capitalize(), properties[name])
@@ -109,9 +109,9 @@ def _class_in_words(name: str, value: str | float) -> str:
     return value
 
 
-def class_answers(dossier: Dossier, numeric: bool) -> Iterator[Answer]:
+def class_answers(sample: SampleResults, numeric: bool) -> Iterator[Answer]:
     """The classes or, if `numeric`, the indices behind them."""
-    for row in dossier.classification:
+    for row in sample.classification:
         repeats = {"uscs_fines": row["uscs"], "modified_plasticity_index": row["plasticity_index"]}
         for name, described in CLASSES.items():
             value = row[name]
@@ -121,9 +121,9 @@ def class_answers(dossier: Dossier, numeric: bool) -> Iterator[Answer]:
                 yield Answer(described.label, _class_in_words(name, value), basis, cautions=explained(flags))
 
 
-def fit_answers(dossier: Dossier) -> Iterator[Answer]:
-    for curve in dossier.soil.curves:
-        for fit in dossier.fits_of(curve.id)[:1]:
+def fit_answers(sample: SampleResults) -> Iterator[Answer]:
+    for curve in sample.soil.curves:
+        for fit in sample.fits_of(curve.id)[:1]:
             if fit["status"] != "ok":
                 continue
             error = f"RMSE {number(fit['rmse'], 2)}" + (" in log₁₀ K" if curve.kind == "conductivity" else "")
@@ -132,17 +132,17 @@ def fit_answers(dossier: Dossier) -> Iterator[Answer]:
             yield Answer("Best fit", model_title(fit["model"]), band=band, notes=[f"{curve.title}."], cautions=cautions)
 
 
-def strength_answers(dossier: Dossier) -> Iterator[Answer]:
+def strength_answers(sample: SampleResults) -> Iterator[Answer]:
     """φ′ and c′ of each strength test's best fit, unless they were held."""
-    for curve in dossier.soil.curves_of("strength"):
-        for fit in dossier.soil.fits_of("strength", curve=curve)[:1]:
-            for row in dossier.parameters_of(fit):
+    for curve in sample.soil.curves_of("strength"):
+        for fit in sample.soil.fits_of("strength", curve=curve)[:1]:
+            for row in sample.parameters_of(fit):
                 if row["name"] in _OF_STRENGTH and not row["fixed"]:
                     method = f"the fit of {model_title(fit.model.name)}"
-                    yield _derived_answer(dossier, row | {"method": method, "curve_id": curve.id})
+                    yield _derived_answer(sample, row | {"method": method, "curve_id": curve.id})
 
 
-def _derived_answer(dossier: Dossier, row: Row) -> Answer:
+def _derived_answer(sample: SampleResults, row: Row) -> Answer:
     scale = Scale.of(row["name"], row["unit"])
     value = scale.value(row["value"])
     flags = row["flags"].split(",")
@@ -151,21 +151,21 @@ def _derived_answer(dossier: Dossier, row: Row) -> Answer:
         flags = [flag for flag in flags if flag != "last_increment"]  # which would say the same again
     interval = scale.between(row["ci_low"], row["ci_high"])
     notes = [f"Method: {in_words(row['method'])}."]
-    for curve in dossier.soil.curves:
-        if curve.id == row["curve_id"] and len(dossier.soil.curves_of(curve.kind)) > 1:
+    for curve in sample.soil.curves:
+        if curve.id == row["curve_id"] and len(sample.soil.curves_of(curve.kind)) > 1:
             notes.insert(0, f"{curve.title}.")
     band = f"95% interval {interval}" if interval else ""
     return Answer(label(row["name"]), value, "derived", band, notes, explained(",".join(flags)))
 
 
-def paired(dossier: Dossier) -> list[Row]:
+def paired(sample: SampleResults) -> list[Row]:
     """The reported rows, each with the value that is `derived` for the same thing, if any, and `flags`."""
-    names = [row["name"] for row in dossier.reported]
-    derived = [row for row in dossier.derived if row["name"] in names]
+    names = [row["name"] for row in sample.reported]
+    derived = [row for row in sample.derived if row["name"] in names]
     if not derived:
-        return [row | {"derived": None, "flags": ""} for row in dossier.reported]
-    pairs = compare(pd.DataFrame(dossier.reported), pd.DataFrame(derived))
-    in_its_order = sorted(dossier.reported, key=lambda row: names.index(row["name"]))
+        return [row | {"derived": None, "flags": ""} for row in sample.reported]
+    pairs = compare(pd.DataFrame(sample.reported), pd.DataFrame(derived))
+    in_its_order = sorted(sample.reported, key=lambda row: names.index(row["name"]))
     return [
         row | {"derived": value if present(value) else None, "flags": flags}
         for row, value, flags in zip(in_its_order, pairs["derived"], pairs["flags"], strict=True)
@@ -197,23 +197,23 @@ def _predicted_answer(row: Row) -> Answer:
     return Answer(label(row["name"]), value, "predicted", band, [_how_predicted(row)], explained(row["flags"]))
 
 
-def leading_answers(dossier: Dossier, reported: list[Row]) -> Iterator[Answer]:
+def leading_answers(sample: SampleResults, reported: list[Row]) -> Iterator[Answer]:
     """For each quantity: what was derived, and then what was reported."""
     for name in LEADING:
-        for row in dossier.derived:
+        for row in sample.derived:
             if row["name"] == name and present(row["value"]):
-                yield _derived_answer(dossier, row)
+                yield _derived_answer(sample, row)
         yield from (_reported_answer(row) for row in reported if row["name"] == name)
 
 
-def predicted_answers(dossier: Dossier) -> list[Answer]:
-    return [_predicted_answer(row) for name in LEADING for row in dossier.predictions if row["name"] == name]
+def predicted_answers(sample: SampleResults) -> list[Answer]:
+    return [_predicted_answer(row) for name in LEADING for row in sample.predictions if row["name"] == name]
 
 
-def further_answers(dossier: Dossier) -> Iterator[Answer]:
-    for row in dossier.derived:
+def further_answers(sample: SampleResults) -> Iterator[Answer]:
+    for row in sample.derived:
         if row["name"] not in (*LEADING, *_BY_INCREMENT) and present(row["value"]):
-            yield _derived_answer(dossier, row)
+            yield _derived_answer(sample, row)
 
 
 def without_repeats(answers: Iterable[Answer]) -> list[Answer]:
@@ -229,10 +229,10 @@ def without_repeats(answers: Iterable[Answer]) -> list[Answer]:
     return shortened
 
 
-def withheld(dossier: Dossier) -> dict[str, list[str]]:
+def withheld(sample: SampleResults) -> dict[str, list[str]]:
     """The names of the values that its tests could not give, by the reason."""
     names: dict[str, list[str]] = {}
-    for row in dossier.derived:
+    for row in sample.derived:
         is_a_variant = any(row["name"].startswith(f"{name}_") for name in LEADING)
         if not present(row["value"]) and not is_a_variant:
             alike = names.setdefault(sentence(in_words(row["reason"])), [])
@@ -241,8 +241,8 @@ def withheld(dossier: Dossier) -> dict[str, list[str]]:
     return names
 
 
-def predicted_curve_blocks(dossier: Dossier) -> list[Block]:
-    points = [row for row in dossier.predictions if row["name"] == "volumetric_water_content"]
+def predicted_curve_blocks(sample: SampleResults) -> list[Block]:
+    points = [row for row in sample.predictions if row["name"] == "volumetric_water_content"]
     if not points:
         return []
     rows: list[list[Cell]] = [

@@ -12,8 +12,8 @@ from claybase.pipeline.derive.samples import drying_state
 from claybase.pipeline.derive.wetting import pairs_of, tested_strains
 from claybase.pipeline.models.pdi import predicted_conductivity, prediction_band
 from claybase.pipeline.report.curve_figures import MOST_POINTS, add_saturation_line, curve_figures, points_name
-from claybase.pipeline.report.dossier import Dossier
 from claybase.pipeline.report.figure import BLUE, GREEN, GREY, LOGARITHMIC, PURPLE, RED, Figure, colour, span_of
+from claybase.pipeline.report.sample_results import SampleResults
 from claybase.pipeline.report.words import model_title
 from claybase.pipeline.soil import Soil
 from claybase.pipeline.state import State
@@ -167,20 +167,20 @@ def whole_sample_figures(soil: Soil) -> list[Figure]:
     return [*figures, *_published_figures(soil)]
 
 
-def _predicted_retention(dossier: Dossier) -> Iterator[Figure]:
-    if not dossier.predicted_curve:
+def _predicted_retention(sample: SampleResults) -> Iterator[Figure]:
+    if not sample.predicted_curve:
         return
     psi, theta, low, high = (
-        np.array([row[name] for row in dossier.predicted_curve]).round(3)
+        np.array([row[name] for row in sample.predicted_curve]).round(3)
         for name in ("suction", "value", "low_95", "high_95")
     )
     title = "Predicted retention curve, not measured"
     figure = Figure.of("predicted-retention", title, "suction", "volumetric_water_content")
     figure.add("95% prediction band", "band", psi, low, PURPLE, top=high)
     figure.add("Predicted", "dashed", psi, theta, PURPLE)
-    for curve in dossier.soil.curves_of("retention"):
+    for curve in sample.soil.curves_of("retention"):
         if curve.y_name == "volumetric_water_content":
-            figure.add_points(points_name(dossier.soil), curve.x, curve.y, psi[0])
+            figure.add_points(points_name(sample.soil), curve.x, curve.y, psi[0])
     yield figure
 
 
@@ -200,13 +200,13 @@ def _predicted_conductivity(soil: Soil) -> Iterator[Figure]:
     yield figure
 
 
-def predicted_figures(dossier: Dossier) -> list[Figure]:
-    return [*_predicted_retention(dossier), *_predicted_conductivity(dossier.soil)]
+def predicted_figures(sample: SampleResults) -> list[Figure]:
+    return [*_predicted_retention(sample), *_predicted_conductivity(sample.soil)]
 
 
-def sample_figures(dossier: Dossier) -> list[Figure]:
+def sample_figures(sample: SampleResults) -> list[Figure]:
     """Every figure of the sample's page."""
-    soil = dossier.soil
+    soil = sample.soil
     with np.errstate(all="ignore"):  # what is not finite is left out of a line
         of_curves = [figure for curve in soil.curves for figure in curve_figures(soil, curve)]
-        return [*whole_sample_figures(soil), *of_curves, *predicted_figures(dossier)]
+        return [*whole_sample_figures(soil), *of_curves, *predicted_figures(sample)]

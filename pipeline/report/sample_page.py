@@ -19,10 +19,10 @@ from claybase.pipeline.report.blocks import (
     section,
 )
 from claybase.pipeline.report.curve_figures import curve_figures
-from claybase.pipeline.report.dossier import Dossier, Row
 from claybase.pipeline.report.further_tests import missing
 from claybase.pipeline.report.increments import increment_blocks
 from claybase.pipeline.report.sample_figures import predicted_figures, whole_sample_figures
+from claybase.pipeline.report.sample_results import Row, SampleResults
 from claybase.pipeline.report.words import (
     Scale,
     explained,
@@ -44,11 +44,11 @@ def _model(name: str) -> Named:
     return Named(model_title(name), name)
 
 
-def _ranking(dossier: Dossier, curve: Curve) -> list[Block]:
+def _ranking(sample: SampleResults, curve: Curve) -> list[Block]:
     """Models that were not fitted for one reason share a sentence."""
     rows: list[list[Cell]] = []
     unfitted: dict[str, list[str]] = {}
-    for fit in dossier.fits_of(curve.id):
+    for fit in sample.fits_of(curve.id):
         if fit["status"] == "ok":
             r2 = f"{fit['r2']:.4f}" if present(fit["r2"]) else ""
             aicc = f"{fit['aicc']:.1f}".replace("-", "−") if present(fit["aicc"]) else ""
@@ -80,19 +80,19 @@ def _parameter_cells(fit: Fit, row: Row) -> list[Cell]:
     ]
 
 
-def _parameters(dossier: Dossier, fits: list[Fit], title: str) -> Table:
+def _parameters(sample: SampleResults, fits: list[Fit], title: str) -> Table:
     """The column of models is left empty, and so dropped, where the title names the only one."""
     rows = []
     for fit in fits:
-        for i, row in enumerate(dossier.parameters_of(fit)):
+        for i, row in enumerate(sample.parameters_of(fit)):
             model = _model(fit.model.name) if i == 0 and not title else ""
             rows.append([model, *_parameter_cells(fit, row)])
     columns = ["Model", "Parameter", "Meaning", "Value", "Unit", "95% interval", "Remarks"]
     return Table(title, columns, rows, numbers=("Value", "95% interval"))
 
 
-def _curve_section(dossier: Dossier, curve: Curve, with_figures: bool) -> list[Block]:
-    fits = dossier.soil.fits_of(curve.kind, curve=curve)
+def _curve_section(sample: SampleResults, curve: Curve, with_figures: bool) -> list[Block]:
+    fits = sample.soil.fits_of(curve.kind, curve=curve)
     best = model_title(fits[0].model.name) if fits else ""
     about = [f"Curve {curve.id}, with {plural(len(curve.x), 'point')}.", *explained(curve.flags)]
     if curve.kind == "retention" and fits:
@@ -100,47 +100,47 @@ def _curve_section(dossier: Dossier, curve: Curve, with_figures: bool) -> list[B
     return [
         Heading(curve.title),
         Text(" ".join(about)),
-        Figures(list(curve_figures(dossier.soil, curve)) if with_figures else []),
-        _parameters(dossier, fits[:1], f"Parameters of the best fit, {best}"),
-        *_ranking(dossier, curve),
-        Folded(OTHER_MODELS, [_parameters(dossier, fits[1:], "")]),
+        Figures(list(curve_figures(sample.soil, curve)) if with_figures else []),
+        _parameters(sample, fits[:1], f"Parameters of the best fit, {best}"),
+        *_ranking(sample, curve),
+        Folded(OTHER_MODELS, [_parameters(sample, fits[1:], "")]),
     ]
 
 
-def _opening(dossier: Dossier) -> list[Block]:
-    properties = dossier.soil.properties
+def _opening(sample: SampleResults) -> list[Block]:
+    properties = sample.soil.properties
     about = [f"source {properties['source']}", place_of(properties)]
     blocks: list[Block] = [Title(properties["sample"], "; ".join(filter(None, about)))]
     if present(properties["soil_description"]):
         blocks.append(Text(properties["soil_description"]))
     if properties["generated"] == 1:
         blocks.append(Text("The points of this sample are generated, not measured.", warning=True))
-    for reason in dict.fromkeys(doubt["reason"] for doubt in dossier.doubts):
+    for reason in dict.fromkeys(doubt["reason"] for doubt in sample.doubts):
         doubt = with_quantities_in_words(reason).rstrip(".")
-        if not any(warning.cause.startswith(sentence(doubt)) for warning in dossier.warnings):
+        if not any(warning.cause.startswith(sentence(doubt)) for warning in sample.warnings):
             blocks.append(Text(f"Doubtful: {doubt}.", warning=True))
-    return blocks + section("Needs attention", Advices(dossier.warnings))
+    return blocks + section("Needs attention", Advices(sample.warnings))
 
 
 @np.errstate(all="ignore")  # what is not finite is left out of a line
-def sample_page(dossier: Dossier, with_figures: bool = True) -> list[Block]:
-    soil = dossier.soil
-    reported = key_results.paired(dossier)
+def sample_page(sample: SampleResults, with_figures: bool = True) -> list[Block]:
+    soil = sample.soil
+    reported = key_results.paired(sample)
     leading = [
-        *key_results.class_answers(dossier, numeric=False),
-        *key_results.leading_answers(dossier, reported),
-        *key_results.strength_answers(dossier),
-        *key_results.fit_answers(dossier),
-        *key_results.predicted_answers(dossier),
+        *key_results.class_answers(sample, numeric=False),
+        *key_results.leading_answers(sample, reported),
+        *key_results.strength_answers(sample),
+        *key_results.fit_answers(sample),
+        *key_results.predicted_answers(sample),
     ]
-    further = key_results.without_repeats(key_results.further_answers(dossier))
+    further = key_results.without_repeats(key_results.further_answers(sample))
     properties = [
-        *key_results.property_answers(dossier),
-        *key_results.class_answers(dossier, numeric=True),
-        *key_results.origin_answers(dossier),
+        *key_results.property_answers(sample),
+        *key_results.class_answers(sample, numeric=True),
+        *key_results.origin_answers(sample),
     ]
     blocks = [
-        *_opening(dossier),
+        *_opening(sample),
         *section(
             "Answers",
             Answers(key_results.without_repeats(leading)),
@@ -148,11 +148,11 @@ def sample_page(dossier: Dossier, with_figures: bool = True) -> list[Block]:
             Figures(whole_sample_figures(soil) if with_figures else []),
         ),
         *section("Properties", Answers(properties, compact=True)),
-        *section("What is missing, and what would give it", Advices(missing(dossier))),
-        *section("Load increments", *increment_blocks(dossier, reported)),
-        *section("Published parameters", _parameters(dossier, [fit for fit in soil.fits if not fit.curve], "")),
+        *section("What is missing, and what would give it", Advices(missing(sample))),
+        *section("Load increments", *increment_blocks(sample, reported)),
+        *section("Published parameters", _parameters(sample, [fit for fit in soil.fits if not fit.curve], "")),
     ]
     for curve in soil.curves:
-        blocks += _curve_section(dossier, curve, with_figures)
-    predicted = predicted_figures(dossier) if with_figures else []
-    return blocks + section("Predicted curves", Figures(predicted), *key_results.predicted_curve_blocks(dossier))
+        blocks += _curve_section(sample, curve, with_figures)
+    predicted = predicted_figures(sample) if with_figures else []
+    return blocks + section("Predicted curves", Figures(predicted), *key_results.predicted_curve_blocks(sample))

@@ -17,9 +17,9 @@ def drawn(monkeypatch):
     """The names of the samples whose pages are drawn."""
     names, sample_page = [], reporting.sample_page
 
-    def watched(dossier):
-        names.append(dossier.soil.properties["sample"])
-        return sample_page(dossier)
+    def watched(sample):
+        names.append(sample.soil.properties["sample"])
+        return sample_page(sample)
 
     monkeypatch.setattr(reporting, "sample_page", watched)
     return names

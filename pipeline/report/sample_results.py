@@ -15,7 +15,7 @@ Row = dict[str, Any]
 
 
 @dataclass
-class Dossier:
+class SampleResults:
     """Rows are named as in the views, with None for what is missing.
 
     fits             Those of every status, the best first. `parameters` is by their id.
@@ -61,13 +61,13 @@ def _grouped(frame: pd.DataFrame, key: str) -> dict[int, list[Row]]:
     return groups
 
 
-def dossiers(soils: Sequence[Soil], results: Results, **frames: pd.DataFrame) -> list[Dossier]:
-    """Each of `frames` is named after a field of `Dossier`, and has a column `sample_id`."""
+def sample_results(soils: Sequence[Soil], results: Results, **frames: pd.DataFrame) -> list[SampleResults]:
+    """Each of `frames` is named after a field of `SampleResults`, and has a column `sample_id`."""
     fits = _grouped(results.fits.sort_values("rank", kind="stable").rename_axis("id").reset_index(), "sample_id")
     parameters = _grouped(results.parameters, "fit_id")
     rows = {name: _grouped(frame, "sample_id") for name, frame in frames.items()}
     found = []
     for soil in soils:
         own_rows: dict[str, Any] = {name: groups[soil.id] for name, groups in rows.items()}
-        found.append(Dossier(soil, fits[soil.id], parameters, **own_rows))
+        found.append(SampleResults(soil, fits[soil.id], parameters, **own_rows))
     return found

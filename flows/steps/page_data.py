@@ -1,4 +1,4 @@
-"""Gather what pages and figures are made from: the dossiers of some samples, or a survey of many."""
+"""Gather what pages and figures are made from: the results of some samples, or a survey of many."""
 
 import sqlite3
 from collections.abc import Iterable, Sequence
@@ -20,15 +20,17 @@ from claybase.db.samples import (
 )
 from claybase.flows.steps.predictions import predicted_retention
 from claybase.pipeline.report.attention import Alarm, alarms
-from claybase.pipeline.report.dossier import Dossier, dossiers
 from claybase.pipeline.report.sample_figures import PREDICTED_SUCTIONS
+from claybase.pipeline.report.sample_results import SampleResults, sample_results
 from claybase.pipeline.report.site_figures import CHARTED
 from claybase.pipeline.report.survey import Survey
 from claybase.pipeline.results import ranked
 from claybase.pipeline.soil import soils
 
 
-def load_dossiers(connection: sqlite3.Connection, sample_ids: Sequence[int], to_draw: bool = True) -> list[Dossier]:
+def load_sample_results(
+    connection: sqlite3.Connection, sample_ids: Sequence[int], to_draw: bool = True
+) -> list[SampleResults]:
     """Only those `to_draw` get their predicted retention curve, which takes some working out."""
     collection = load_collection(connection, sample_ids)
     results = ranked(*load_fits(connection, sample_ids))
@@ -43,7 +45,7 @@ def load_dossiers(connection: sqlite3.Connection, sample_ids: Sequence[int], to_
     without_a_curve = predictions.loc[predictions["name"] == "volumetric_water_content", "sample_id"].unique()
     if to_draw and len(without_a_curve):
         frames["predicted_curve"] = predicted_retention(connection, without_a_curve.tolist(), PREDICTED_SUCTIONS)
-    return dossiers(soils(collection, results), results, **frames)
+    return sample_results(soils(collection, results), results, **frames)
 
 
 def load_survey(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> Survey:
