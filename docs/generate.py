@@ -11,9 +11,9 @@ from pathlib import Path
 from claybase.db.views import VIEWS
 from claybase.flows.cli import app
 from claybase.flows.steps.database import writing
+from claybase.pipeline.derive.declared import DERIVED
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.declaration import Parameter
-from claybase.schema.derived import DERIVED
 from claybase.schema.flags import FLAGS
 from claybase.schema.kinds import KINDS
 from claybase.schema.quantities import QUANTITIES, REPORTED
@@ -69,10 +69,11 @@ def dictionary() -> Iterator[str]:
         return " or ".join(f"`{name}` [{QUANTITIES[name].unit}]" for name in names if name)
 
     yield table("kind x y stress", ((f"`{k.name}`", axis(k.x), axis(k.y), axis([k.stress])) for k in KINDS.values()))
-    yield "## Reported results"
-    yield table("name unit meaning", ((f"`{q.name}`", q.unit, q.description) for q in REPORTED.values()))
-    for title, codes in (("Derived values", DERIVED), ("Flags", FLAGS)):
-        yield f"## {title}\n\n" + table("name meaning", ((f"`{name}`", text) for name, text in codes.items()))
+    for title, quantities in (("Reported results", REPORTED), ("Derived values", DERIVED)):
+        yield f"## {title}"
+        yield table("name unit meaning", ((f"`{q.name}`", q.unit, q.description) for q in quantities.values()))
+    yield "## Flags"
+    yield table("name meaning", ((f"`{name}`", text) for name, text in FLAGS.items()))
 
 
 def _parameter_row(parameter: Parameter) -> list[str]:

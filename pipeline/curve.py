@@ -5,28 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from claybase.schema.kinds import KINDS
 from claybase.schema.units import Array
 
-_TEST_NAMES = {
-    "retention": "Retention curve",
-    "shrinkage": "Shrinkage curve",
-    "suction_shrinkage": "Shrinkage under suction",
-    "collapse": "Collapse on wetting",
-    "collapse_strain": "Strain on wetting",
-    "compression": "Oedometer test",
-    "strength": "Shear strength",
-    "stiffness": "Elastic stiffness",
-    "conductivity": "Conductivity",
-}
 _SPECIMEN_LABEL = re.compile(r"(?:(?P<specimen>.+) )?(?P<depth>\d+\.\d+)(?P<unit>m|ft)(?: \((?P<repeat>\d+)\))?")
 """How a test of an AGS file is labelled: "5 9.90m", "9.90m", or "5 9.90m (2)" for a repeat."""
 
 
 def curve_title(kind: str, path: str, label: str) -> str:
     """What a curve is called where it is shown, such as "Oedometer test, specimen 5 at 9.90 m"."""
-    parts = [_TEST_NAMES[kind]]
-    implied_path = {"compression": "loading", "collapse": "wetting", "collapse_strain": "wetting"}.get(kind)
-    if path != implied_path:
+    parts = [KINDS[kind].label]
+    if path == "drying" or path != KINDS[kind].path:  # that an oedometer test is loaded goes without saying
         parts.append(path)
     specimen = _SPECIMEN_LABEL.fullmatch(label)
     if specimen:

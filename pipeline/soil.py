@@ -26,7 +26,7 @@ def known(*candidates: Any) -> float:
 
 @dataclass
 class Fit:
-    """A fitted or a published parameter set. A published one has no curve."""
+    """A fitted or a published parameter set. A published one has no curve, and its `y_name` may be empty."""
 
     id: int
     model: Model
@@ -226,7 +226,8 @@ def _add_fits(samples: dict[int, Soil], results: Results) -> None:
         results.fits.index.tolist(), rows, strict=True
     ):
         if status == "ok" and sample_id in samples and model in MODELS:
-            fits[fit_id] = Fit(fit_id, MODELS[model], curves.get(curve_id), y_name, flags, rank, sse)
+            stated_y = y_name if isinstance(y_name, str) else ""  # pandas gives None or NaN for a missing text
+            fits[fit_id] = Fit(fit_id, MODELS[model], curves.get(curve_id), stated_y, flags, rank, sse)
             samples[sample_id].fits.append(fits[fit_id])
 
     declared = {(model.name, p.name): p for model in MODELS.values() for p in model.parameters}

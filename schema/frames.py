@@ -7,7 +7,6 @@ import pandas as pd
 import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
-from claybase.schema.derived import DERIVED as DERIVED_NAMES
 from claybase.schema.kinds import KINDS, STATUSES
 from claybase.schema.quantities import PREPARATIONS, PROPERTIES, QUANTITIES, REPORTED
 
@@ -93,7 +92,6 @@ _PARAMETERS = pa.DataFrameSchema(
 )
 DERIVED = pa.DataFrameSchema(
     {
-        "name": pa.Column(checks=pa.Check.isin(list(DERIVED_NAMES))),
         "value": _NUMBER,
         "ci_low": _NUMBER,
         "ci_high": _NUMBER,

@@ -35,7 +35,7 @@ class Quantity:
     in_percent: bool = False
     ratio_unit: str = ""
     log: bool = False
-    usual_range: tuple[float, float] | None = None
+    usual_range: tuple[float, float] = (0, 1)
 
     @property
     def title(self) -> str:
@@ -56,11 +56,11 @@ class Quantity:
         return f"{self.title} ({self.axis_unit})"
 
 
-def by_name(*quantities: Quantity) -> dict[str, Quantity]:
+def _by_name(*quantities: Quantity) -> dict[str, Quantity]:
     return {quantity.name: quantity for quantity in quantities}
 
 
-MEASUREMENTS = by_name(
+MEASUREMENTS = _by_name(
     Quantity("suction", "kPa", "Suction", "ψ", low=0, high=1e7, log=True, usual_range=(0.1, OVEN_DRY)),
     Quantity("volumetric_water_content", "-", "Volumetric water content", "θ", low=0, high=1, ratio_unit="m³/m³"),
     Quantity(
@@ -86,7 +86,7 @@ MEASUREMENTS = by_name(
 )
 """What is read at each point of a test."""
 
-PROPERTIES = by_name(
+PROPERTIES = _by_name(
     Quantity("liquid_limit", "%", "Liquid limit", low=1, high=2000, meaning="Liquid limit w_L"),
     Quantity("plastic_limit", "%", "Plastic limit", low=1, high=1500, meaning="Plastic limit w_P"),
     Quantity("shrinkage_limit", "%", "Shrinkage limit", low=1, high=500, meaning="Shrinkage limit w_s"),
@@ -135,7 +135,7 @@ PROPERTIES = by_name(
 )
 """What a sample has one value of. Each is a column of the view `samples`."""
 
-REPORTED = by_name(
+REPORTED = _by_name(
     Quantity("compression_index", "-", "Compression index", "Cc", low=0, high=30),
     Quantity(
         "swelling_index", "-", "Swelling index", "Cs", low=0, high=5, meaning="Swelling or recompression index Cs"

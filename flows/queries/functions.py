@@ -10,6 +10,7 @@ import pandas as pd
 from claybase.flows.steps.predictions import predicted_retention
 from claybase.pipeline.derive import permeability as permeabilities
 from claybase.pipeline.derive import predicted, strength
+from claybase.pipeline.derive.declared import DERIVED
 from claybase.pipeline.derive.functions import SUCTIONS, Functions, functions_of
 from claybase.pipeline.derive.preconsolidation import Choices, check_choice, preconsolidation_values
 from claybase.pipeline.derive.value import Value
@@ -154,7 +155,15 @@ def preconsolidation(
         choices = replace(choices, bend=bend)
     found = [(curve, value) for curve in curves for value in preconsolidation_values(soil, curve, choices)]
     rows = [
-        (curve.title, value.name, value.value, value.unit, value.method, ",".join(value.flags), value.reason)
+        (
+            curve.title,
+            value.name,
+            value.value,
+            DERIVED[value.name].unit,
+            value.method,
+            ",".join(value.flags),
+            value.reason,
+        )
         for curve, value in found
     ]
     table = pd.DataFrame(rows, columns=["test", "name", "value", "unit", "method", "flags", "reason"])

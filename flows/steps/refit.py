@@ -12,7 +12,7 @@ from claybase.db.rows import Run
 from claybase.db.samples import load_collection, load_fits
 from claybase.flows.steps.derive import derive
 from claybase.flows.steps.progress import progress
-from claybase.pipeline.derive.samples import REVISION as DERIVED_REVISION
+from claybase.pipeline.derive.declared import REVISION as DERIVED_REVISION
 from claybase.pipeline.fitting import solver
 from claybase.pipeline.fitting.dependent import dependent_jobs, dependent_samples
 from claybase.pipeline.fitting.job import Job

@@ -9,8 +9,8 @@ from typing import Any
 from claybase.pipeline.correlations.builtin import CORRELATIONS
 from claybase.pipeline.correlations.declaration import Correlation, Term
 from claybase.pipeline.correlations.sites.builtin import NAMES as SHIPPED_NAMES
+from claybase.pipeline.derive.declared import DERIVED
 from claybase.pipeline.models import MODELS
-from claybase.schema.derived import DERIVED
 from claybase.schema.errors import ClaybaseError, unknown
 from claybase.schema.kinds import PATHS, WATER_CONTENTS
 from claybase.schema.quantities import PREPARATIONS, PROPERTIES, REPORTED

@@ -14,8 +14,8 @@ from claybase.pipeline.fitting.plan import job_of
 from claybase.pipeline.fitting.solver import solve
 from claybase.pipeline.fitting.uncertainty import nudged
 from claybase.pipeline.models.declaration import Values
-from claybase.pipeline.soil import Fit
-from claybase.pipeline.state import State
+from claybase.pipeline.soil import Fit, Soil
+from claybase.pipeline.state import State, state_of
 from claybase.schema.quantities import OVEN_DRY
 from claybase.schema.units import Array
 
@@ -138,11 +138,11 @@ def _values(state: State, found: _Found) -> list[Value]:
     )
     method = f"tangents to Sr(log ψ) from {' and '.join(part.model.name for part in fits)}"
     return [
-        Value(name, value, unit, method, fits, flags=its_flags, reason=reason, interval=interval)
-        for name, value, unit, its_flags, interval in (
-            ("air_entry_value", found.air_entry, "kPa", entry_flags, found.interval),
-            ("residual_suction", found.residual_suction, "kPa", residual_flags, (nan, nan)),
-            ("residual_saturation", found.residual_saturation, "-", residual_flags, (nan, nan)),
+        Value(name, value, method, fits, flags=its_flags, reason=reason, interval=interval)
+        for name, value, its_flags, interval in (
+            ("air_entry_value", found.air_entry, entry_flags, found.interval),
+            ("residual_suction", found.residual_suction, residual_flags, (nan, nan)),
+            ("residual_saturation", found.residual_saturation, residual_flags, (nan, nan)),
         )
     ]
 
@@ -153,7 +153,7 @@ def _gravimetric_break(state: State, suction: float) -> Value:
     flags = flags_if(
         assumed_parameter="assumed_parameter" in state.flags, extrapolated=outside(suction, state.retention)
     )
-    return Value("gravimetric_break", suction, "kPa", method, fits, flags=flags, reason=_NO_INFLECTION)
+    return Value("gravimetric_break", suction, method, fits, flags=flags, reason=_NO_INFLECTION)
 
 
 def _starts_late(fit: Fit) -> bool:
@@ -168,14 +168,13 @@ def _volume_change(state: State, final_suction: float) -> Value:
     return Value(
         "volume_change",
         100 * (initial - final) / (1 + final),
-        "%",
         "(e_initial − e_residual)/(1 + e_residual)",
         state.fits,
         flags=state.flags + flags_if(extrapolated=beyond or _starts_late(state.retention)),
     )
 
 
-def shrinking(state: State) -> list[Value]:
+def _shrinking(state: State) -> list[Value]:
     """The values of a soil whose volume is known."""
     tangents = construction_of(state)
     found = _Found(float(tangents.air_entry[0]), float(tangents.residual[0]), nan)
@@ -198,7 +197,6 @@ def shrinking(state: State) -> list[Value]:
         entry,
         name="air_entry_ratio",
         value=entry.value / bend.value,
-        unit="-",
         method="air_entry_value / gravimetric_break",
         interval=(nan, nan),
     )
@@ -231,7 +229,20 @@ def _rigid_alike(states: Sequence[State]) -> Iterator[list[Value]]:
         yield rows
 
 
-def rigid(states: Sequence[State]) -> Iterator[tuple[State, list[Value]]]:
-    """The values of soils with no volume measurements."""
-    for group in alike(states):
-        yield from zip(group, _rigid_alike(group), strict=True)
+def drying_state(soil: Soil) -> State | None:
+    """The state on which the construction is made: with `fredlund_xing`, as in the paper, wherever that has a fit."""
+    for model in ("fredlund_xing", None):
+        state = state_of(soil, model)
+        if state and state.retention.path == "drying":
+            return state
+    return None
+
+
+def air_entry_values(soils: Sequence[Soil]) -> Iterator[tuple[Soil, list[Value]]]:
+    """The values of each soil that has a drying curve. One with no volume measurements is taken as rigid."""
+    states = [state for state in map(drying_state, soils) if state]
+    for group in alike([state for state in states if state.volume is None]):
+        yield from zip((state.soil for state in group), _rigid_alike(group), strict=True)
+    for state in states:
+        if state.volume:
+            yield state.soil, _shrinking(state)

@@ -32,7 +32,6 @@ def _chord(name: str, method: str, curve: Curve, stresses: Array, void_ratios: A
     return Value(
         name,
         fall / np.log10(stresses[1] / stresses[0]),
-        "-",
         f"{method}, {low:g}–{high:g} kPa",
         curve=curve,
         flags=flags_if(rounded_void_ratios=is_doubtful(fall, rounding_step(curve.y))),
@@ -61,7 +60,7 @@ def _steepest_fitted_line(curve: Curve, loading: Loading) -> Value | None:
     slopes = [-np.polyfit(np.log10(x[window]), y[window], 1)[0] for window in windows]
     low, high = x[windows[int(np.argmax(slopes))]][[0, -1]]
     method = f"steepest line through the readings of the first loading, {low:g}–{high:g} kPa"
-    return Value("compression_index", max(slopes), "-", method, curve=curve, stress=(low, high))
+    return Value("compression_index", max(slopes), method, curve=curve, stress=(low, high))
 
 
 def compression_index(curve: Curve) -> Value:
@@ -79,7 +78,7 @@ def compression_index(curve: Curve) -> Value:
     elif slopes.max() <= 0:
         reason = "the void ratio does not fall on loading"
     if reason:
-        return Value("compression_index", nan, "-", _STEEPEST, curve=curve, reason=reason)
+        return Value("compression_index", nan, _STEEPEST, curve=curve, reason=reason)
 
     chord = [slopes.argmax(), ends[slopes.argmax()]]
     value = _steepest_fitted_line(curve, loading) or _chord("compression_index", _STEEPEST, curve, x[chord], y[chord])
@@ -100,12 +99,12 @@ def swelling_index(curve: Curve) -> Value | None:
         if _SHORTEST_CHORD * x[end] > x[start]:
             continue
         if too_coarse(curve):
-            return Value("swelling_index", nan, "-", method, curve=curve, reason=TOO_COARSE)
+            return Value("swelling_index", nan, method, curve=curve, reason=TOO_COARSE)
         value = _chord("swelling_index", method, curve, x[[start, end]], curve.y[[start, end]])
         value.flags += flags_if(negative=value.value < 0)
         return value
     if x[-1] == 0:
-        return Value("swelling_index", nan, "-", method, curve=curve, reason="it unloads straight to zero stress")
+        return Value("swelling_index", nan, method, curve=curve, reason="it unloads straight to zero stress")
     return None
 
 
@@ -142,7 +141,7 @@ def _stages(soil: Soil, curve: Curve) -> list[tuple[float, float, float]]:
 def volume_compressibilities(soil: Soil, curve: Curve) -> list[Value]:
     """mv of each increment, in the order of the test. It is positive on unloading too, as laboratories give it."""
     if too_coarse(curve):
-        return [Value("mv", nan, "m2/MN", "each increment", curve=curve, reason=TOO_COARSE)]
+        return [Value("mv", nan, "each increment", curve=curve, reason=TOO_COARSE)]
     stages, step = _stages(soil, curve), rounding_step(curve.y)
     # AGS files give the last void ratio in a field of its own, often to two places where the others have three.
     last_step = max(step, min(rounding_step(curve.y[-1:]), 0.01))
@@ -168,5 +167,5 @@ def volume_compressibilities(soil: Soil, curve: Curve) -> list[Value]:
         )
         method = f"increment {len(values) + 1}, {path} from {stress_1:g} to {stress_2:g} kPa"
         span = (min(stress_1, stress_2), max(stress_1, stress_2))
-        values.append(Value("mv", value + 0.0, "m2/MN", method, curve=curve, flags=flags, stress=span))
+        values.append(Value("mv", value + 0.0, method, curve=curve, flags=flags, stress=span))
     return values

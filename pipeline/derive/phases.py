@@ -73,20 +73,20 @@ def _of_curve(soil: Soil, curve: Curve, fit: Fit) -> list[Value]:
         for low, high in zip([-np.inf, *found.edges], [*found.edges, np.inf], strict=True)
     ]
     numbers = [
-        (name, edge / gs if driest < edge < wettest else np.nan, "-")
+        (name, edge / gs if driest < edge < wettest else np.nan)
         for name, edge in zip(_TRANSITIONS, found.edges, strict=True)
     ]
     for what, changes in (("water_loss", water), ("volume_change", volume)):
         numbers += [
-            (f"{phase}_phase_{what}", 100 * change / changes.sum() if seen else np.nan, "%")
+            (f"{phase}_phase_{what}", 100 * change / changes.sum() if seen else np.nan)
             for phase, change, seen in zip(PHASES, changes, covered, strict=True)
         ]
     capacity = (found.wet_knee - found.dry_knee) / gs
     numbers += [
-        ("min_micropore_volume", found.dry_knee / gs, "cm3/g"),
-        ("max_micropore_volume", found.wet_knee / gs, "cm3/g"),
-        ("micro_swelling_capacity", capacity, "cm3/g"),
-        ("swelling_capacity", found.slope * capacity, "cm3/g"),
+        ("min_micropore_volume", found.dry_knee / gs),
+        ("max_micropore_volume", found.wet_knee / gs),
+        ("micro_swelling_capacity", capacity),
+        ("swelling_capacity", found.slope * capacity),
     ]
     flags = flags_if(assumed_specific_gravity=soil.assumes_specific_gravity)
     if _is_vague(soil, fit, driest, wettest):
@@ -96,13 +96,12 @@ def _of_curve(soil: Soil, curve: Curve, fit: Fit) -> list[Value]:
         Value(
             name,
             value,
-            unit,
             method,
             [fit],
             flags=flags if np.isfinite(value) else [],
             reason="the data do not cover that phase",
         )
-        for name, value, unit in numbers
+        for name, value in numbers
     ]
 
 
@@ -117,14 +116,14 @@ def phase_values(soil: Soil) -> list[Value]:
         else:
             values += _of_curve(soil, curve, fits[0])
             continue
-        values.append(Value("swelling_capacity", np.nan, "cm3/g", "braudeau", curve=curve, reason=reason))
+        values.append(Value("swelling_capacity", np.nan, "braudeau", curve=curve, reason=reason))
     return values
 
 
 def _limit(soil: Soil, fit: Fit, e_s: float, still_shrinking: bool) -> Value:
     flags = flags_if(assumed_specific_gravity=soil.assumes_specific_gravity, extrapolated=still_shrinking)
     method = f"100·e_s/Gs, with e_s from {fit.model.name}"
-    return Value("shrinkage_limit", 100 * e_s / soil.specific_gravity, "%", method, [fit], flags=flags)
+    return Value("shrinkage_limit", 100 * e_s / soil.specific_gravity, method, [fit], flags=flags)
 
 
 def shrinkage_limit(soil: Soil) -> list[Value]:

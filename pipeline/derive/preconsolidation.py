@@ -262,7 +262,6 @@ def _value(curve: Curve, found: Construction) -> Value:
     return Value(
         found.name,
         found.stress,
-        "kPa",
         method,
         curve=curve,
         flags=found.flags,
@@ -284,4 +283,4 @@ def preconsolidation_values(soil: Soil, curve: Curve, choices: Choices | None = 
     default.method += f"; {spread}"
     default.flags += flags_if(methods_disagree=ratio > _DISAGREEMENT)
     method = f"highest over lowest: {spread}"
-    return [default, *others, Value("preconsolidation_stress_spread", ratio, "-", method, curve=curve)]
+    return [default, *others, Value("preconsolidation_stress_spread", ratio, method, curve=curve)]

@@ -72,7 +72,6 @@ def _values(state: State, numbers: Array, half_widths: Array) -> list[Value]:
         Value(
             name,
             number,
-            "-",
             f"{what}, from {source}",
             fits,
             flags=flags + own_flags,
@@ -142,7 +141,7 @@ def _of_readings(soil: Soil) -> list[Value]:
         (wet, wet_flags), (dry, dry_flags) = (_measured_theta(soil, curve, suction) for suction in _SUCTIONS)
         found = zip(_NAMES.items(), (wet, dry, wet - dry), (wet_flags, dry_flags, wet_flags + dry_flags), strict=True)
         values = [
-            Value(name, number, "-", f"{what}, as measured", curve=curve, flags=flags)
+            Value(name, number, f"{what}, as measured", curve=curve, flags=flags)
             for (name, what), number, flags in found
             if number >= 0
         ]
@@ -192,7 +191,7 @@ def cole_values(soil: Soil) -> list[Value]:
         if curve.kind == "suction_shrinkage":
             value = cole(_reading(curve, FIELD_CAPACITY), _reading(curve, OVEN_DRY))
             if np.isfinite(value):
-                return [Value("cole", value, "-", "void ratios measured at 33 kPa and oven-dry", curve=curve)]
+                return [Value("cole", value, "void ratios measured at 33 kPa and oven-dry", curve=curve)]
 
     ends = np.array([FIELD_CAPACITY, OVEN_DRY])
     state = state_of(soil)
@@ -206,6 +205,6 @@ def cole_values(soil: Soil) -> list[Value]:
         beyond = outside(FIELD_CAPACITY, direct[0]) or (points and points.y.min() > 1.02 * void_ratios[1])
     else:
         reason = "needs the void ratio at 33 kPa: a fitted e(ψ), or fits of both the retention and the shrinkage curve"
-        return [Value("cole", nan, "-", "e at 33 kPa and oven-dry", curve=curve, reason=reason) for curve in curves[:1]]
+        return [Value("cole", nan, "e at 33 kPa and oven-dry", curve=curve, reason=reason) for curve in curves[:1]]
     method = f"e at 33 kPa and oven-dry, from {' and '.join(fit.model.name for fit in fits)}"
-    return [Value("cole", cole(*void_ratios), "-", method, fits, flags=flags + flags_if(extrapolated=beyond))]
+    return [Value("cole", cole(*void_ratios), method, fits, flags=flags + flags_if(extrapolated=beyond))]

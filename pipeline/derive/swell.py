@@ -52,7 +52,6 @@ class Swell:
             Value(
                 "swell_strain",
                 self.strain[0],
-                "-",
                 f"on flooding at {first:g} kPa",
                 curve=self.curve,
                 flags=self.flags,
@@ -61,7 +60,6 @@ class Swell:
             Value(
                 "swelling_pressure",
                 self.pressure,
-                "kPa",
                 self.method,
                 curve=self.curve,
                 flags=self.flags,
@@ -116,7 +114,7 @@ def constant_volume(curve: Curve) -> Value | None:
     least_ratio = 4 if rounding_step(curve.y) > 0.001 else 1
     if pressure <= least_ratio * curve.x[first_wet - 1]:
         return None
-    return Value("swelling_pressure", pressure, "kPa", "constant volume, which gives less than swelling", curve=curve)
+    return Value("swelling_pressure", pressure, "constant volume, which gives less than swelling", curve=curve)
 
 
 def of_strains(curve: Curve, stresses: Array, strains: Array, method: str, flags: Sequence[str] = ()) -> Swell | None:

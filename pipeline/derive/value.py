@@ -1,4 +1,4 @@
-"""One derived value, as it is stored."""
+"""One derived value of one sample. Its label and unit are in `declared.py`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,6 @@ class Value:
 
     name: str
     value: float
-    unit: str
     method: str
     fits: Sequence[Fit] = ()
     curve: Curve | None = None
@@ -42,7 +41,6 @@ class Value:
             curve.id if curve else None,
             self.name,
             _rounded(self.value),
-            self.unit,
             self.method,
             ",".join(self.flags),
             reason,
@@ -61,7 +59,6 @@ COLUMNS = [
     "curve_id",
     "name",
     "value",
-    "unit",
     "method",
     "flags",
     "reason",

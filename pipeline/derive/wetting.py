@@ -38,7 +38,6 @@ def _strain(value: float, stress: float, method: str, fits: list[Fit], curve: Cu
     return Value(
         "wetting_strain",
         value,
-        "-",
         f"{method}, at {stress:g} kPa",
         fits,
         curve,
@@ -297,7 +296,7 @@ def _collapse_index(soil: Soil, curve: Curve | None) -> Value | None:
         compacted = soil.properties["preparation"] == "compacted" and _inundated_fits(soil)
         if not (curve or pairs_of(soil) or compacted):
             return None
-        return Value("collapse_index", nan, "-", "strain on wetting at 200 kPa", curve=curve, reason=str(error))
+        return Value("collapse_index", nan, "strain on wetting at 200 kPa", curve=curve, reason=str(error))
 
 
 def collapse_indices(soil: Soil) -> list[Value]:

@@ -15,6 +15,7 @@ from claybase.pipeline.report.words import model_title
 from claybase.pipeline.soil import Fit, Soil
 from claybase.pipeline.state import state_of
 from claybase.schema.kinds import KINDS
+from claybase.schema.quantities import QUANTITIES
 from claybase.schema.units import Array
 
 MOST_POINTS = 3000
@@ -93,11 +94,12 @@ def _add_phases(figure: Figure, soil: Soil, curve: Curve) -> None:
 
 def _residuals(soil: Soil, curve: Curve, fit: Fit, points: Array, main: Figure, x: Array) -> Figure:
     fitted = _fitted(soil, curve, fit, curve.x[points], curve.stress[points])
-    if main.log_y:
-        y_label, residuals = f"{points_name(soil)} − fitted (log₁₀ K)", np.log10(curve.y[points] / fitted)
+    y = QUANTITIES[curve.y_name]
+    if y.log:
+        unit, residuals = f"log₁₀ {y.symbol}", np.log10(curve.y[points] / fitted)
     else:
-        unit = main.y_label[main.y_label.rindex("(") :]
-        y_label, residuals = f"{points_name(soil)} − fitted {unit}", curve.y[points] - fitted
+        unit, residuals = y.axis_unit, curve.y[points] - fitted
+    y_label = f"{points_name(soil)} − fitted ({unit})"
     title = f"Residuals of {model_title(fit.model.name)}"
     figure = Figure(f"{main.name}-residuals", title, main.x_label, y_label, log_x=main.log_x)
     figure.add("", "dotted", x[[0, -1]], [0, 0], GREY)

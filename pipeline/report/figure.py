@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from claybase.schema.quantities import QUANTITIES
 from claybase.schema.units import Array
 
 INK = "#1b1b1b"
@@ -16,21 +17,6 @@ PURPLE = "#7b3294"
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#b2182b", "#4d9221")
 """The first six are Okabe and Ito's, which readers with colour blindness can tell apart."""
 BLUE, RED, GREEN = COLOURS[:3]
-
-AXES = {
-    "suction": "Suction ψ (kPa)",
-    "volumetric_water_content": "Volumetric water content θ (m³/m³)",
-    "gravimetric_water_content": "Gravimetric water content w (g/g)",
-    "saturation": "Degree of saturation Sr (–)",
-    "moisture_ratio": "Moisture ratio ϑ (–)",
-    "void_ratio": "Void ratio e (–)",
-    "net_stress": "Net vertical stress σ (kPa)",
-    "collapse_strain": "Strain on wetting (–)",
-    "shear_strength": "Shear strength τ (kPa)",
-    "kappa_bar": "Elastic compressibility κ̄ (–)",
-    "conductivity": "Hydraulic conductivity K (m/s)",
-}
-LOGARITHMIC = ("suction", "net_stress", "conductivity")
 
 Style = Literal[
     "points", "open", "square", "bound", "assumed", "predicted", "line", "dashed", "dotted", "trace", "band"
@@ -94,7 +80,8 @@ class Figure:
     @classmethod
     def of(cls, name: str, title: str, x_name: str, y_name: str) -> "Figure":
         """With the axes of two quantities."""
-        return cls(name, title, AXES[x_name], AXES[y_name], log_x=x_name in LOGARITHMIC, log_y=y_name in LOGARITHMIC)
+        x, y = QUANTITIES[x_name], QUANTITIES[y_name]
+        return cls(name, title, x.axis, y.axis, log_x=x.log, log_y=y.log)
 
     def add(self, name: str, style: Style, x: Any, y: Any, colour: str = INK, **options: Any) -> None:
         """A series with no points is left out."""

@@ -10,7 +10,7 @@ from claybase.pipeline.report.blocks import Answer, Basis, Block, Cell, Table, T
 from claybase.pipeline.report.sample_results import Row, SampleResults
 from claybase.pipeline.report.words import Scale, explained, in_words, label, model_title, present
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY, PROPERTIES
-from claybase.schema.words import as_given, capital, number, plural, sentence
+from claybase.schema.words import as_given, capital, number, plural, sentence, with_unit
 
 LEADING = (
     "compression_index",
@@ -94,7 +94,7 @@ def origin_answers(sample: SampleResults) -> Iterator[Answer]:
             yield Answer(name.capitalize(), properties[name])
     for name in _COORDINATES:
         if present(properties[name]):
-            yield Answer(name.capitalize(), f"{properties[name]:.9g}{' m' if PROPERTIES[name].unit == 'm' else '°'}")
+            yield Answer(label(name), with_unit(f"{properties[name]:.9g}", PROPERTIES[name].unit))
 
 
 def _class_in_words(name: str, value: str | float) -> str:
@@ -198,12 +198,13 @@ def _predicted_answer(row: Row) -> Answer:
 
 
 def leading_answers(sample: SampleResults, reported: list[Row]) -> Iterator[Answer]:
-    """For each quantity: what was derived, and then what was reported."""
+    """For each of `LEADING`, what was derived and then what was reported. Any other reported result follows."""
     for name in LEADING:
         for row in sample.derived:
             if row["name"] == name and present(row["value"]):
                 yield _derived_answer(sample, row)
         yield from (_reported_answer(row) for row in reported if row["name"] == name)
+    yield from (_reported_answer(row) for row in reported if row["name"] not in (*LEADING, *_BY_INCREMENT))
 
 
 def predicted_answers(sample: SampleResults) -> list[Answer]:

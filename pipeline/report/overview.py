@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from claybase.pipeline.curve import curve_title
 from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.blocks import (
     Advice,
@@ -140,10 +139,9 @@ def database_view(
 def sample_index(survey: Survey, classes: pd.DataFrame, packets: pd.Series) -> pd.DataFrame:
     """A row for each sample, the user's own first, for the report's list and its filters."""
     samples = survey.samples
-    test_names = {name: curve_title(name, kind.path, "").partition(",")[0].lower() for name, kind in KINDS.items()}
     tests: dict[int, list[str]] = {}
     for sample_id, kind in survey.curves[["sample_id", "kind"]].drop_duplicates().to_numpy().tolist():
-        tests.setdefault(sample_id, []).append(test_names[kind])
+        tests.setdefault(sample_id, []).append(KINDS[kind].label.lower())
     index = pd.DataFrame(
         {
             "sample": samples["sample"],

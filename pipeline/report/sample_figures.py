@@ -5,37 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from claybase.pipeline.curve import Curve
-from claybase.pipeline.derive.air_entry import construction_of
+from claybase.pipeline.derive.air_entry import construction_of, drying_state
 from claybase.pipeline.derive.fit_spread import stacked
 from claybase.pipeline.derive.preconsolidation import Construction, constructions
-from claybase.pipeline.derive.samples import drying_state
 from claybase.pipeline.derive.wetting import pairs_of, tested_strains
 from claybase.pipeline.models.pdi import predicted_conductivity, prediction_band
 from claybase.pipeline.report.curve_figures import MOST_POINTS, add_saturation_line, curve_figures, points_name
-from claybase.pipeline.report.figure import BLUE, GREEN, GREY, LOGARITHMIC, PURPLE, RED, Figure, colour, span_of
+from claybase.pipeline.report.figure import BLUE, GREEN, GREY, PURPLE, RED, Figure, colour, span_of
 from claybase.pipeline.report.sample_results import SampleResults
 from claybase.pipeline.report.words import model_title
 from claybase.pipeline.soil import Soil
 from claybase.pipeline.state import State
 from claybase.schema.kinds import KINDS
-from claybase.schema.quantities import OVEN_DRY
+from claybase.schema.quantities import OVEN_DRY, QUANTITIES
 from claybase.schema.words import number
 
 PREDICTED_SUCTIONS = np.geomspace(0.1, 1e5, 19)
 """Where a predicted retention curve is drawn, in kPa."""
-
-_STATE_TITLES = {
-    "gravimetric_water_content": "Water content",
-    "void_ratio": "Void ratio",
-    "volumetric_water_content": "Volumetric water content",
-    "saturation": "Saturation and true air entry",
-}
-_PUBLISHED_RANGES = {
-    "suction": (0.1, OVEN_DRY),
-    "net_stress": (1, 2000),
-    "gravimetric_water_content": (0, 0.6),
-    "moisture_ratio": (0, 1.6),
-}
 
 
 def _add_air_entry(figure: Figure, state: State, quantity: str) -> None:
@@ -64,7 +50,8 @@ def _state_figures(state: State) -> Iterator[Figure]:
     if "assumed_specific_gravity" in state.flags:
         models += f" (Gs assumed {state.soil.specific_gravity:g})"
     values = state.at(psi)
-    for quantity, title in _STATE_TITLES.items():
+    for quantity in ("gravimetric_water_content", "void_ratio", "volumetric_water_content", "saturation"):
+        title = "Saturation and true air entry" if quantity == "saturation" else QUANTITIES[quantity].label
         figure = Figure.of(f"state-{quantity}", title, "suction", quantity)
         figure.add(models, "line", psi[tested], values[quantity][tested], BLUE)
         if n_tested < len(psi):
@@ -129,7 +116,7 @@ def _published_figures(soil: Soil) -> Iterator[Figure]:
     """Published parameters are drawn as curves alone. One that lacks its amplitude is drawn relative to it."""
     figures: dict[str, Figure] = {}
     for fit in soil.fits:
-        model = fit.model
+        model, kind = fit.model, KINDS[fit.model.kind]
         if fit.curve or model.inputs:
             continue
         values = {"e_0": soil.void_ratio, **fit.values} if soil.void_ratio > 0 else fit.values
@@ -140,12 +127,13 @@ def _published_figures(soil: Soil) -> Iterator[Figure]:
 
         # Mbonimpa's two models of e(ψ) share a figure.
         name = f"published-{model.kind}" + ("" if model.kind == "suction_shrinkage" else f"-{model.name}")
-        title = f"{model.kind.replace('_', ' ').capitalize()}: published parameters, no points"
-        figure = figures.setdefault(name, Figure.of(name, title, model.x, fit.y_name or KINDS[model.kind].y[0]))
+        title = f"{kind.label}: published parameters, no points"
+        y_name = fit.y_name or kind.y[0]
+        figure = figures.setdefault(name, Figure.of(name, title, model.x, y_name))
         if lacking:
-            figure.y_label = f"{figure.y_label[: figure.y_label.rindex('(')]}over its initial value (–)"
-        spacing = np.geomspace if model.x in LOGARITHMIC else np.linspace
-        x = spacing(*_PUBLISHED_RANGES[model.x], 141)
+            figure.y_label = f"{QUANTITIES[y_name].title} over its initial value (–)"
+        spacing = np.geomspace if figure.log_x else np.linspace
+        x = spacing(*QUANTITIES[model.x].usual_range, 141)
         y = model(x, dict.fromkeys(lacking, 1.0) | values)
         entry = "Leong, inundated" if model.name == "leong" else model_title(model.name)
         figure.add(entry, "line", x, y, colour(len(figure.series)))

@@ -11,6 +11,7 @@ from claybase.pipeline.derive.texture import OUTLINES
 from claybase.pipeline.report.figure import BLUE, COLOURS, FAINT, GREEN, GREY, INK, PURPLE, RED, Figure, Style, colour
 from claybase.pipeline.report.survey import Survey
 from claybase.pipeline.report.words import label
+from claybase.schema.kinds import KINDS
 from claybase.schema.quantities import QUANTITIES
 from claybase.schema.units import Array
 
@@ -27,15 +28,6 @@ _BASES: dict[str, tuple[str, Style, str]] = {
     "derived": ("From a test", "points", BLUE),
 }
 """The legend's entry, the marker and the colour for each way of knowing a result, from the back to the front."""
-_OVERLAYS = {
-    "retention": "Retention curves",
-    "compression": "Oedometer tests",
-    "shrinkage": "Shrinkage curves",
-    "suction_shrinkage": "Void ratio on drying",
-    "conductivity": "Conductivity",
-    "collapse": "Void ratio on wetting",
-    "collapse_strain": "Strain on wetting",
-}
 _WATER_CONTENTS: dict[str, tuple[Style, str]] = {
     "plastic_limit": ("open", GREEN),
     "initial_water_content": ("points", BLUE),
@@ -91,7 +83,7 @@ def _plasticity_chart(survey: Survey) -> Iterator[Figure]:
     shown = _in_front(survey, places)
     if shown.empty:
         return
-    figure = Figure("site-plasticity", "Plasticity chart", "Liquid limit (%)", "Plasticity index (%)")
+    figure = Figure("site-plasticity", "Plasticity chart", QUANTITIES["liquid_limit"].axis, "Plasticity index (%)")
     right, top = max(100, 1.05 * shown["x"].max()), max(70, 1.1 * shown["y"].max())
     figure.x_range, figure.y_range = (0, right), (0, top)
     _add_samples(figure, survey, places, ("liquid_limit", "plastic_limit"))
@@ -131,7 +123,14 @@ def _plans(survey: Survey) -> Iterator[Figure]:
 
 def _profile(name: str, title: str, x_label: str, depths: pd.Series) -> Figure:
     deepest = 1.05 * depths.max() or 1
-    return Figure(f"site-{name}", title, x_label, "Depth (m)", y_range=(min(depths.min(), 0), deepest), shape="profile")
+    return Figure(
+        f"site-{name}",
+        title,
+        x_label,
+        QUANTITIES["depth"].axis,
+        y_range=(min(depths.min(), 0), deepest),
+        shape="profile",
+    )
 
 
 def _is_lopsided(values: pd.Series) -> bool:
@@ -165,8 +164,7 @@ def _result_profiles(survey: Survey, results: pd.DataFrame) -> Iterator[Figure]:
         found = results[(results["name"] == name) & results["sample_id"].isin(depths.index)]
         if found.empty:
             continue
-        unit = "kPa" if name == "preconsolidation_stress" else "–"
-        figure = _profile(name.replace("_", "-"), label(name), f"{label(name)} ({unit})", depths)
+        figure = _profile(name.replace("_", "-"), label(name), QUANTITIES[name].axis, depths)
         highest, highest_band = found["value"].max(), found["high"].fillna(found["value"]).max()
         figure.log_x = _is_lopsided(found["value"])
         if not figure.log_x:
@@ -182,17 +180,17 @@ def _result_profiles(survey: Survey, results: pd.DataFrame) -> Iterator[Figure]:
 def _compressibility_chart(survey: Survey, results: pd.DataFrame) -> Iterator[Figure]:
     """Cc against whichever predictor more of the tested samples have or, with no tests, more of the predicted."""
     found = results[(results["name"] == "compression_index") & (results["value"] > 0)]
-    axes = {"initial_void_ratio": "Initial void ratio e₀ (–)", "liquid_limit": "Liquid limit (%)"}
-    predictors = survey.foreground[list(axes)]
+    predictors = survey.foreground[["initial_void_ratio", "liquid_limit"]]
     tested = found.loc[found["basis"] != "predicted", "sample_id"]
     n_tested, n_all = (predictors[predictors.index.isin(ids)].count() for ids in (tested, found["sample_id"]))
     if not n_all.any():
         return
-    predictor = max(axes, key=lambda name: (n_tested[name], n_all[name]))
+    predictor = max(predictors.columns, key=lambda name: (n_tested[name], n_all[name]))
     found = found.assign(x=found["sample_id"].map(survey.samples[predictor])).dropna(subset="x")
     in_front = found["sample_id"].isin(survey.foreground.index)
     title = f"Cc against {'the liquid limit' if predictor == 'liquid_limit' else 'the void ratio'}"
-    figure = Figure("site-compressibility", title, axes[predictor], "Compression index Cc (–)", log_x=True, log_y=True)
+    figure = Figure.of("site-compressibility", title, predictor, "compression_index")
+    figure.log_x = figure.log_y = True
     behind = found[found["sample_id"].isin(survey.background.index) & found["basis"].isin(["reported", "derived"])]
     figure.add("Library", "points", behind["x"], behind["value"], FAINT)
     for basis, (entry, style, shade) in _BASES.items():
@@ -260,14 +258,16 @@ def _joined(survey: Survey, curves: pd.DataFrame, log_x: bool) -> tuple[Array, A
 
 def _overlays(survey: Survey) -> Iterator[Figure]:
     curves = survey.curves[survey.curves["n_points"] > 2].join(survey.samples["source"], on="sample_id")
-    for kind, title in _OVERLAYS.items():
-        for (x_name, y_name), alike in curves[curves["kind"] == kind].groupby(["x_name", "y_name"]):
+    for kind in KINDS.values():
+        if not kind.site_chart:
+            continue
+        for (x_name, y_name), alike in curves[curves["kind"] == kind.name].groupby(["x_name", "y_name"]):
             own = alike[alike["sample_id"].isin(survey.foreground.index)]
             library = alike[alike["sample_id"].isin(survey.background.index)]
             if own.empty:
                 continue
-            caption = f"{title}, {QUANTITIES[y_name].symbol} against {QUANTITIES[x_name].symbol}"
-            figure = Figure.of(f"site-{kind}-{x_name}-{y_name}", caption, x_name, y_name)
+            caption = f"{kind.site_chart}, {QUANTITIES[y_name].symbol} against {QUANTITIES[x_name].symbol}"
+            figure = Figure.of(f"site-{kind.name}-{x_name}-{y_name}", caption, x_name, y_name)
             if len(own) > _MOST_CURVES:
                 figure.title += f" ({_MOST_CURVES} of {len(own):,})"
             if len(library):

@@ -6,57 +6,12 @@ from functools import cache
 from math import isfinite
 from typing import Any
 
-from claybase.schema.derived import DERIVED
+from claybase.pipeline.derive.declared import DERIVED
 from claybase.schema.flags import FLAGS
 from claybase.schema.quantities import QUANTITIES
 from claybase.schema.words import as_given, listing, number, sentence, with_unit
 
-LABELS = {
-    "liquid_limit": "Liquid limit",
-    "plastic_limit": "Plastic limit",
-    "shrinkage_limit": "Shrinkage limit",
-    "specific_gravity": "Specific gravity Gs",
-    "initial_water_content": "Water content",
-    "clay": "Clay",
-    "silt": "Silt",
-    "sand": "Sand",
-    "fines": "Fines",
-    "passing_425": "Passing 425 µm",
-    "silt_limit": "Silt and sand parted at",
-    "dry_density": "Dry density",
-    "bulk_density": "Bulk density",
-    "linear_shrinkage": "Linear shrinkage",
-    "organic_carbon": "Organic carbon",
-    "cation_exchange_capacity": "Cation exchange capacity",
-    "air_entry_value": "Air-entry value",
-    "gravimetric_break": "Bend in the water content curve",
-    "air_entry_ratio": "Air-entry value over that bend",
-    "volume_change": "Volume change on drying",
-    "zero_shrinkage_end": "Water content at the end of zero shrinkage",
-    "shrinkage_air_entry": "Water content at air entry",
-    "min_micropore_volume": "Least micropore volume",
-    "max_micropore_volume": "Greatest micropore volume",
-    "micro_swelling_capacity": "Swelling capacity of the micropores",
-    "half_way_suction": "Suction at half of the shrinkage",
-    "c_psi": "Suction compression index Cψ",
-    "compression_index": "Compression index Cc",
-    "swelling_index": "Swelling index Cs",
-    "wetting_strain": "Strain on wetting",
-    "collapse_index": "Collapse index at 200 kPa",
-    "cole": "Linear extensibility (COLE)",
-    "field_capacity": "Field capacity at 33 kPa",
-    "wilting_point": "Wilting point at 1,500 kPa",
-    "swell_strain": "Swell on flooding",
-    "preconsolidation_stress_butterfield": "Preconsolidation stress by Butterfield",
-    "preconsolidation_stress_becker": "Preconsolidation stress by Becker",
-    "preconsolidation_stress_casagrande": "Preconsolidation stress by Casagrande",
-    "preconsolidation_stress_spread": "Highest of the four over the lowest",
-    "friction_angle": "Friction angle φ′",
-    "cohesion": "Cohesion c′",
-    "mv": "Volume compressibility mv",
-    "cv": "Coefficient of consolidation cv",
-}
-"""A name that is not here is shown by its description, or with spaces for its underscores."""
+_DECLARED = QUANTITIES | DERIVED
 
 MODEL_TITLES = {
     "fredlund_xing": "Fredlund–Xing",
@@ -91,21 +46,6 @@ MODEL_TITLES = {
     "bishop_stiffness": "Bishop's stiffness",
 }
 
-AS_PERCENT = {
-    "initial_water_content",
-    "initial_saturation",
-    "residual_saturation",
-    "wetting_strain",
-    "swell_strain",
-    "collapse_index",
-    "zero_shrinkage_end",
-    "shrinkage_air_entry",
-    "swelling_limit",
-}
-"""Stored as fractions, and spoken of in percent."""
-_BY_VOLUME = ("field_capacity", "wilting_point", "available_water")
-"""Water contents that an engineer would take as by mass if they had no unit."""
-
 _SYMBOLS = {"w_L": "wL", "w_P": "wP", "I_p": "Ip", "ρ_d": "ρd"}
 _STORED_NAME = re.compile(r"(?<![`\w-])[a-z]+(?:_[a-z0-9]+)*\b")
 _ABOUT_A_PARAMETER = {
@@ -128,9 +68,10 @@ class Scale:
 
     @classmethod
     def of(cls, name: str, unit: str) -> "Scale":
-        if name in _BY_VOLUME:
-            return cls(1, "m³/m³")
-        return cls(100, "%") if name in AS_PERCENT and unit == "-" else cls(1, unit)
+        quantity = _DECLARED.get(name)
+        if quantity is None or unit != "-":
+            return cls(1, unit)
+        return cls(100, "%") if quantity.in_percent else cls(1, quantity.ratio_unit or unit)
 
     def value(self, value: float, digits: int = 3) -> str:
         return with_unit(number(value * self.factor, digits), self.unit)
@@ -146,11 +87,8 @@ class Scale:
 
 
 def label(name: str) -> str:
-    if name in LABELS:
-        return LABELS[name]
-    if name in QUANTITIES and name not in DERIVED:
-        return QUANTITIES[name].description
-    return name.replace("_", " ").capitalize()
+    """That of a quantity or a derived value, with its symbol."""
+    return _DECLARED[name].title if name in _DECLARED else name.replace("_", " ").capitalize()
 
 
 def lower_label(name: str) -> str:

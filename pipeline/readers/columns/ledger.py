@@ -12,7 +12,7 @@ from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.questions import Question
 from claybase.pipeline.readers.vocabulary.headers import IGNORED, Header
 from claybase.schema.dataset import UNUSED_COLUMNS, Dataset
-from claybase.schema.kinds import CONDITIONS
+from claybase.schema.kinds import CONDITIONS, KINDS
 
 _WATER = ("gravimetric_water_content", "initial_water_content", "void_ratio")
 _GOES_INTO = {
@@ -31,8 +31,7 @@ _GOES_INTO = {
     "saturation": ("initial_saturation", "moisture_ratio"),
     "void_ratio": ("initial_void_ratio",),
     "net_stress": ("mv", "cv"),
-    "net_normal_stress": ("shear_strength",),
-    "net_mean_stress": ("kappa_bar",),
+    **{kind.stress: kind.y for kind in KINDS.values() if kind.stress},
     "swell": ("collapse_strain",),
     "heave": ("collapse_strain",),
     "initial_height": ("void_ratio", "collapse_strain"),

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from claybase.pipeline.derive.declared import DERIVED
 from claybase.pipeline.report.words import Scale, explained, in_words, label
-from claybase.schema.derived import DERIVED
 from claybase.schema.flags import FLAGS
 from claybase.schema.quantities import PROPERTIES, REPORTED
 from claybase.schema.words import as_given, number
