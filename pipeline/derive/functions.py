@@ -124,7 +124,7 @@ def _state_notes(state: State) -> list[str]:
     notes = [f"From {' and '.join(fit.model.name for fit in state.fits)}, on the {state.retention.path} path."]
     notes += _volume_notes(state)
     if _assumes_specific_gravity(state):
-        notes.append(f"Gs is assumed to be {state.soil.specific_gravity:g}. A particle density test would settle it.")
+        notes.append(f"Gs is assumed to be {state.soil.specific_gravity:g}. A particle density test would measure it.")
     for fit in state.fits:
         better = state.soil.far_better(fit)
         if better:

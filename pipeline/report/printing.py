@@ -122,7 +122,7 @@ def _name_places(canvas: Canvas, axes: Axes, figure: Figure) -> None:
     places = sorted({place for one in figure.series for place in zip(one.x, one.y, one.labels or (), strict=False)})
     if len(places) > _MOST_PLACE_NAMES:
         return
-    canvas.draw_without_rendering()  # which settles where the places lie on the paper
+    canvas.draw_without_rendering()  # which fixes where the places lie on the paper
     taken = [Bbox([axes.transData.transform((x, y))] * 2).padded(2) for x, y, _ in places]
     for x, y, label in places:
         for offset, across, up in _SIDES:

@@ -70,7 +70,7 @@ def _with_stated_logarithm(header: Header) -> Header:
     )
 
 
-def _settle_meanings(table: Table, passed_over: list[Question], extra: bool) -> None:
+def _resolve_meanings(table: Table, passed_over: list[Question], extra: bool) -> None:
     """Apply the rules to the extra columns, or to the others."""
     names = table.names()
     if names & {"final_void_ratio?", "water_content?"} and table.lists_samples():
@@ -115,7 +115,7 @@ def _second_water_content(table: Table, column: int) -> list[Question]:
     return [which_name(table, column, problem, names)] if names else []
 
 
-def _settle_water_content(table: Table, passed_over: list[Question]) -> None:
+def _resolve_water_content(table: Table, passed_over: list[Question]) -> None:
     names = table.names()
     for i in table.named("water_content?"):
         header = table.headers[i]
@@ -155,7 +155,7 @@ def _attach_units(table: Table) -> None:
                 table.headers[i + 1] = replace(beside, text="", position=None)
 
 
-def _settle_by_cells(table: Table) -> None:
+def _resolve_by_cells(table: Table) -> None:
     """A column headed `Test` or `Condition` may hold the path, or say whether the specimen was flooded."""
     for i, header in enumerate(table.headers):
         if header.name in (None, "curve", "preparation") and not header.chosen and table.columns[i].dtype == object:
@@ -197,7 +197,7 @@ def _same_values(table: Table, *columns: int) -> bool:
     return bool(np.all(np.isclose(first, second, rtol=0.15, atol=rounding) | np.isnan(second)))
 
 
-def _settle_repeats(table: Table) -> None:
+def _resolve_repeats(table: Table) -> None:
     """Of two columns of one name, keep the one that the user chose, or either if they agree."""
     seen: dict[str | None, int] = {}
     for i, header in enumerate(table.headers):
@@ -230,19 +230,19 @@ def _which_to_drop(table: Table, first: int, second: int) -> Question:
     return Question(problem, answers, first_values(table.columns[second]))
 
 
-def settle(table: Table, passed_over: list[Question]) -> None:
+def resolve_headers(table: Table, passed_over: list[Question]) -> None:
     """Give every header of a table its final name. The questions about extra columns are added to `passed_over`."""
     written = list(table.headers)
     _name_logarithms(table)
     _name_extras(table)
     drop_stray_symbols(table)
-    _settle_meanings(table, passed_over, extra=False)
-    _settle_meanings(table, passed_over, extra=True)  # only what is left may support them
-    _settle_water_content(table, passed_over)
+    _resolve_meanings(table, passed_over, extra=False)
+    _resolve_meanings(table, passed_over, extra=True)  # only what is left may support them
+    _resolve_water_content(table, passed_over)
     _check_nearer_suction(table)
     _check_tare(table)
     _attach_units(table)
     take_ends_of_ranges(table)
-    _settle_by_cells(table)
+    _resolve_by_cells(table)
     _drop_counters(table, written)
-    _settle_repeats(table)
+    _resolve_repeats(table)

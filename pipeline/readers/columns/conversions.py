@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.readers.cells.grid import abridged
-from claybase.pipeline.readers.columns.plasticity import settle_plasticity
+from claybase.pipeline.readers.columns.plasticity import resolve_plasticity
 from claybase.pipeline.readers.columns.records import column, fault, has
 from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question
 from claybase.schema.kinds import WATER_CONTENTS
@@ -190,8 +190,8 @@ def _compression_positive(records: pd.DataFrame, name: str, rows: Array, notices
     values = column(records, name)
     frame = _in_order(records, pd.DataFrame({"stress": column(records, "net_stress"), name: values})[rows].dropna())
     steps = frame.groupby(_specimens(records, "inundated")[frame.index]).diff()
-    votes = np.sign(steps["stress"] * steps[name]).reindex(range(len(records)))
-    trend = votes.groupby(records["sheet"].to_numpy()).transform("sum").to_numpy()
+    directions = np.sign(steps["stress"] * steps[name]).reindex(range(len(records)))
+    trend = directions.groupby(records["sheet"].to_numpy()).transform("sum").to_numpy()
     if (trend < 0).any():
         notices.append(f"The {name} falls as the stress rises, so compression is taken to be negative.")
     return np.where(trend < 0, -values, values)
@@ -263,7 +263,7 @@ def convert(records: pd.DataFrame, notices: list[str], insist: bool = False) -> 
         if "net_stress" in records:
             _oedometer_readings(records, notices, insist)
         if "plasticity_index" in records:
-            settle_plasticity(records, notices)
+            resolve_plasticity(records, notices)
         _initial_states(records)
         if {"bulk_density", "initial_water_content"} <= set(records):
             _dry_density_from_bulk(records)

@@ -63,7 +63,7 @@ def _steps_give_an_order(records: dict[str, Any], specimen: list[Array]) -> bool
     return not numbered.duplicated().any() and np.nanmax(steps, initial=0) <= 2 * len(steps) + 10
 
 
-def _settle_conductivity(
+def _resolve_conductivity(
     table: Table, records: dict[str, Any], specimen: list[Array], passed_over: list[Question]
 ) -> None:
     (column,) = table.named("conductivity")
@@ -87,11 +87,11 @@ def _drop_contradictions(table: Table, records: dict[str, Any], samples: Array) 
             )
 
 
-def settle_extras(table: Table, records: dict[str, Any], specimen: list[Array], passed_over: list[Question]) -> None:
+def resolve_extras(table: Table, records: dict[str, Any], specimen: list[Array], passed_over: list[Question]) -> None:
     """Put the extra columns under the names that the records know, once it is known which rows belong together."""
     _drop_contradictions(table, records, specimen[0])
     if "conductivity" in records:
-        _settle_conductivity(table, records, specimen, passed_over)
+        _resolve_conductivity(table, records, specimen, passed_over)
     if "step" in records:
         if "net_stress" in records and _steps_give_an_order(records, specimen):
             records["step"] = np.nan_to_num(records["step"], nan=-1)

@@ -132,7 +132,7 @@ def _add_up(records: dict[str, Any], name: str, specimen: list[Array], faults: A
     records.setdefault(name, totals)
 
 
-def settle_increments(
+def resolve_increments(
     table: Table, records: dict[str, Any], specimen: list[Array], faults: Array, insist: bool
 ) -> None:
     """Add up increments; and ask about a settlement or strain that is headed as a total, yet behaves like them."""

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from claybase.pipeline.readers.columns.ambiguity import settle
+from claybase.pipeline.readers.columns.ambiguity import resolve_headers
 from claybase.pipeline.readers.columns.constants import with_constants
-from claybase.pipeline.readers.columns.extra_values import settle_extras
-from claybase.pipeline.readers.columns.increments import keep_first_starts, settle_increments
+from claybase.pipeline.readers.columns.extra_values import resolve_extras
+from claybase.pipeline.readers.columns.increments import keep_first_starts, resolve_increments
 from claybase.pipeline.readers.columns.labels import fill_down, read_labels
-from claybase.pipeline.readers.columns.ledger import Ledger
 from claybase.pipeline.readers.columns.numeric_columns import read_quantities
 from claybase.pipeline.readers.columns.places import read_places
 from claybase.pipeline.readers.columns.sample_names import (
@@ -25,6 +24,7 @@ from claybase.pipeline.readers.columns.specimen_keys import (
     ask_about_sample_keys,
     note_sample_keys,
 )
+from claybase.pipeline.readers.columns.unused import ColumnUse
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.options import Options
 from claybase.pipeline.readers.vocabulary.headers import IGNORED, named
@@ -88,18 +88,18 @@ def _ask_about_keys(table: Table, records: dict[str, Any], specimen: list[Array]
 
 
 def read_records(
-    table: Table, default_name: str, options: Options, dataset: Dataset, ledger: Ledger | None = None
+    table: Table, default_name: str, options: Options, dataset: Dataset, column_use: ColumnUse | None = None
 ) -> pd.DataFrame:
-    """The records of one long table. How it was read is added to `dataset`, and what was not to `ledger`."""
-    ledger = ledger or Ledger()
+    """The records of one long table. How it was read is added to `dataset`, and what was not to `column_use`."""
+    column_use = column_use or ColumnUse()
     series = {"series": table.columns[table.named("series")[0]]} if table.named("series") else {}
     table = table.having([i for i, header in enumerate(table.headers) if header.name != "series"])
     table = with_constants(table, default_name, options)
-    settle(table, ledger.passed_over)
+    resolve_headers(table, column_use.passed_over)
 
     samples = sample_names(table, default_name, has_curves=bool(table.names() & _ALONG_A_CURVE))
     faults = table.faults.copy()
-    records = read_quantities(table, samples, faults, options, dataset.columns, ledger.passed_over)
+    records = read_quantities(table, samples, faults, options, dataset.columns, column_use.passed_over)
     if not has_sample_names(table):
         samples = named_by_row(samples, records, table)
         records["unnamed"] = np.where(samples == default_name, 1.0, np.nan)
@@ -117,9 +117,9 @@ def read_records(
         _complete_flooding(records, specimen, table.notices)
     if not options.insist:
         _ask_about_keys(table, records, specimen)
-    settle_extras(table, records, specimen, ledger.passed_over)
-    settle_increments(table, records, specimen, faults, options.insist)
+    resolve_extras(table, records, specimen, column_use.passed_over)
+    resolve_increments(table, records, specimen, faults, options.insist)
 
-    ledger.tables.append(table)
+    column_use.tables.append(table)
     dataset.notices += table.notices
     return pd.DataFrame(records | {"sample": samples, "sheet": table.sheet, "row": table.rows, "fault": faults})

@@ -369,7 +369,7 @@ def symbol_of(header: Header) -> str:
 
 
 def rule_for(header: Header, cells: Array, names: set[str | None]) -> Rule | None:
-    """The rule that settles a header, given the names of all columns. What the user chose needs none."""
+    """The rule that resolves a header, given the names of all columns. What the user chose needs none."""
     if header.chosen:
         return None
     return next((rule for rule in RULES if rule.fits(header, cells, names)), None)

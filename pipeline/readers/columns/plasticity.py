@@ -13,7 +13,7 @@ def _rounding(percent: Array) -> Array:
     return np.where((percent >= 100) & (percent % 10 == 0), 5, 0.5)
 
 
-def settle_plasticity(records: pd.DataFrame, notices: list[str]) -> None:
+def resolve_plasticity(records: pd.DataFrame, notices: list[str]) -> None:
     """A non-plastic soil has no plastic limit, whether its index is written as 0 or as the liquid limit."""
     liquid, plastic = column(records, "liquid_limit"), column(records, "plastic_limit")
     index = np.where(column(records, "non_plastic") == 1, np.nan, column(records, "plasticity_index"))

@@ -9,9 +9,9 @@ import pandas as pd
 from claybase.pipeline.readers.assembly.dataset import assemble
 from claybase.pipeline.readers.cells.grid import Grid, abridged, cell_at, filled, text_of
 from claybase.pipeline.readers.cells.numbers import read_numbers
-from claybase.pipeline.readers.columns.ledger import Ledger
 from claybase.pipeline.readers.columns.long_table import read_records
 from claybase.pipeline.readers.columns.records import column, fault, has, stack
+from claybase.pipeline.readers.columns.unused import ColumnUse
 from claybase.pipeline.readers.formats.refusals import on_sheet
 from claybase.pipeline.readers.layout.tables import find_tables
 from claybase.pipeline.readers.options import Options
@@ -66,9 +66,9 @@ def _points(grid: Grid, sample: str, options: Options, dataset: Dataset) -> pd.D
     tables = find_tables(grid, options)
     if not tables:
         return None
-    ledger = Ledger()
-    points = read_records(tables[0], sample, options, dataset, ledger)
-    dataset.notices += [f"Left out: {on_sheet(question, grid.sheet)}" for question in ledger.passed_over]
+    column_use = ColumnUse()
+    points = read_records(tables[0], sample, options, dataset, column_use)
+    dataset.notices += [f"Left out: {on_sheet(question, grid.sheet)}" for question in column_use.passed_over]
     for header, cells in zip(tables[0].headers, tables[0].columns, strict=True):
         if header.text == _WEIGHT:
             fault(points, cells == 0, "has the weight 0 in HYPROP")

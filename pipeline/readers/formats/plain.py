@@ -11,12 +11,12 @@ from claybase.pipeline.readers.cells.grid import Grid, text_of
 from claybase.pipeline.readers.cells.numbers import is_number
 from claybase.pipeline.readers.columns.constants import noted_place
 from claybase.pipeline.readers.columns.conversions import convert
-from claybase.pipeline.readers.columns.ledger import Ledger
 from claybase.pipeline.readers.columns.long_table import read_records
-from claybase.pipeline.readers.columns.namesakes import settle_namesakes
 from claybase.pipeline.readers.columns.places import COORDINATES, add_coordinates
 from claybase.pipeline.readers.columns.records import has, stack
 from claybase.pipeline.readers.columns.sample_names import may_hold_curves
+from claybase.pipeline.readers.columns.shared_names import resolve_shared_names
+from claybase.pipeline.readers.columns.unused import ColumnUse
 from claybase.pipeline.readers.formats.refusals import no_table, nothing_follows, on_sheet, other_test_in, suggestions
 from claybase.pipeline.readers.formats.sheet_names import default_names, join_conductivity_sheets
 from claybase.pipeline.readers.layout.positions import name_by_number, unheaded_table, without_numbers
@@ -39,23 +39,23 @@ _RESULTS = {*PROPERTIES, *REPORTED, *_READINGS, "plasticity_index"} - {*PLACE, "
 """What a test gives, as against where its sample is from."""
 
 
-def _records(table: Table, name: str, options: Options, dataset: Dataset, ledger: Ledger) -> list[pd.DataFrame]:
+def _records(table: Table, name: str, options: Options, dataset: Dataset, column_use: ColumnUse) -> list[pd.DataFrame]:
     """The records of a table, in one frame for each of its wide parts."""
     other_test = None if options.insist else other_test_in(table)
     if other_test:
         place = f"Sheet {table.sheet!r}" if table.sheet else "The table"
         dataset.notices.append(f"{place} holds {other_test}")
-        ledger.leave_out_table(table)
+        column_use.leave_out_table(table)
         return []
-    passed_over = len(ledger.passed_over)
+    passed_over = len(column_use.passed_over)
     try:
-        parts = [read_records(part, name, options, dataset, ledger) for part in lengthen(table, options)]
+        parts = [read_records(part, name, options, dataset, column_use) for part in lengthen(table, options)]
     except OpenQuestions as error:
         raise OpenQuestions(*(on_sheet(question, table.sheet) for question in error.questions)) from None
     except ClaybaseError as error:
         raise ClaybaseError(f"Sheet {table.sheet!r}: {error}" if table.sheet else str(error)) from None
-    ledger.passed_over[passed_over:] = [
-        on_sheet(question, table.sheet) for question in ledger.passed_over[passed_over:]
+    column_use.passed_over[passed_over:] = [
+        on_sheet(question, table.sheet) for question in column_use.passed_over[passed_over:]
     ]
     return parts
 
@@ -68,51 +68,51 @@ def _has_three_readings_of_a_sample(records: pd.DataFrame) -> bool:
     return bool(records["sample"][has(records, *_READINGS)].value_counts().max() >= 3)
 
 
-def _ask_for_the_other_half(records: pd.DataFrame, ledger: Ledger) -> None:
+def _ask_for_the_other_half(records: pd.DataFrame, column_use: ColumnUse) -> None:
     """Void ratios with no stress would pass for a sample's initial ones, which contradict each other."""
-    if not may_hold_curves(records) and _has_three_readings_of_a_sample(records) and not ledger.passed_over:
-        questions = suggestions(ledger.tables)
+    if not may_hold_curves(records) and _has_three_readings_of_a_sample(records) and not column_use.passed_over:
+        questions = suggestions(column_use.tables)
         if questions:
             raise OpenQuestions(*questions)
 
 
-def _check_not_empty(records: pd.DataFrame, dataset: Dataset, ledger: Ledger) -> None:
+def _check_not_empty(records: pd.DataFrame, dataset: Dataset, column_use: ColumnUse) -> None:
     """Raise unless the file gave what it was made for. A curve's properties alone would pass for success."""
     if len(dataset.curves) or len(dataset.rejects) or len(dataset.published):
         return
     has_results = len(dataset.reported) or set(dataset.properties["name"]) & _RESULTS
-    unread_numbers = any(any(map(is_number, table.columns[i][:50])) for table, i in ledger.unused_columns(dataset))
+    unread_numbers = any(any(map(is_number, table.columns[i][:50])) for table, i in column_use.unused_columns(dataset))
     if _has_three_readings_of_a_sample(records) or not dataset.samples or (unread_numbers and not has_results):
-        raise nothing_follows(ledger, dataset)
+        raise nothing_follows(column_use, dataset)
 
 
-def _finish(parts: list[pd.DataFrame], options: Options, dataset: Dataset, ledger: Ledger) -> Dataset:
+def _finish(parts: list[pd.DataFrame], options: Options, dataset: Dataset, column_use: ColumnUse) -> Dataset:
     dataset.columns = list(dict.fromkeys(dataset.columns))
     if not parts:
-        raise nothing_follows(ledger, dataset)
+        raise nothing_follows(column_use, dataset)
     records = stack(parts)
-    settle_namesakes(records, len(parts), dataset.notices)
-    _ask_for_the_other_half(records, ledger)
+    resolve_shared_names(records, len(parts), dataset.notices)
+    _ask_for_the_other_half(records, column_use)
     convert(records, dataset.notices, options.insist)
     assemble(records, dataset, insist=options.insist)
-    _check_not_empty(records, dataset, ledger)
-    unused = ledger.unused_columns(dataset)
+    _check_not_empty(records, dataset, column_use)
+    unused = column_use.unused_columns(dataset)
     half_read = [table for table, i in unused if table.headers[i].name in MEASUREMENTS]
     if dataset.curves.empty and "reported_stress" in records:  # mv and cv seldom come without their void ratios
-        half_read += ledger.tables
-    ledger.passed_over += suggestions(half_read)
-    ledger.close(dataset, unused)
+        half_read += column_use.tables
+    column_use.passed_over += suggestions(half_read)
+    column_use.close(dataset, unused)
     dataset.notices = list(dict.fromkeys(dataset.notices))
     return dataset
 
 
 def _read_sheet(
-    tables: list[Table], stem: str, options: Options, dataset: Dataset, ledger: Ledger
+    tables: list[Table], stem: str, options: Options, dataset: Dataset, column_use: ColumnUse
 ) -> list[pd.DataFrame]:
     parts, introduced = [], None
     for number, (table, name) in enumerate(zip(tables, default_names(tables, stem), strict=True)):
         place = noted_place(table)
-        for records in _records(table, introduced or name, options, dataset, ledger):
+        for records in _records(table, introduced or name, options, dataset, column_use):
             if introduced:
                 records = records.drop(columns="unnamed", errors="ignore")
             if table.named("sample"):  # a table of one row introduces the sample of the tables under it
@@ -127,7 +127,7 @@ def _has_extra_headers_across(grid: Grid, options: Options) -> bool:
     """Then a sample named `D` or `Clay` under them is no header."""
     if list_heading(grid, options):
         return True
-    tables = _other_table(grid, options, is_only_hope=False)
+    tables = _other_table(grid, options, is_only_table=False)
     headers = [as_extra(header) for table in tables for header in table.headers]
     return any(header.extra and header.numeric and len(header.text) > 1 for header in headers)
 
@@ -150,7 +150,7 @@ def _find_all_tables(grids: list[Grid], options: Options, dataset: Dataset) -> l
     return found
 
 
-def _other_table(grid: Grid, options: Options, is_only_hope: bool) -> list[Table]:
+def _other_table(grid: Grid, options: Options, is_only_table: bool) -> list[Table]:
     """In a grid with no known header: a list of samples, or a table whose columns are numbered or are extra ones."""
     samples = sample_list(grid, without_numbers(options))
     if samples:
@@ -160,13 +160,13 @@ def _other_table(grid: Grid, options: Options, is_only_hope: bool) -> list[Table
     if table is None:
         return []
     name_by_number(table, options)
-    if is_only_hope or other_test_in(table):
+    if is_only_table or other_test_in(table):
         return [table]
     numeric = [header for header in map(as_extra, table.headers) if header.numeric]
     return [table] if numeric and all(header.extra or header.chosen for header in numeric) else []
 
 
-def _without_lists_of_places(parts: list[pd.DataFrame], ledger: Ledger) -> list[pd.DataFrame]:
+def _without_lists_of_places(parts: list[pd.DataFrame], column_use: ColumnUse) -> list[pd.DataFrame]:
     """A table of locations or strata names no samples, but gives its coordinates to the samples that are there."""
     places = [part for part in parts if "unnamed" in part and not _holds_results(part)]
     samples = [part for part in parts if not any(part is other for other in places)]
@@ -178,19 +178,19 @@ def _without_lists_of_places(parts: list[pd.DataFrame], ledger: Ledger) -> list[
             for part in located:
                 add_coordinates(part, locations)
         else:
-            ledger.mark_unused(locations["sheet"].iloc[0], locations["row"].iloc[0])
+            column_use.mark_unused(locations["sheet"].iloc[0], locations["row"].iloc[0])
     return samples
 
 
 def read_grids(grids: list[Grid], stem: str, options: Options, dataset: Dataset) -> Dataset:
-    ledger = Ledger()
+    column_use = ColumnUse()
     for grid in grids:
         if grid.hidden and grid.rows:
             dataset.notices.append(f"Sheet {grid.sheet!r} is hidden, and is not stored.")
-            ledger.leave_out_sheet(grid)
+            column_use.leave_out_sheet(grid)
     found = _find_all_tables([grid for grid in grids if grid.rows and not grid.hidden], options, dataset)
     none_found = not any(tables for _, tables in found)
-    found = [(grid, tables or _other_table(grid, options, is_only_hope=none_found)) for grid, tables in found]
+    found = [(grid, tables or _other_table(grid, options, is_only_table=none_found)) for grid, tables in found]
     if not any(tables for _, tables in found):
         raise no_table([row for grid, _ in found for row in grid.rows[:1]])
 
@@ -198,17 +198,17 @@ def read_grids(grids: list[Grid], stem: str, options: Options, dataset: Dataset)
     parts = []
     for grid, tables in found:
         if not tables:
-            ledger.leave_out_sheet(grid)
+            column_use.leave_out_sheet(grid)
         elif measured and _MODEL_OUTPUT.search(grid.sheet):
             dataset.notices.append(f"Sheet {grid.sheet!r} is named like a model's output, and is not stored.")
-            ledger.leave_out_sheet(grid)
+            column_use.leave_out_sheet(grid)
         else:
-            parts += _read_sheet(tables, stem, options, dataset, ledger)
-            ledger.leave_out_stray_rows(grid, tables)
+            parts += _read_sheet(tables, stem, options, dataset, column_use)
+            column_use.leave_out_stray_rows(grid, tables)
     by_sheet = {grid.sheet: grid for grid, _ in found}
     dataset.raw = lambda sheet, row: by_sheet[sheet].raw(row)
     join_conductivity_sheets(parts, stem)
-    return _finish(_without_lists_of_places(parts, ledger), options, dataset, ledger)
+    return _finish(_without_lists_of_places(parts, column_use), options, dataset, column_use)
 
 
 def _cells(values: pd.Series, header: Header) -> np.ndarray:
@@ -237,5 +237,5 @@ def read_data_frame(frame: pd.DataFrame, options: Options) -> Dataset:
     table = Table("", headers, columns, rows, faults, delimiter=",")
     dataset = Dataset(raw=lambda _, row: ", ".join(text_of(cells[row - 1]) for cells in columns))
     name_by_number(table, options)
-    ledger = Ledger()
-    return _finish(_records(table, "sample", options, dataset, ledger), options, dataset, ledger)
+    column_use = ColumnUse()
+    return _finish(_records(table, "sample", options, dataset, column_use), options, dataset, column_use)

@@ -7,8 +7,8 @@ import numpy as np
 
 from claybase.pipeline.readers.cells.grid import abridged, text_of
 from claybase.pipeline.readers.cells.numbers import rough_column
-from claybase.pipeline.readers.columns.ledger import Ledger
 from claybase.pipeline.readers.columns.suggestions import suggest
+from claybase.pipeline.readers.columns.unused import ColumnUse
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.questions import OpenQuestions, Question
 from claybase.pipeline.readers.vocabulary.extras import as_extra
@@ -49,15 +49,15 @@ def suggestions(tables: list[Table]) -> list[Question]:
     return list(dict.fromkeys(on_sheet(question, sheet) for question, sheet in found if question))
 
 
-def nothing_follows(ledger: Ledger, dataset: Dataset) -> ClaybaseError:
+def nothing_follows(column_use: ColumnUse, dataset: Dataset) -> ClaybaseError:
     """For a file whose tables were found, and give no result."""
-    questions = list(dict.fromkeys(ledger.passed_over)) + suggestions(ledger.tables)
+    questions = list(dict.fromkeys(column_use.passed_over)) + suggestions(column_use.tables)
     if questions:
         return OpenQuestions(*questions)
     causes = [notice for notice in dataset.notices if "not read as" in notice or "does not handle" in notice]
     if causes:
         return ClaybaseError(" ".join(causes))
-    headers = [header for table in ledger.tables for header in table.headers if header.text]
+    headers = [header for table in column_use.tables for header in table.headers if header.text]
     unknown = (header.text for header in headers if header.name in (None, IGNORED))
     lines = [*dataset.columns, *(f"{text!r} is not used" for text in dict.fromkeys(unknown))]
     if not headers:

@@ -45,7 +45,7 @@ from claybase.schema.kinds import WATER_CONTENTS
 from claybase.schema.quantities import KPA_PER_CM
 from claybase.schema.units import Array, is_unit_of, to_stored
 
-_TELLING = {
+_WORDS_OF_AXIS = {
     "suction": r"suction|potential|tension|ψ|pf|shrink|drying|wetting|retention",
     "net_stress": r"stress|σ|load|oedom|consolid|compress",
 }
@@ -89,7 +89,7 @@ def _level(text: str) -> _Level | None:
 def _levels_are(table: Table, levels: dict[int, _Level], options: Options) -> str:
     """Over void ratios, pressures in the header may be suctions or loads. The user or a title says which."""
     given = {"suction", "net_stress"} & set(options.units)
-    told = {name for name, pattern in _TELLING.items() if re.search(pattern, table.words_around(), re.IGNORECASE)}
+    told = {name for name, pattern in _WORDS_OF_AXIS.items() if re.search(pattern, table.words_around(), re.IGNORECASE)}
     meant = given or told
     if len(meant) != 1:
         answers = [Answer("--unit", "net_stress", "kPa", "loads")]
@@ -177,7 +177,7 @@ def _ask_for_quantity(table: Table, levels: dict[int, _Level]) -> None:
 def _ask_unless_heads(table: Table, levels: dict[int, _Level], options: Options) -> None:
     """`θ 10 cm, θ 30 cm, θ 60 cm` are more often the depths of sensors than heads of water."""
     headers = " ".join(table.headers[i].text for i in levels)
-    told = re.search(f"{_TELLING['suction']}|head|h[2₂]o", table.words_around(), re.IGNORECASE)
+    told = re.search(f"{_WORDS_OF_AXIS['suction']}|head|h[2₂]o", table.words_around(), re.IGNORECASE)
     if told or "suction" in options.units or options.insist or re.search(r"[-−]\d|\bh\b", headers):
         return
     units = {level.suction.rpartition(" ")[2].lower() for level in levels.values()}

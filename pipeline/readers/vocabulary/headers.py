@@ -62,7 +62,7 @@ IGNORED = "ignore"
 
 @dataclass(frozen=True)
 class Header:
-    """`name` is None for a column that is not ours, and ends in ? while the other columns have yet to settle it.
+    """`name` is None for a column that is not ours, and ends in ? while the other columns have yet to decide it.
 
     `chosen` says that the user named it, and `unit_chosen` that they gave its unit with the name. An `extra` column
     never rejects a row. With a `log_base`, the cells are logarithms. `position` counts the file's columns from 1.

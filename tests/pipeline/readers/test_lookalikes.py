@@ -15,7 +15,7 @@ def unused(dataset):
     return set(dataset.unused.iloc[:, 1])
 
 
-def test_a_factor_in_its_own_bracket_leaves_an_extra_column_out_until_it_is_settled():
+def test_a_factor_in_its_own_bracket_leaves_an_extra_column_out_until_its_unit_is_given():
     text = "Sample,LL,PL,Permeability (x10-7) (cm/s),cv (x10-3) (cm2/s)\nA,60,24,3,0.5\n"
     dataset = read(text)
     assert "saturated_conductivity" not in properties(dataset)["A"]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from claybase.pipeline.readers.assembly.dataset import assemble
 from claybase.pipeline.readers.cells.grid import Grid
-from claybase.pipeline.readers.columns.plasticity import settle_plasticity
+from claybase.pipeline.readers.columns.plasticity import resolve_plasticity
 from claybase.pipeline.readers.columns.records import stack
 from claybase.pipeline.readers.formats.ags import grading, ground, properties, reported
 from claybase.pipeline.readers.formats.ags.investigation import Investigation, Record
@@ -92,7 +92,7 @@ def _read_groups(groups: list[Group], unread: Counter[str], options: Options, da
     if records:
         frame = stack([pd.DataFrame(records)])
         if "plasticity_index" in frame:
-            settle_plasticity(frame, dataset.notices)
+            resolve_plasticity(frame, dataset.notices)
         assemble(frame, dataset, average=True, insist=options.insist)
         _drop_untested(dataset, records)
     unused = [(name, name, count) for name, count in unread.items() if count and name not in _DEFINITIONS]

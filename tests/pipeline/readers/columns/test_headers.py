@@ -119,7 +119,7 @@ def test_a_saved_unit_does_not_hide_a_multiplier_or_a_wet_basis(header):
     assert "is scaled by" in refusal(f"{header}\n1,40\n", units={"suction": "kPa", "gravimetric_water_content": "%"})
 
 
-def test_options_settle_the_rest():
+def test_options_resolve_the_rest():
     dataset = read(
         "Topf;Unterdruck;Feuchte (%);θ\nA;100;40;7\n",
         columns={"topf": "sample", "Unterdruck": "suction", "Feuchte": "w", "θ": "ignore"},

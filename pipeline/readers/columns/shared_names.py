@@ -55,7 +55,7 @@ def _note_samples_with_two_names(records: pd.DataFrame, notices: list[str]) -> N
         )
 
 
-def settle_namesakes(records: pd.DataFrame, n_tables: int, notices: list[str]) -> None:
+def resolve_shared_names(records: pd.DataFrame, n_tables: int, notices: list[str]) -> None:
     """Add its place to the name of a sample, where another table has that name for a sample from elsewhere."""
     _name_by_noted_place(records, notices)
     if n_tables > 1 and "location_id" in records:

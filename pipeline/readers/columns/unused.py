@@ -1,4 +1,4 @@
-"""The account of a file: which of its columns and sheets hold data that were not stored."""
+"""Which of a file's columns and sheets hold data that were not stored."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -69,9 +69,13 @@ def _count_cells(rows: list[list[Any]]) -> int:
 
 
 @dataclass
-class Ledger:
-    """`tables` have the final names of their columns. `passed_over` are the questions about extra columns that were
-    left out. `left_out` has the sheet, name and number of values of whatever was not read as a table at all."""
+class ColumnUse:
+    """What became of a file's columns and sheets.
+
+    tables       Those that were read, with the final names of their columns.
+    passed_over  The questions about extra columns that were left out.
+    left_out     The sheet, name and number of values of whatever was not read as a table at all.
+    """
 
     tables: list[Table] = field(default_factory=list)
     passed_over: list[Question] = field(default_factory=list)
