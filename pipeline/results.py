@@ -24,14 +24,14 @@ class Results:
 
 @dataclass
 class RawResults:
-    """The same as plain arrays, with the fits numbered from 0. On one curve, frames cost more than the fit."""
+    """`Results` as plain arrays, with the fits numbered from 0. On one curve, frames cost more than the fit."""
 
     fits: Columns
     parameters: Columns
 
     @classmethod
     def join(cls, parts: Sequence["RawResults"]) -> "RawResults":
-        """Several, renumbered as one."""
+        """Join several results, and number their fits afresh."""
         if not parts:
             no_rows = np.empty(0, dtype=object)
             return cls(dict.fromkeys(FIT_COLUMNS, no_rows), dict.fromkeys(PARAMETER_COLUMNS, no_rows))

@@ -44,7 +44,7 @@ class Fit:
 
     @property
     def complete(self) -> bool:
-        """Whether it has every parameter. A paper may print only some."""
+        """Whether the set has every parameter. A paper may print only some."""
         return all(p.idle or p.name in self.values for p in self.model.parameters)
 
 
@@ -60,11 +60,13 @@ class Reported:
 
 @dataclass
 class Soil:
+    """One sample as the fitter and the derived values take it. `soil["clay"]` is a property, or NaN if unknown."""
+
     id: int
     properties: dict[str, Any]
     curves: list[Curve]
     fits: list[Fit]
-    """Only those with parameters: measured before published, drying before wetting, K(ψ) before K(θ), longer
+    """The fits that have parameters: measured before published, drying before wetting, K(ψ) before K(θ), longer
     curves first."""
     reported: list[Reported] = field(default_factory=list)
     constraints: dict[tuple[str, str], tuple[float, float]] = field(default_factory=dict)

@@ -33,7 +33,7 @@ def quoted(text: str) -> str:
 
 
 def number(value: float | None, digits: int = 3, as_power: bool = False) -> str:
-    """With so many significant digits: 2,450, 0.0312, or 1.2 × 10⁻⁹."""
+    """A number to so many significant digits: 2,450, 0.0312, or 1.2 × 10⁻⁹."""
     if value is None or not isfinite(value):
         return ""
     if value == 0:
@@ -63,7 +63,7 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def capital(text: str) -> str:
-    """Only a plain word is changed: a symbol such as θ or mv keeps its case."""
+    """Give a text a capital if it starts with a plain word. A symbol such as θ or mv keeps its case."""
     return text[0].upper() + text[1:] if re.match(r"[a-z]{3}|(?:an?|no|it|at|of|in|on|by) [a-z]", text) else text
 
 

@@ -142,7 +142,7 @@ def fractions(soil: Soil | Mapping[str, float]) -> tuple[float, float, float] | 
 
 
 def classify(soil: Soil, collapse_index: float = nan, index_flags: Sequence[str] = ()) -> dict[str, Any]:
-    """Those of `INDICES` and `CLASSES` that the sample allows, and `flags`. Empty if it allows none."""
+    """The `INDICES` and `CLASSES` that the sample allows, and `flags`. Empty if it allows none."""
     flags: list[str] = []
     row = _of_plasticity(soil, flags)
     row["collapse_screen"] = _collapse_screen(soil, flags)

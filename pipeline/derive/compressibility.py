@@ -51,7 +51,7 @@ def doubts_of(curve: Curve, low: float, high: float) -> list[str]:
 
 
 def _steepest_fitted_line(curve: Curve, loading: Loading) -> Value | None:
-    """For a test that was logged throughout, such as one at a constant rate of strain."""
+    """Cc of a test that was logged throughout, such as a test at a constant rate of strain."""
     x, y = loading.stress, loading.void_ratio
     ends = np.searchsorted(x, _LOGGED_SPAN * x)
     windows = [slice(start, end + 1) for start, end in enumerate(ends) if end < len(x)]

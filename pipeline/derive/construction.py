@@ -31,12 +31,12 @@ class Construction:
 
     @property
     def air_entry(self) -> Array:
-        """Where the tangent at the inflection meets the level at ψ → 0."""
+        """The suction where the tangent at the inflection meets the level at ψ → 0."""
         return self.inflection * 10 ** ((self.top - self.level) / self.slope)
 
     @property
     def residual(self) -> Array:
-        """Where it meets the tangent at 10⁶ kPa, if that is between the two."""
+        """The suction where the tangents at the inflection and at 10⁶ kPa meet, if it lies between those two."""
         at = np.log10(self.inflection)
         gap = self.dry_level + self.dry_slope * (at - _DRY) - self.level
         meeting = at + gap / (self.slope - self.dry_slope)

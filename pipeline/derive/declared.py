@@ -16,7 +16,7 @@ REVISION = 3
 """Raise it when a change adds or alters derived values: all are then recomputed."""
 
 Function = Callable[[Sequence[Soil]], Iterable[tuple[Soil, list[Value]]]]
-"""It takes many samples at once, and gives each one with its values."""
+"""A function that takes many samples at once, and gives each sample with its values."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Derivation:
 
 
 def for_each(function: Callable[[Soil], list[Value]]) -> Function:
-    """From a function of one sample."""
+    """Make a `Function` of a function that takes one sample."""
     return lambda soils: [(soil, function(soil)) for soil in soils]
 
 
@@ -65,9 +65,14 @@ DERIVATIONS = (
                 "gravimetric_break",
                 "kPa",
                 "Bend in the water content curve",
-                meaning="The same construction on w, which is often mistaken for air entry",
+                meaning="The air-entry construction made on w, which is often mistaken for air entry",
             ),
-            Quantity("air_entry_ratio", "-", "Air-entry value over that bend", meaning="The first over the second"),
+            Quantity(
+                "air_entry_ratio",
+                "-",
+                "Air-entry value over that bend",
+                meaning="`air_entry_value` over `gravimetric_break`",
+            ),
             Quantity(
                 "residual_suction",
                 "kPa",
@@ -91,7 +96,7 @@ DERIVATIONS = (
             _theta("available_water", "Available water", "Field capacity less wilting point"),
         ],
     ),
-    Derivation(for_each(shrinkage_limit), gives=[_as_declared("shrinkage_limit", "The conventional one, 100·e_s/Gs")]),
+    Derivation(for_each(shrinkage_limit), gives=[_as_declared("shrinkage_limit", "Shrinkage limit, 100·e_s/Gs")]),
     Derivation(for_each(cole_values), gives=[_as_declared("cole", "The linear extensibility from oven-dry to 33 kPa")]),
     Derivation(
         for_each(phase_values),
@@ -122,10 +127,16 @@ DERIVATIONS = (
                 meaning="W_M/ρ_w, where the structural line meets the normal one",
             ),
             Quantity(
-                "micro_swelling_capacity", "cm3/g", "Swelling capacity of the micropores", meaning="Their difference"
+                "micro_swelling_capacity",
+                "cm3/g",
+                "Swelling capacity of the micropores",
+                meaning="The greatest micropore volume less the least",
             ),
             Quantity(
-                "swelling_capacity", "cm3/g", "Swelling capacity", meaning="That times the slope of the normal phase"
+                "swelling_capacity",
+                "cm3/g",
+                "Swelling capacity",
+                meaning="`micro_swelling_capacity` times the slope of the normal phase",
             ),
         ],
     ),
@@ -153,15 +164,15 @@ DERIVATIONS = (
             _as_declared("compression_index", "The steepest chord of the first loading"),
             _as_declared("swelling_index", "The chord of the first unloading"),
             replace(_as_declared("mv", "The coefficient of volume compressibility of one increment"), unit="m2/MN"),
-            _as_declared("preconsolidation_stress", "By Pacheco Silva's construction"),
-            _preconsolidation_by("Butterfield", "The same, where two lines of ln(1 + e) against ln σ meet"),
-            _preconsolidation_by("Becker", "The same, where two lines of work against σ meet"),
-            _preconsolidation_by("Casagrande", "The same, by Casagrande's bisector"),
+            _as_declared("preconsolidation_stress", "σ′_p by Pacheco Silva's construction"),
+            _preconsolidation_by("Butterfield", "σ′_p where two lines of ln(1 + e) against ln σ meet"),
+            _preconsolidation_by("Becker", "σ′_p where two lines of work against σ meet"),
+            _preconsolidation_by("Casagrande", "σ′_p by Casagrande's bisector"),
             Quantity(
                 "preconsolidation_stress_spread",
                 "-",
                 "Highest of the four over the lowest",
-                meaning="The highest of those four over the lowest",
+                meaning="The highest σ′_p of the four constructions over the lowest",
             ),
             _fraction(
                 "swell_strain",

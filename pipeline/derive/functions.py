@@ -186,7 +186,7 @@ def functions_of(
 
 
 def in_units(table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
-    """With units in the headers. Storage is per unit of suction, and a band is in the unit of its function."""
+    """The table with units in its headers. Storage is per unit of suction; a band has the unit of its function."""
     choices = [name for name in UNITS if name != "storage" and not name.endswith(("_low", "_high"))]
     for name, unit in units.items():
         if name not in choices:

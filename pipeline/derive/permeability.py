@@ -139,7 +139,7 @@ def _of_retention(state: State, psi: Array, method: str) -> Permeability:
 
 
 def untested_conductivity(soil: Soil, fit: Fit, psi: Array) -> Array:
-    """Where K lies beyond its measurements."""
+    """True at the suctions where K lies beyond its measurements."""
     retention = soil.retention_under(fit)
     assert fit.curve is not None and retention is not None
     x = psi if fit.curve.x_name == "suction" else retention.model(psi, retention.values)

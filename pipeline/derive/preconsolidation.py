@@ -31,7 +31,7 @@ _DISAGREEMENT = 1.5
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user has chosen, in kPa. None leaves it to the rule."""
+    """The stresses that the user chose for the construction, in kPa. Where one is None, the rule chooses."""
 
     virgin_line: Range | None = None
     first_line: Range | None = None
@@ -39,7 +39,7 @@ class Choices:
 
     @classmethod
     def of(cls, soil: Soil) -> "Choices":
-        """Those stored by `claybase fix SAMPLE preconsolidation.NAME`."""
+        """The choices stored by `claybase fix SAMPLE preconsolidation.NAME`."""
         stored = {
             name: (known(low, 0), known(high, inf))
             for (model, name), (low, high) in soil.constraints.items()

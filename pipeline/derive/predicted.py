@@ -18,7 +18,7 @@ SUCTIONS = np.geomspace(0.1, 1e4, 41)
 
 @dataclass
 class PredictedSoil(Soil):
-    """Its retention fits are to `prediction`, which has the columns of the view `predictions`."""
+    """A soil whose retention models are fitted to `prediction`, which has the columns of the view `predictions`."""
 
     prediction: pd.DataFrame = field(default_factory=pd.DataFrame)
 

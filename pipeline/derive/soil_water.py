@@ -85,7 +85,7 @@ def _values(state: State, numbers: Array, half_widths: Array) -> list[Value]:
 
 
 def _proportional(states: Sequence[State]) -> Iterator[list[Value]]:
-    """Where θ is the fitted quantity or a fixed multiple of it, all curves go at once."""
+    """The three values of many soils at once, where θ is the fitted quantity or a fixed multiple of it."""
     first = states[0].retention
     trials, moves = nudged(first.free, stacked([state.retention for state in states]), _NUDGE)
     y = np.stack([first.model(suction, trials) for suction in _SUCTIONS])  # by suction, trial and sample
@@ -135,7 +135,7 @@ def _measured_theta(soil: Soil, curve: Curve, suction: float) -> tuple[float, li
 
 
 def _of_readings(soil: Soil) -> list[Value]:
-    """From a drying curve with too few points for a fit, as a soil survey gives it."""
+    """The three values read off a drying curve with too few points for a fit, as a soil survey gives it."""
     curves = [curve for curve in soil.curves_of("retention") if curve.path == "drying"]
     for curve in sorted(curves, key=lambda curve: curve.y_name != _THETA):
         (wet, wet_flags), (dry, dry_flags) = (_measured_theta(soil, curve, suction) for suction in _SUCTIONS)

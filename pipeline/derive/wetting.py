@@ -284,7 +284,7 @@ def wetting_strain(soil: Soil, stress: float) -> Value:
 
 
 def _collapse_index(soil: Soil, curve: Curve | None) -> Value | None:
-    """Of one curve of strains, or else of the sample. None for a sample that has no test of collapse."""
+    """The collapse index of one curve of strains, or else of the sample. None without a test of collapse."""
     stress = COLLAPSE_INDEX_STRESS
     try:
         strain = _of_strains(soil, curve, stress) if curve else next(_measured(soil, stress), None)

@@ -24,7 +24,7 @@ _WETTEST = 1e-8
 
 
 def suction_at(model: Model, values: Values, y: Array) -> Array:
-    """Where a retention curve has these y, by bisection: 0 from y_s up, and NaN for a y that it never falls to."""
+    """The suctions at which a retention curve has these y: 0 from y_s up, and NaN for a y that it never falls to."""
     low, high = np.full(np.shape(y), np.log(_WETTEST)), np.full(np.shape(y), np.log(OVEN_DRY))
     for _ in range(45):
         middle = (low + high) / 2

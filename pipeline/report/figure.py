@@ -79,7 +79,7 @@ class Figure:
 
     @classmethod
     def of(cls, name: str, title: str, x_name: str, y_name: str) -> "Figure":
-        """With the axes of two quantities."""
+        """An empty figure with the axes of two quantities."""
         x, y = QUANTITIES[x_name], QUANTITIES[y_name]
         return cls(name, title, x.axis, y.axis, log_x=x.log, log_y=y.log)
 

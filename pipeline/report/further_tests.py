@@ -28,7 +28,7 @@ def _tested(sample: SampleResults, *kinds: str) -> bool:
 
 
 def _has_a_retention_curve(sample: SampleResults) -> bool:
-    """One that is fitted, or will be by the next run."""
+    """Whether a retention curve is fitted, or has enough points for the next run to fit it."""
     return bool(sample.soil.fits_of("retention")) or any(len(one.x) >= 6 for one in sample.soil.curves_of("retention"))
 
 

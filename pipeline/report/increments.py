@@ -40,7 +40,7 @@ def _up_to(row: Row) -> str:
 
 
 def _increments(derived: list[Row], mvs: list[Row], cvs_by_method: list[list[Row]]) -> Iterator[_Increment]:
-    """Those of the sample's own points, and then those that are only reported."""
+    """The increments of the sample's own points, and then the increments that are only reported."""
     for i, own in enumerate(derived):
         start, end = own["stress_low"], own["stress_high"]
         spared = 0

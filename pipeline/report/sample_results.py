@@ -1,4 +1,4 @@
-"""All that is known of one sample, as plain rows: what its page and `show` are written from."""
+"""One sample with its stored results, from which its page and `show` are written."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,9 +16,9 @@ Row = dict[str, Any]
 
 @dataclass
 class SampleResults:
-    """Rows are named as in the views, with None for what is missing.
+    """A `Soil` with its rows of the views. A row has the names of its view, and None for what is missing.
 
-    fits             Those of every status, the best first. `parameters` is by their id.
+    fits             The fits of every status, the best first. `parameters` is by the id of the fit.
     predicted_curve  The rows of a predicted retention curve, at suctions close enough to draw it.
     warnings         What needs attention. `suggestions` would improve the answers, with no further test.
     """
@@ -37,7 +37,7 @@ class SampleResults:
 
     @property
     def subject(self) -> str:
-        """What heads a printed figure."""
+        """The sample's name, as it heads a printed figure."""
         name = self.soil.properties["sample"]
         return f"{name} (generated points)" if self.soil["generated"] == 1 else name
 
@@ -45,7 +45,7 @@ class SampleResults:
         return [fit for fit in self.fits if fit["curve_id"] == curve_id]
 
     def parameters_of(self, fit: Fit) -> list[Row]:
-        """In the order of the model's declaration."""
+        """The rows of a fit's parameters, in the order of the model's declaration."""
         order = {name: i for i, name in enumerate(fit.model.names)}
         return sorted(self.parameters[fit.id], key=lambda row: order.get(row["name"], len(order)))
 
@@ -62,7 +62,7 @@ def _grouped(frame: pd.DataFrame, key: str) -> dict[int, list[Row]]:
 
 
 def sample_results(soils: Sequence[Soil], results: Results, **frames: pd.DataFrame) -> list[SampleResults]:
-    """Each of `frames` is named after a field of `SampleResults`, and has a column `sample_id`."""
+    """Give each soil its rows. Each of `frames` is named after a field of `SampleResults`, and has `sample_id`."""
     fits = _grouped(results.fits.sort_values("rank", kind="stable").rename_axis("id").reset_index(), "sample_id")
     parameters = _grouped(results.parameters, "fit_id")
     rows = {name: _grouped(frame, "sample_id") for name, frame in frames.items()}

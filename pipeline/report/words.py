@@ -87,7 +87,7 @@ class Scale:
 
 
 def label(name: str) -> str:
-    """That of a quantity or a derived value, with its symbol."""
+    """The label of a quantity or a derived value, with its symbol."""
     return _DECLARED[name].title if name in _DECLARED else name.replace("_", " ").capitalize()
 
 
