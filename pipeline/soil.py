@@ -48,16 +48,6 @@ class Fit:
         return all(p.idle or p.name in self.values for p in self.model.parameters)
 
 
-@dataclass(frozen=True)
-class Reported:
-    """A result that a laboratory or a paper worked out. `stress` is in kPa, and NaN where none applies."""
-
-    name: str
-    value: float
-    stress: float
-    method: str | None
-
-
 @dataclass
 class Soil:
     """One sample as the fitter and the derived values take it. `soil["clay"]` is a property, or NaN if unknown."""
@@ -68,7 +58,8 @@ class Soil:
     fits: list[Fit]
     """The fits that have parameters: measured before published, drying before wetting, K(ψ) before K(θ), longer
     curves first."""
-    reported: list[Reported] = field(default_factory=list)
+    reported: dict[str, float] = field(default_factory=dict)
+    """The results that a laboratory or a paper worked out. Where several have one name, this is the first."""
     constraints: dict[tuple[str, str], tuple[float, float]] = field(default_factory=dict)
     """The user's bounds, by model and parameter. An open side is NaN."""
 
@@ -257,11 +248,9 @@ def soils(collection: Collection, results: Results | None = None, sample_ids: An
     for sample_id, model, name, low, high in _rows(collection.constraints, "sample_id", "model", "name", "low", "high"):
         if sample_id in samples:
             samples[sample_id].constraints[model, name] = (known(low), known(high))
-    for sample_id, name, value, stress, method in _rows(
-        collection.reported, "sample_id", "name", "value", "stress", "method"
-    ):
+    for sample_id, name, value in _rows(collection.reported, "sample_id", "name", "value"):
         if sample_id in samples:
-            samples[sample_id].reported.append(Reported(name, value, known(stress), method))
+            samples[sample_id].reported.setdefault(name, value)
     if results is not None:
         _add_fits(samples, results)
     return list(samples.values())

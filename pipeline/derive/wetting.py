@@ -206,7 +206,7 @@ def _first(soil: Soil, name: str, derived: list[Value | None]) -> tuple[float, s
     for value in derived:
         if value and value.name == name and value.value > 0:
             return value.value, "derived"
-    return known(*(result.value for result in soil.reported if result.name == name)), "reported"
+    return soil.reported.get(name, nan), "reported"
 
 
 def _of_swelling_pressure(soil: Soil, stress: float) -> Value | None:
