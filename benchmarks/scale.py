@@ -14,9 +14,8 @@ import numpy as np
 import pandas as pd
 from common import Y, command, timed, unsoda
 
+import claybase
 from claybase.db.rows import Run
-from claybase.flows.runtime.direct import execute
-from claybase.flows.steps.request import Request
 from claybase.pipeline.fitting.job import Job
 
 
@@ -45,8 +44,9 @@ def build(file: Path) -> tuple[float, Counter[str], float]:
 
     clock(Job, "run", "fitting")
     clock(Run, "insert", "storing")
-    request = Request(str(file.with_suffix(".sqlite")), "benchmark", ("ingest", "refit"), [str(file)], workers=1)
-    return timed(partial(execute, request))[0], spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    db = claybase.open(file.with_suffix(".sqlite"))
+    seconds = timed(partial(db.ingest, file))[0] + timed(partial(db.refit, workers=1))[0]
+    return seconds, spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def main() -> None:

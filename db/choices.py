@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from claybase.db.combine import mark_pending, update_samples
 from claybase.db.conflicts import contradiction
 from claybase.db.curated import PREFIX
 from claybase.db.files import REFUSED_ON_REREADING, claimed_samples
 from claybase.db.pools import point_origins
 from claybase.db.rows import AMONG, Run, column, listed
-from claybase.db.settle import mark_pending, settle
 from claybase.schema.errors import ClaybaseError
 
 Limits = tuple[float | None, float | None]
@@ -74,12 +74,12 @@ def retract_file(run: Run, name: str, source: str | None, reason: str | None) ->
             raise ClaybaseError(f"{name} cannot come back: {clash}. Retract that file first.")
     else:
         run.end("refusal", f"path = ? AND {REFUSED_ON_REREADING}", path)
-    settle(run, claimed_samples(run.connection, versions))
+    update_samples(run, claimed_samples(run.connection, versions))
 
 
 def retract_sample(run: Run, sample_id: int, reason: str | None) -> None:
     _apply(run, [{"target": "sample", "sample_id": sample_id}], reason, "That sample")
-    settle(run, [sample_id])
+    update_samples(run, [sample_id])
 
 
 def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | None) -> None:
@@ -106,7 +106,7 @@ def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | N
     if not positions:
         targets = [{"target": "curve", "curve_id": part} for part in parts]
     _apply(run, targets, reason, "That point" if positions else f"Curve {curve_id}")
-    settle(run, owners)
+    update_samples(run, owners)
 
 
 def kindred_points(connection: sqlite3.Connection, curve_id: int, positions: list[int]) -> list[tuple[int, int]]:
@@ -161,10 +161,10 @@ def pools_of(connection: sqlite3.Connection, sample_id: int) -> list[tuple[str, 
 def pool_curves(run: Run, sample_id: int, kind: str, path: str, reason: str | None) -> None:
     """From now on the sample's curves of this kind and path are one, with any that come later."""
     run.add("pool", sample_id=sample_id, kind=kind, path=path, reason=reason)
-    settle(run, [sample_id])
+    update_samples(run, [sample_id])
 
 
 def part_curves(run: Run, sample_id: int, kind: str, path: str) -> None:
     """Undo `pool_curves`."""
     run.end("pool", "sample_id = ? AND kind = ? AND path = ?", sample_id, kind, path)
-    settle(run, [sample_id])
+    update_samples(run, [sample_id])

@@ -1,4 +1,4 @@
-"""Store what a file holds, as that file's claims. `settle` then makes them current."""
+"""Store the values and curves that one file gives. `combine` then makes the current samples of all files."""
 
 import sqlite3
 from collections.abc import Collection

@@ -97,17 +97,17 @@ def _pooled(run: Run, parts: list[HeldCurve]) -> HeldCurve:
 def with_pools(run: Run, curves: list[HeldCurve]) -> list[HeldCurve]:
     """The curves, with one in place of those that are pooled. Only the same quantities at one net stress are."""
     chosen = set(run.connection.execute("SELECT sample_id, kind, path FROM pool WHERE ended_run_id IS NULL"))
-    settled = []
+    result = []
     groups = defaultdict(list)
     for curve in curves:
         choice = (curve.sample_id, curve.kind, curve.path)
         if choice in chosen:
             groups[choice, curve.x_name, curve.y_name, curve.net_stress or 0].append(curve)
         else:
-            settled.append(curve)
+            result.append(curve)
     for parts in groups.values():
-        settled.append(_pooled(run, parts) if len(parts) > 1 else parts[0])
-    return settled
+        result.append(_pooled(run, parts) if len(parts) > 1 else parts[0])
+    return result
 
 
 def point_origins(connection: sqlite3.Connection, curve_id: int) -> dict[int, tuple[int, int]]:

@@ -3,17 +3,11 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
-from prefect import flow, get_run_logger
+from prefect import flow
 
-from claybase.flows.correlate import refit_correlations
-from claybase.flows.ingest import read_files, settle_samples, store_curated
-from claybase.flows.refit import fit_curves
-from claybase.flows.run import write_report
-from claybase.flows.runtime.tasks import publish_summary
-from claybase.flows.steps import stages
-from claybase.flows.steps.inbox import due_files, is_up_to_date
+from claybase.flows.runtime.tasks import run_as_tasks
 from claybase.flows.steps.outcome import Outcome
-from claybase.flows.steps.request import Paths, Request, database_path, path_list
+from claybase.flows.steps.request import Paths
 
 
 def _name_of_tick() -> str:
@@ -33,30 +27,6 @@ def inbox(
 ) -> Outcome:
     """Read what is new or changed in the folders `paths`, and bring the results up to date.
 
-    A file is read once it has lain still for `settle` seconds. With nothing to do, nothing is written.
+    A file is read once it has been unchanged for `settle` seconds. With nothing to do, nothing is written.
     """
-    request = Request(
-        db=database_path(db),
-        command="serve",
-        paths=path_list(paths),
-        settle=settle,
-        source=source,
-        mapping=mapping,
-        strict=strict,
-        workers=workers,
-        dask=dask,
-    )
-    files = due_files(request)
-    if not files and is_up_to_date(request):
-        get_run_logger().info("Nothing is new.")
-        return Outcome(request.db, request.command, request.steps)
-
-    with stages.transaction(request) as work:
-        store_curated(work)
-        read_files(work, files)
-        settle_samples(work)
-        fit_curves(work)
-        refit_correlations(work)
-    write_report(work)
-    publish_summary(work.outcome)
-    return work.outcome
+    return run_as_tasks("serve", **locals())

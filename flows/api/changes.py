@@ -3,38 +3,22 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any
 
 import pandas as pd
 
-from claybase.flows.api import library, rereading
+from claybase.flows.api import library
 from claybase.flows.api.frames import as_file
 from claybase.flows.api.running import carry_out
 from claybase.flows.steps import choices
 from claybase.flows.steps.choices import Decision
 from claybase.flows.steps.definitions import definitions_of
 from claybase.flows.steps.outcome import Outcome
-from claybase.flows.steps.request import CORRELATE_STEPS, Request, path_list
+from claybase.flows.steps.request import path_list
 from claybase.schema.errors import ClaybaseError
 
 File = str | os.PathLike[str]
 Files = File | Iterable[File]
-
-
-class Reading(TypedDict, total=False):
-    """The keywords of `run` and `ingest` that say whose the files are and how to read them, as the flags do."""
-
-    source: str | None
-    citation: str | None
-    licence: str | None
-    columns: dict[str, str] | None
-    units: dict[str, str] | None
-    values: dict[str, Any] | None
-    decimal: str | None
-    encoding: str | None
-    mapping: str | Path | None
-    insist: bool
-    strict: bool
 
 
 class Changes:
@@ -49,14 +33,16 @@ class Changes:
             raise ClaybaseError(f"This is the database as it stood after run {self.as_of}. Open it without as_of.")
         return self.path
 
-    def _take_in(self, request: Request, paths: Files | pd.DataFrame | None, name: str | None) -> Outcome:
+    def _carry_out(self, command: str, **keywords: Any) -> Outcome:
+        return carry_out(command, prefect=False, db=self._present(), **keywords)
+
+    def _store(self, command: str, paths: Files | pd.DataFrame | None, name: str | None, **keywords: Any) -> Outcome:
         if isinstance(paths, pd.DataFrame):
-            request.files = [as_file(paths, name)]
-        elif name is not None:
-            raise ClaybaseError("`name` goes with a data frame. To name the dataset of files, give `source`.")
+            outcome = self._carry_out(command, files=[as_file(paths, name)], **keywords)
+        elif name is None:
+            outcome = self._carry_out(command, paths=paths, **keywords)
         else:
-            request.paths = path_list(paths)
-        outcome = carry_out(request, prefect=False)
+            raise ClaybaseError("`name` goes with a data frame. To name the dataset of files, give `source`.")
         if outcome.refused and not any(file.source and not file.error for file in outcome.files):
             raise ClaybaseError("\n".join(f"{file.name}: {file.error}" for file in outcome.refused))
         return outcome
@@ -68,11 +54,10 @@ class Changes:
         name: str | None = None,
         workers: int | None = None,
         wait: bool = True,
-        **options: Unpack[Reading],
+        **options: Any,
     ) -> Outcome:
         """The main job: ingest, fit, derive, correlate, and write the report beside the database. See `ingest`."""
-        request = Request(db=str(self._present()), command="run", workers=workers, wait=wait, **options)
-        return self._take_in(request, paths, name)
+        return self._store("run", paths, name, workers=workers, wait=wait, **options)
 
     def ingest(
         self,
@@ -81,22 +66,19 @@ class Changes:
         name: str | None = None,
         dry_run: bool = False,
         wait: bool = True,
-        **options: Unpack[Reading],
+        **options: Any,
     ) -> Outcome:
         """Store the samples and curves of files, folders, or a data frame with units in its headers.
 
-        A file that cannot be read costs no other, and is among the outcome's `refused`. If none can be read, that is
-        a `ClaybaseError`. A data frame is stored as a file called `name`, which a later frame of that name corrects.
+        The `options` are the flags of `claybase ingest`, such as `source="site-a"` and `units={"suction": "cm"}`.
+        A file that cannot be read is among the outcome's `refused`. If none can be read, that is a `ClaybaseError`.
+        A data frame is stored as a file called `name`, which a later frame of that name corrects.
         """
-        request = Request(
-            db=str(self._present()), command="ingest", steps=("ingest",), dry_run=dry_run, wait=wait, **options
-        )
-        return self._take_in(request, paths, name)
+        return self._store("ingest", paths, name, dry_run=dry_run, wait=wait, **options)
 
     def refit(self, *, workers: int | None = None, wait: bool = True) -> Outcome:
         """Fit what has changed, and derive the values that follow."""
-        request = Request(db=str(self._present()), command="refit", steps=("refit",), workers=workers, wait=wait)
-        return carry_out(request, prefect=False)
+        return self._carry_out("refit", workers=workers, wait=wait)
 
     def correlate(
         self,
@@ -116,15 +98,9 @@ class Changes:
         `name` makes a regional set of the samples that `sources`, `strata`, `locations` and `depth` select.
         """
         files = [Path(path) for path in path_list(paths)]
-        request = Request(
-            db=str(self._present()),
-            command="correlate",
-            steps=CORRELATE_STEPS,
-            definitions=definitions_of(files, sources, name, strata, locations, depth),
-            dropped=[drop] if isinstance(drop, str) else drop or [],
-            wait=wait,
-        )
-        return carry_out(request, prefect=False)
+        definitions = definitions_of(files, sources, name, strata, locations, depth)
+        dropped = [drop] if isinstance(drop, str) else drop or []
+        return self._carry_out("correlate", definitions=definitions, drop=dropped, wait=wait)
 
     def fetch(self, name: str, *, wait: bool = True) -> Outcome:
         """Download an open dataset of `claybase.datasets()`, or "all", and ingest it."""
@@ -132,7 +108,7 @@ class Changes:
 
     def reread(self, files: str | Iterable[str] | None = None, *, dry_run: bool = False, **options: Any) -> Outcome:
         """Read these stored files again, or all, with today's readers, and refit. History and choices stay."""
-        return rereading.reread(self._present(), files, dry_run=dry_run, **options)
+        return self._carry_out("reread", paths=files, dry_run=dry_run, **options)
 
     def retract(
         self,

@@ -5,21 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from claybase.flows.queries.fit_file import fit_dataset, open_file
-from claybase.flows.steps.ingest import reading_options, unused_names
-from claybase.flows.steps.request import Request
+from claybase.flows.steps.reading import read, reading_options, unused_names
 from claybase.pipeline import FitResult
 from claybase.pipeline.fitting.in_memory import as_views
-from claybase.pipeline.readers import read_bytes
 from claybase.schema.errors import ClaybaseError
 
 
 def fit_file(path: Path, models: Sequence[str] | None, options: dict[str, Any]) -> FitResult:
-    given = reading_options(Request(db="", command="fit", **options))
+    given = reading_options(**options)
     try:
         data, chosen = open_file(path, given)
     except OSError as error:
         raise ClaybaseError(f"Cannot open {path}: {error.strerror}.") from None
-    dataset = read_bytes(data, path.name, chosen)
+    dataset = read(data, path.name, chosen)
     fitted = fit_dataset(dataset, models)
     fits, parameters = as_views(fitted.results, fitted.collection)
     notices = list(dataset.notices)

@@ -37,5 +37,5 @@ def as_file(table: pd.DataFrame, name: str | None) -> Found:
         table = table.reset_index(levels)
     data = table.to_csv(index=False, lineterminator="\n").encode(errors="backslashreplace")
     name = name or f"table-{sha256(data).hexdigest()[:8]}"
-    options = Options(encoding="utf-8", decimal=_decimal_mark(table)).to_toml()
+    options = Options(encoding="utf-8", decimal=_decimal_mark(table))
     return Found(Path(f"frame:{name}"), name, options=options, data=data)

@@ -5,7 +5,6 @@ import pandas as pd
 from claybase.flows.api.running import carry_out
 from claybase.flows.steps.fetch import chosen_datasets, download, open_datasets
 from claybase.flows.steps.outcome import Outcome
-from claybase.flows.steps.request import Request
 from claybase.schema.errors import ClaybaseError
 
 
@@ -23,8 +22,7 @@ def fetch(db: str, name: str, prefect: bool | None = None, wait: bool = True) ->
     downloads = download(datasets)
     if not downloads.found:
         raise ClaybaseError(str(downloads.failed[0].error))
-    request = Request(db=db, command="fetch", steps=("ingest",), files=downloads.found, wait=wait)
-    outcome = carry_out(request, prefect)
+    outcome = carry_out("fetch", prefect, db, files=downloads.found, wait=wait)
     outcome.files += downloads.failed
     for dataset in datasets:
         if any(file.source == dataset.source for file in downloads.found):

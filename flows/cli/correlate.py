@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from claybase.flows.api.running import carry_out
 from claybase.flows.cli.options import DB, Db, Format, Prefect, Style, Wait
-from claybase.flows.cli.run import carry_out
-from claybase.flows.steps.request import CORRELATE_STEPS, Request
+from claybase.flows.cli.run import tell_and_exit
 
 
 def correlate(
@@ -37,12 +37,5 @@ def correlate(
     """
     from claybase.flows.steps.definitions import definitions_of
 
-    request = Request(
-        db=str(db),
-        command="correlate",
-        steps=CORRELATE_STEPS,
-        definitions=definitions_of(files or [], sources, name, strata, locations, depth),
-        dropped=drop or [],
-        wait=wait,
-    )
-    carry_out(request, prefect, style)
+    definitions = definitions_of(files or [], sources, name, strata, locations, depth)
+    tell_and_exit(carry_out("correlate", prefect, db, definitions=definitions, drop=drop or [], wait=wait), style)

@@ -26,16 +26,16 @@ def fit(
     """
     from claybase.flows.cli.plot import save_samples
     from claybase.flows.cli.show import print_sample
-    from claybase.flows.queries.fit_file import fit_dataset, open_file, read_or_ask
+    from claybase.flows.queries.fit_file import fit_dataset, open_file
     from claybase.flows.queries.sample import fitted_sample_results
-    from claybase.flows.steps.ingest import unused_names
+    from claybase.flows.steps.reading import read_asking, unused_names
     from claybase.pipeline.models import select
 
     select(names or None)  # a misspelt model is refused before the file is read
     options = reading.options()
     try:
         data, options = open_file(file, options)
-        dataset = read_or_ask(data, file, options)
+        dataset, _ = read_asking(data, file.name, options, file)
     except ClaybaseError as error:
         raise ClaybaseError(f"{file}: {error}") from None
     for line in (*dataset.columns, *dataset.notices):

@@ -4,7 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -42,25 +42,7 @@ OfSource = Annotated[
 Source = Annotated[str | None, Option(metavar="NAME", help="The dataset or project that the files belong to.")]
 Citation = Annotated[str | None, Option(metavar="TEXT", help="How to cite the source.")]
 Licence = Annotated[str | None, Option("--licence", "--license", metavar="TEXT", help="The source's licence.")]
-Columns = Annotated[
-    list[str] | None,
-    Option(
-        "--column",
-        metavar="THEIRS=ours",
-        help="Name a column by its header or its number, or drop it with THEIRS=ignore.",
-    ),
-]
-Units = Annotated[
-    list[str] | None, Option("--unit", metavar="NAME=UNIT", help="The unit of a column that states none.")
-]
-Values = Annotated[
-    list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="A value for every row, such as specific_gravity=2.7."),
-]
-Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where the file leaves it open.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, where the guess is wrong.")]
 Mapping = Annotated[Path | None, Option(metavar="FILE", help="Reading options saved with --save-mapping.")]
-Insist = Annotated[bool, Option("--insist", help="Read a table even if it does not look like a soil test.")]
 Strict = Annotated[bool, Option("--strict", help="Store nothing of a file that has a rejected row.")]
 
 Prefect = Annotated[
@@ -138,37 +120,45 @@ def _log_range(text: str) -> list[float]:
 class Reading:
     """The flags of every command that reads files, as the user typed them."""
 
-    columns: Columns = None
-    units: Units = None
-    values: Values = None
-    decimal: Decimal = None
-    encoding: Encoding = None
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            "--column",
+            metavar="THEIRS=ours",
+            help="Name a column by its header or its number, or drop it with THEIRS=ignore.",
+        ),
+    ] = None
+    units: Annotated[
+        list[str] | None, Option("--unit", metavar="NAME=UNIT", help="The unit of a column that states none.")
+    ] = None
+    values: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="A value for every row, such as specific_gravity=2.7."),
+    ] = None
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where the file leaves it open.")] = (
+        None
+    )
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, where the guess is wrong.")] = None
     mapping: Mapping = None
-    insist: Insist = False
+    insist: Annotated[bool, Option("--insist", help="Read a table even if it does not look like a soil test.")] = False
 
     def options(self) -> "Options":
         """What the readers take: the flags, and from the mapping whatever they leave open."""
-        from claybase.pipeline.readers import Options, check_options
+        from claybase.flows.steps.reading import reading_options
 
-        options = Options(
-            columns=pairs(self.columns, "--column"),
-            units=pairs(self.units, "--unit"),
-            values=pairs(self.values, "--set"),
-            decimal=self.decimal,
-            encoding=self.encoding,
-            insist=self.insist,
-        )
-        if self.mapping:
-            options = options.over(Options.from_toml(self.mapping.read_bytes(), str(self.mapping)))
-        check_options(options)
-        return options
+        keywords = asdict(self)
+        for name, flag in _FLAGS_WITH_PAIRS.items():
+            keywords[name] = pairs(keywords[name], flag)
+        return reading_options(**keywords)
 
-    def to_toml(self) -> str:
+    def keywords(self) -> dict[str, Any]:
+        """The options as parameters of a flow."""
         if self == NO_READING_FLAGS:
-            return ""  # and the readers need not be imported
-        return self.options().to_toml()
+            return {}  # so that the readers are not imported until Prefect's server is starting
+        return asdict(self.options())
 
 
+_FLAGS_WITH_PAIRS = {"columns": "--column", "units": "--unit", "values": "--set"}
 NO_READING_FLAGS = Reading()
 
 

@@ -1,10 +1,10 @@
 """The command `reread`."""
 
-from dataclasses import asdict
 from typing import Annotated
 
 from typer import Argument, Option
 
+from claybase.flows.api.running import carry_out
 from claybase.flows.cli.options import DB, NO_READING_FLAGS, Db, Reading, Wait, Workers, reads_files
 from claybase.flows.cli.run import tell_and_exit
 
@@ -28,8 +28,5 @@ def reread(
 
     Example: claybase reread
     """
-    from claybase.flows.api import rereading
-
-    options = asdict(reading.options())
-    outcome = rereading.reread(db, files, source=source, dry_run=dry_run, workers=workers, wait=wait, **options)
-    tell_and_exit(outcome)
+    keywords = {"paths": files, "source": source, "dry_run": dry_run, "workers": workers, "wait": wait}
+    tell_and_exit(carry_out("reread", prefect=False, db=db, **keywords, **reading.keywords()))

@@ -1,12 +1,11 @@
 """The commands `run`, `ingest` and `refit`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from claybase.flows.api import running
+from claybase.flows.api.running import carry_out
 from claybase.flows.cli.options import (
     DB,
     NO_READING_FLAGS,
@@ -24,7 +23,6 @@ from claybase.flows.cli.options import (
 )
 from claybase.flows.cli.terminal import notify
 from claybase.flows.steps.outcome import Outcome
-from claybase.flows.steps.request import Request
 from claybase.schema.errors import ClaybaseError
 
 
@@ -35,10 +33,6 @@ def tell_and_exit(outcome: Outcome, style: str = "table") -> None:
     tell(outcome, style)
     if outcome.refused:
         raise Exit(1)
-
-
-def carry_out(request: Request, prefect: bool | None, style: str = "table") -> None:
-    tell_and_exit(running.carry_out(request, prefect), style)
 
 
 def _save_mapping(path: Path, given: str, outcome: Outcome) -> None:
@@ -70,11 +64,10 @@ def run(
 
     Example: claybase run lab-results/ --source site-a
     """
-    # With no flag, the readers are not imported until Prefect's server is starting.
-    options = {} if reading == NO_READING_FLAGS else asdict(reading.options())
-    request = Request(
-        db=str(db),
-        command="run",
+    outcome = carry_out(
+        "run",
+        prefect is not False,
+        db,
         paths=paths or [],
         source=source,
         citation=citation,
@@ -83,9 +76,9 @@ def run(
         workers=workers,
         dask=dask,
         wait=wait,
-        **options,
+        **reading.keywords(),
     )
-    carry_out(request, prefect is not False)
+    tell_and_exit(outcome)
 
 
 @reads_files
@@ -106,11 +99,12 @@ def ingest(
 
     Example: claybase ingest swcc.xlsx --unit suction=cm --column "Feuchte=volumetric_water_content" --dry-run
     """
-    options = reading.options()
-    request = Request(
-        db=str(db),
-        command="ingest",
-        steps=("ingest",),
+    if save_mapping and (save_mapping.suffix != ".toml" or not save_mapping.parent.is_dir()):
+        raise ClaybaseError("--save-mapping takes a file name that ends in .toml, in a folder that exists.")
+    outcome = carry_out(
+        "ingest",
+        prefect,
+        db,
         paths=paths,
         source=source,
         citation=citation,
@@ -118,14 +112,11 @@ def ingest(
         strict=strict,
         dry_run=dry_run,
         wait=wait,
-        **asdict(options),
+        **reading.keywords(),
     )
-    if save_mapping and (save_mapping.suffix != ".toml" or not save_mapping.parent.is_dir()):
-        raise ClaybaseError("--save-mapping takes a file name that ends in .toml, in a folder that exists.")
-    outcome = running.carry_out(request, prefect)
     try:
         if save_mapping:
-            _save_mapping(save_mapping, options.to_toml(), outcome)
+            _save_mapping(save_mapping, reading.options().to_toml(), outcome)
     except OSError as error:
         notify(f"The mapping was not saved: {error}")
     tell_and_exit(outcome)
@@ -133,4 +124,4 @@ def ingest(
 
 def refit(db: Db = DB, prefect: Prefect = None, workers: Workers = None, dask: Dask = None, wait: Wait = True) -> None:
     """Fit what has changed, and derive the values that follow."""
-    carry_out(Request(db=str(db), command="refit", steps=("refit",), workers=workers, dask=dask, wait=wait), prefect)
+    tell_and_exit(carry_out("refit", prefect, db, workers=workers, dask=dask, wait=wait))

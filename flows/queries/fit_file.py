@@ -6,12 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from claybase.flows.steps import progress
 from claybase.flows.steps.files import find_files
-from claybase.flows.steps.ingest import load
+from claybase.flows.steps.reading import load
 from claybase.pipeline.fitting.in_memory import as_views, fit_collection
 from claybase.pipeline.models import select
-from claybase.pipeline.readers import OpenQuestions, Options, read_bytes
+from claybase.pipeline.readers import Options
 from claybase.pipeline.results import Results
 from claybase.pipeline.soil import Soil, soils
 from claybase.schema.dataset import Collection, Dataset
@@ -39,18 +38,7 @@ def open_file(file: Path, options: Options) -> tuple[bytes, Options]:
     if file.is_dir():
         raise ClaybaseError("This is a folder. `fit` takes one file, and `run` takes folders.")
     (found,) = find_files([str(file)], db=Path())
-    return load(found, options.to_toml())
-
-
-def read_or_ask(data: bytes, file: Path, options: Options) -> Dataset:
-    """Read a file, and ask its open questions if there is a user to ask."""
-    try:
-        return read_bytes(data, file.name, options)
-    except OpenQuestions:
-        settled = progress.ask(file.name, data, options, file)
-        if settled is None:
-            raise
-    return read_bytes(data, file.name, settled)
+    return load(found, options)
 
 
 def fit_dataset(dataset: Dataset, models: Sequence[str] | None = None) -> FittedFile:

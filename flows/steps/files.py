@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from claybase.schema.errors import ClaybaseError
 
 if TYPE_CHECKING:
+    from claybase.pipeline.readers import Options
     from claybase.schema.dataset import Source
 
 MAPPING = "claybase.toml"
@@ -33,8 +34,8 @@ _DOCUMENT = re.compile(
 class Found:
     """A file to read. `name` is what the views show, and a `document` is noted but not read.
 
-    Its source is `source`, or where that has no name the one that the file states, or else `subfolder`. `options` is
-    TOML, and lies between the request's and the folder's `mapping`. With `data`, `path` only identifies the file.
+    Its source is `source`, or where that has no name the one that the file states, or else `subfolder`. Its `options`
+    rank between the request's and the folder's `mapping`. With `data`, `path` only identifies the file.
     """
 
     path: Path
@@ -43,7 +44,7 @@ class Found:
     mapping: Path | None = None
     document: bool = False
     source: "Source | None" = None
-    options: str = ""
+    options: "Options | None" = None
     data: bytes | None = field(default=None, repr=False)
 
     @property
@@ -59,7 +60,7 @@ class Found:
         stats = [path.stat() for path in self._with_mapping()]
         return " ".join(f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}" for stat in stats)
 
-    def is_quiet(self, seconds: float) -> bool:
+    def is_unchanged_for(self, seconds: float) -> bool:
         """A copy may keep the original's modification time, but not its change time."""
         stat = self.path.stat()
         now = time.time()

@@ -10,11 +10,11 @@ from claybase.flows.steps.files import REPORT, UNREADABLE, Found, check_inbox, f
 from claybase.flows.steps.request import Request
 
 
-def _is_due(file: Found, last_stamp: str | None, settle: float) -> bool:
+def _is_due(file: Found, last_stamp: str | None, seconds: float) -> bool:
     if last_stamp == UNREADABLE and not file.can_be_read():
         return False
     try:
-        return file.stamp() != last_stamp and file.is_quiet(settle)
+        return file.stamp() != last_stamp and file.is_unchanged_for(seconds)
     except FileNotFoundError:  # it was moved while we looked
         return False
     except OSError:  # reading it will report the fault
@@ -31,7 +31,7 @@ def due_files(request: Request) -> list[Found]:
         with reading(db, warn=False) as connection:
             stamps = stored.stamps(connection)
     files = find_files(request.paths, db)
-    return [file for file in files if _is_due(file, stamps.get(file.key), request.settle or 0)]
+    return [file for file in files if _is_due(file, stamps.get(file.key), request.settle)]
 
 
 def is_up_to_date(request: Request) -> bool:

@@ -14,10 +14,9 @@ from claybase.db.ingest import Arrival, Stored, store
 from claybase.db.rows import Run
 from claybase.flows.steps.files import UNREADABLE, Found, is_ours
 from claybase.flows.steps.outcome import FileReport
-from claybase.flows.steps.progress import ask
+from claybase.flows.steps.reading import load, read, read_asking, unused_names
 from claybase.flows.steps.request import Request
-from claybase.pipeline.readers import OpenQuestions, Options, check_options, read_bytes
-from claybase.pipeline.readers.cells.grid import check_bytes
+from claybase.pipeline.readers import OpenQuestions, Options, read_bytes
 from claybase.schema.dataset import Dataset, Source
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import plural
@@ -28,55 +27,6 @@ _DEFAULT_SOURCE = "lab"
 
 class _StillChanging(Exception):
     """A file of an inbox changed while it was read."""
-
-
-def reading_options(request: Request) -> Options:
-    """The request's options, and from its mapping whatever they leave open."""
-    options = Options(
-        columns={str(theirs): ours for theirs, ours in (request.columns or {}).items()},
-        units=dict(request.units or {}),
-        values={name: str(value) for name, value in (request.values or {}).items()},
-        decimal=request.decimal,
-        encoding=request.encoding,
-        insist=request.insist,
-    )
-    if request.mapping:
-        try:
-            saved = Path(request.mapping).read_bytes()
-        except OSError as error:
-            raise ClaybaseError(f"Cannot read the mapping {request.mapping}: {error.strerror}.") from None
-        options = options.over(Options.from_toml(saved, str(request.mapping)))
-    check_options(options)
-    return options
-
-
-def load(found: Found, options: str) -> tuple[bytes, Options]:
-    """A file's bytes, and the given options over its own and its folder's. A fault that may pass is an OSError."""
-    chosen = Options.from_toml(options.encode(), "The options")
-    chosen = chosen.over(Options.from_toml(found.options.encode(), "The file's options"))
-    if found.data is not None:
-        return found.data, chosen
-    try:
-        if found.path.exists() and not (found.path.is_file() or found.path.is_dir()):
-            raise ClaybaseError("This is not a regular file. Save it as one.")
-        check_bytes(found.path.stat().st_size)
-        if found.mapping:
-            chosen = chosen.over(Options.from_toml(found.mapping.read_bytes(), str(found.mapping)))
-        return found.path.read_bytes(), chosen
-    except (FileNotFoundError, NotADirectoryError):
-        raise ClaybaseError(f"There is no such file or folder: {found.key}") from None
-
-
-def _read(data: bytes, name: str, options: Options) -> Dataset:
-    """A fault of ours or of a library is no reason to lose the other files."""
-    try:
-        return read_bytes(data, name, options)
-    except (ClaybaseError, MemoryError, ImportError):  # a broken installation is not the file's fault
-        raise
-    except Exception as error:
-        raise ClaybaseError(
-            f"claybase failed to read this file ({type(error).__name__}: {error}). Please report that."
-        ) from error
 
 
 def _source(found: Found, request: Request, dataset: Dataset, earlier: str | None) -> Source:
@@ -92,17 +42,6 @@ def _source(found: Found, request: Request, dataset: Dataset, earlier: str | Non
         citation=request.citation or given.citation or own.citation,
         licence=request.licence or given.licence or own.licence,
     )
-
-
-def read_asking(data: bytes, name: str, options: Options, path: Path) -> tuple[Dataset, Options]:
-    """The file as read, and the options that took. Open questions are put to the user, if one is at a terminal."""
-    try:
-        return _read(data, name, options), options
-    except OpenQuestions:
-        settled = ask(name, data, options, path)
-        if settled is None:
-            raise
-    return _read(data, name, settled), settled
 
 
 def _summary(arrival: Arrival, stored: Stored) -> str:
@@ -143,19 +82,6 @@ def _rejects(dataset: Dataset) -> list[str]:
     return lines
 
 
-def unused_names(dataset: Dataset) -> list[str]:
-    """Each column, sheet or AGS group that holds data and was not stored."""
-    names = []
-    for sheet, name in zip(dataset.unused["sheet"], dataset.unused["name"], strict=True):
-        if not name or name == sheet:
-            names.append(sheet)
-        elif not sheet or name.startswith(f"{sheet}_"):  # an AGS heading names its group
-            names.append(name)
-        else:
-            names.append(f"{name} (in {sheet})")
-    return list(dict.fromkeys(names))
-
-
 def file_report(arrival: Arrival, stored: Stored) -> FileReport:
     dataset = stored.dataset
     unused = unused_names(dataset)
@@ -178,16 +104,16 @@ def _take_in(run: Run, found: Found, request: Request, stamp: str | None) -> Fil
     """While a file's bytes are the same, it keeps the options that it was last read with, unless others are given."""
     if is_ours(found.path, run.path):
         raise ClaybaseError("This is claybase's own database or report.")
-    data, given = load(found, reading_options(request).to_toml())
+    data, given = load(found, request.options)
     digest = sha256(data).hexdigest()
     moved_from = follow_move(run, found.key, digest) if found.data is None else None
     last_source, last_digest, last_options = last_reading(run.connection, found.key) or (None, None, "")
     if given == Options() and last_digest == digest:
         given = Options.from_toml(last_options.encode(), "The stored options")
-    if request.settle is None and found.data is None:
+    if not request.is_inbox and found.data is None:
         dataset, options = read_asking(data, found.name, given, found.path)
     else:  # an inbox runs unattended
-        dataset, options = _read(data, found.name, given), given
+        dataset, options = read(data, found.name, given), given
     if stamp and stamp != found.stamp():
         raise _StillChanging
 
@@ -200,9 +126,9 @@ def _take_in(run: Run, found: Found, request: Request, stamp: str | None) -> Fil
 
 
 def ingest_file(run: Run, found: Found, request: Request) -> FileReport:
-    """A bad file gives a report with an error. The caller settles the report's samples."""
+    """A bad file gives a report with an error. The caller updates the report's samples."""
     stamp = None
-    if request.settle is not None:
+    if request.is_inbox:
         with suppress(FileNotFoundError):
             stamp = found.stamp()
     try:
@@ -226,7 +152,7 @@ def unreadable(run: Run, found: Found, request: Request, error: OSError) -> File
     message = f"It cannot be opened: {error.strerror or error}."
     if isinstance(error, PermissionError):
         message += " If it is open in Excel or another program, close it."
-    if request.settle is not None:
+    if request.is_inbox:
         message += " It is tried again at each tick."
         inbox.mark_seen(run, found.key, UNREADABLE)
     refuse(run, found.key, found.name, message)
@@ -264,7 +190,7 @@ def ingest_unblocked(run: Run) -> list[FileReport]:
 
 
 def ingest_curated(run: Run) -> list[int]:
-    """Returns the samples to settle."""
+    """Store the curated files that are new or changed. Returns the samples to update."""
     sample_ids = []
     for source, path, data in curated_files():
         _, last_digest, _ = last_reading(run.connection, path) or (None, None, None)

@@ -37,14 +37,14 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def keeping_unheard() -> Iterator[list[str]]:
-    """Yields a list that gathers the notices given within, if nobody listens to them."""
-    unheard: list[str] = []
+def collecting_notices() -> Iterator[list[str]]:
+    """Yields a list that collects the notices given within. It stays empty where a listener prints them."""
+    notices: list[str] = []
     if _listeners:
-        yield unheard
+        yield notices
     else:
-        with listening(Listener(notify=unheard.append, progress=lambda description, total: nullcontext(_ignore))):
-            yield unheard
+        with listening(Listener(notify=notices.append, progress=lambda description, total: nullcontext(_ignore))):
+            yield notices
 
 
 def _ignore(amount: float) -> None:

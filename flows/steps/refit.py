@@ -11,7 +11,7 @@ from claybase.db import results as stored
 from claybase.db.rows import Run
 from claybase.db.samples import load_collection, load_fits
 from claybase.flows.steps.derive import derive
-from claybase.flows.steps.progress import progress
+from claybase.flows.steps.progress import Advance, progress
 from claybase.pipeline.derive.declared import REVISION as DERIVED_REVISION
 from claybase.pipeline.fitting import solver
 from claybase.pipeline.fitting.dependent import dependent_jobs, dependent_samples
@@ -24,9 +24,6 @@ from claybase.schema.dataset import Collection
 
 Fitter = Callable[[list[Job]], Iterable[Results]]
 """Runs jobs, and gives their results in the same order."""
-
-Advance = Callable[[float], None]
-"""Is told each share of a slice's work that is done."""
 
 _SLICE_POINTS = 80_000
 """Points held in memory at a time."""

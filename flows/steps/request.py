@@ -1,16 +1,15 @@
-"""What a run is asked to do. Commands, flows and the Python interface each build one from their arguments."""
+"""What a run is asked to do. Commands, flows and the Python interface all give it as the same keywords."""
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from claybase.flows.steps.files import Found
+from claybase.flows.steps.reading import reading_options
+from claybase.pipeline.readers import Options
 from claybase.schema.errors import ClaybaseError
-
-ALL_STEPS = ("curated", "ingest", "refit", "correlate", "report")
-CORRELATE_STEPS = ("curated", "refit", "correlate")
 
 Paths = list[str | Path] | str | Path
 
@@ -21,7 +20,7 @@ def database_path(db: str | os.PathLike[str] | None) -> str:
 
 
 def path_list(paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str] | None) -> list[str]:
-    """From one path, several or none."""
+    """A list of paths, from one path, several or none."""
     if paths is None:
         return []
     if isinstance(paths, str | os.PathLike):
@@ -31,34 +30,26 @@ def path_list(paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str] |
 
 @dataclass
 class Request:
-    """The fields have the names and meanings of the commands' flags."""
+    """The `command` decides which stages are run. The other fields have the names and meanings of its flags."""
 
-    db: str
     command: str
-    steps: tuple[str, ...] = ALL_STEPS
+    db: str
+    paths: list[str]
+    options: Options
 
-    paths: list[str] = field(default_factory=list)
     source: str | None = None
     citation: str | None = None
     licence: str | None = None
     files: list[Found] = field(default_factory=list)
     """Files to read besides `paths`, which bring their own source, options or bytes."""
-
-    columns: dict[str, str] | None = None
-    units: dict[str, str] | None = None
-    values: dict[str, Any] | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    mapping: str | Path | None = None
-    insist: bool = False
     strict: bool = False
     dry_run: bool = False
-    settle: float | None = None
-    """With this, `paths` are inboxes: a file is read if it has changed, and has then lain still for so many seconds."""
+    settle: float = 0
+    """For an inbox: the seconds for which a file must be unchanged before it is read."""
 
     definitions: list[str] = field(default_factory=list)
     """Correlations to add or replace, each as TOML."""
-    dropped: list[str] = field(default_factory=list)
+    drop: list[str] = field(default_factory=list)
 
     workers: int | None = None
     dask: str | None = None
@@ -69,3 +60,16 @@ class Request:
             raise ClaybaseError("--source needs a name.")
         if self.workers is not None and self.workers < 1:
             raise ClaybaseError(f"--workers takes a number from 1 up, not {self.workers}.")
+
+    @classmethod
+    def of(cls, command: str, db: str | Path | None = None, paths: Any = None, **keywords: Any) -> Self:
+        """The request with these keywords. Those that are none of its fields are reading options."""
+        names = {own.name for own in fields(cls)}
+        given = {name: value for name, value in keywords.items() if name in names}
+        reading = {name: value for name, value in keywords.items() if name not in names}
+        return cls(command, database_path(db), path_list(paths), reading_options(**reading), **given)
+
+    @property
+    def is_inbox(self) -> bool:
+        """Whether `paths` are folders that `serve` watches, with nobody there to answer questions."""
+        return self.command == "serve"

@@ -10,11 +10,11 @@ from claybase.db.files import Version
 from claybase.db.ingest import Arrival, Stored, store
 from claybase.db.rows import Run
 from claybase.db.samples import sample_names
-from claybase.flows.steps.ingest import file_report, reading_options, stored_arrival
+from claybase.flows.steps.ingest import file_report, stored_arrival
 from claybase.flows.steps.outcome import FileReport
 from claybase.flows.steps.progress import progress
 from claybase.flows.steps.request import Request
-from claybase.flows.steps.stages import Work
+from claybase.flows.steps.work import Work
 from claybase.pipeline.readers import Options
 from claybase.schema.errors import ClaybaseError, unknown
 from claybase.schema.words import first_few, quoted
@@ -42,7 +42,7 @@ def _wanted(run: Run, request: Request) -> list[list[Version]]:
 def _store(work: Work, arrival: Arrival, outdated: set[int]) -> Stored:
     """What is left behind goes among the run's own notices, which are never abridged."""
     stored = store(work.run, arrival, outdated=outdated)
-    work.unsettled += stored.sample_ids
+    work.samples_to_update += stored.sample_ids
     work.outcome.notices += [f"{arrival.name}: {loss}" for loss in stored.losses]
     return replace(stored, notices=[notice for notice in stored.notices if notice not in stored.losses])
 
@@ -83,9 +83,9 @@ def _reread(work: Work, versions: list[Version], given: Options, outdated: set[i
 
 
 def reread_files(work: Work) -> None:
-    """The caller settles the samples."""
+    """Read again the stored files that the request names, or all of them."""
     run, request, outcome = work.run, work.request, work.outcome
-    given = reading_options(request)
+    given = request.options
     if given != Options() and not request.paths and request.source is None:
         raise ClaybaseError("Name the files, or the --source, that these reading options are for.")
     wanted = _wanted(run, request)

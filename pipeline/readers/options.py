@@ -2,7 +2,9 @@
 
 import codecs
 import tomllib
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
 
 import tomli_w
 
@@ -11,9 +13,12 @@ from claybase.schema.errors import ClaybaseError
 
 @dataclass(frozen=True)
 class Options:
-    """`columns` maps their header to our name, `units` gives units that the file omits, and `values` gives
-    what is the same on every row. `decimal` and `encoding` settle what the file leaves ambiguous.
-    `insist` reads a table that does not look like a soil test."""
+    """Each field is a keyword in Python, an entry of a mapping file and a flag of the commands that read files.
+
+    `columns` maps their header to our name, `units` gives units that the file omits, and `values` gives what is the
+    same on every row. `decimal` and `encoding` are for a file that leaves them ambiguous. `insist` reads a table that
+    does not look like a soil test.
+    """
 
     columns: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
@@ -32,16 +37,30 @@ class Options:
         except LookupError:
             raise ClaybaseError(f"Unknown encoding {self.encoding!r}. Try cp1252, cp1250 or utf-16.") from None
 
+    @classmethod
+    def names(cls) -> list[str]:
+        return [option.name for option in fields(cls)]
+
+    @classmethod
+    def _tables(cls) -> list[str]:
+        """The options that hold pairs of a name and a value."""
+        return [option.name for option in fields(cls) if option.default_factory is dict]
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "Options":
+        """The options of these keywords, in which None means not given. Numbers in the pairs become text."""
+        given = {name: value for name, value in keywords.items() if value is not None}
+        for table in cls._tables():
+            given[table] = {str(name): str(value) for name, value in given.get(table, {}).items()}
+        return cls(**given)
+
     def over(self, other: "Options") -> "Options":
         """These options, with `other` filling in what they leave open."""
-        return Options(
-            columns=other.columns | self.columns,
-            units=other.units | self.units,
-            values=other.values | self.values,
-            decimal=self.decimal or other.decimal,
-            encoding=self.encoding or other.encoding,
-            insist=self.insist or other.insist,
-        )
+        merged = {}
+        for name in self.names():
+            first, second = getattr(self, name), getattr(other, name)
+            merged[name] = second | first if name in self._tables() else first or second
+        return Options(**merged)
 
     def to_toml(self) -> str:
         return tomli_w.dumps({name: value for name, value in asdict(self).items() if value})
@@ -49,14 +68,7 @@ class Options:
     @classmethod
     def from_toml(cls, data: bytes, name: str) -> "Options":
         try:
-            content = tomllib.loads(data.decode("utf-8-sig"))
-            tables = {
-                key: {str(theirs): str(ours) for theirs, ours in content.pop(key, {}).items()}
-                for key in ("columns", "units", "values")
-            }
-            return cls(**tables, **content)  # type: ignore[arg-type]
+            return cls.of(tomllib.loads(data.decode("utf-8-sig")))
         except (ValueError, TypeError, AttributeError) as error:
-            raise ClaybaseError(
-                f"{name} is not a mapping ({error}). "
-                "It may hold decimal, encoding, insist, [columns], [units] and [values]."
-            ) from None
+            entries = [f"[{option}]" if option in cls._tables() else option for option in cls.names()]
+            raise ClaybaseError(f"{name} is not a mapping ({error}). It may hold {', '.join(entries)}.") from None

@@ -1,4 +1,4 @@
-"""What a file leaves open, and the options that would settle it."""
+"""What a file leaves open, and the options that would answer it."""
 
 import re
 from collections.abc import Callable, Iterable

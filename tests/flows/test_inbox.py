@@ -3,13 +3,12 @@
 import time
 from pathlib import Path
 
-from claybase.flows.runtime.direct import execute
-from claybase.flows.steps.request import Request
+from claybase.flows.api.running import carry_out
 from support import RETENTION, cli, loam, one, write
 
 
 def tick(settle=0.0):
-    return execute(Request("claybase.sqlite", "serve", paths=["inbox"], settle=settle))
+    return carry_out("serve", prefect=False, db="claybase.sqlite", paths=["inbox"], settle=settle)
 
 
 def contents():

@@ -208,12 +208,11 @@ def test_commands_run_as_flows_on_the_server_that_a_profile_names(curated, serve
 from pathlib import Path
 from claybase.flows.api.running import carry_out
 from claybase.flows.steps.files import Found
-from claybase.flows.steps.request import CORRELATE_STEPS, Request
 
 file = Found(Path("kept.csv"), "kept.csv", data=b"sample,liquid_limit [%]\\nSecret,50\\n")
-carry_out(Request("claybase.sqlite", "fetch", ("ingest",), files=[file]), prefect=None)
+carry_out("fetch", prefect=None, db="claybase.sqlite", files=[file])
 north = 'name = "north"\\n[samples]\\nsources = ["mbonimpa"]'
-print(carry_out(Request("claybase.sqlite", "correlate", CORRELATE_STEPS, definitions=[north]), prefect=None).renewed)
+print(carry_out("correlate", prefect=None, db="claybase.sqlite", definitions=[north]).renewed)
 """
     done = subprocess.run([sys.executable, "-c", script], env=profile, capture_output=True, text=True)
     assert "north" in done.stdout, done.stderr
@@ -221,6 +220,35 @@ print(carry_out(Request("claybase.sqlite", "correlate", CORRELATE_STEPS, definit
     flow_runs = served.ask("flow_runs/filter", flow_runs={"name": {"any_": ["fetch", "correlate"]}})
     assert {flow_run["name"] for flow_run in flow_runs} == {"fetch", "correlate"}
     assert "Secret" not in str(flow_runs)
+
+
+def test_flows_do_what_runs_without_prefect_do(served, profile):
+    """Both read with the options given, and `refit` takes in the rows that a retracted file had contradicted."""
+    write("old.csv", "sample,liquid_limit [%]", [("A", 50)])
+    write("new.csv", "Probe,liquid_limit [%]", [("A", 60), ("B", 40)])
+    script = """
+import claybase
+from claybase.flows.ingest import ingest
+from claybase.flows.refit import refit
+
+options = {"columns": {"Probe": "sample"}, "values": {"specific_gravity": 2.7}, "encoding": "cp1252"}
+direct, flows = claybase.open("direct.sqlite"), claybase.open("flows.sqlite")
+for db in (direct, flows):
+    db.ingest("old.csv")
+direct.ingest("new.csv", **options)
+ingest("new.csv", db="flows.sqlite", **options)
+for db in (direct, flows):
+    db.retract(file="old.csv", reason="superseded")
+direct.refit()
+refit(db="flows.sqlite")
+"""
+    done = subprocess.run([sys.executable, "-c", script], env=profile, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    samples = "SELECT sample, liquid_limit, specific_gravity FROM samples ORDER BY sample"
+    for db in ("direct.sqlite", "flows.sqlite"):
+        assert sql(samples, db=db).to_numpy().tolist() == [["A", 60, 2.7], ["B", 40, 2.7]]
+    files = "SELECT file_id, options FROM files"
+    assert sql(files, db="flows.sqlite").equals(sql(files, db="direct.sqlite"))
 
 
 def test_the_manual_s_deployment_runs_with_one_parameter_overridden(served, profile):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from claybase.flows.steps import ingest, stages
+from claybase.flows.steps import reading, stages
 from claybase.pipeline.readers import read_bytes
 from support import RETENTION, ROOT, SUCTIONS, cli, loam, one, sql, write
 
@@ -15,15 +15,15 @@ ROWS = loam("A")
 
 @pytest.fixture(autouse=True)
 def own_data_only(monkeypatch):
-    for stage in ("store_curated", "refit_correlations", "write_report"):
-        monkeypatch.setattr(stages, stage, lambda work: None)
+    kept = [stage for stage in stages.STAGES if stage.name not in ("curated", "correlate", "report")]
+    monkeypatch.setattr(stages, "STAGES", kept)
 
 
 def misread(rows, as_rows, header=RETENTION, as_header=RETENTION):
     """Store a file of `rows` as if it held `as_rows`, and lose the file."""
     seen = write("seen.csv", as_header, as_rows).read_bytes()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ingest, "read_bytes", lambda data, name, options: read_bytes(seen, name, options))
+        patch.setattr(reading, "read_bytes", lambda data, name, options: read_bytes(seen, name, options))
         cli("ingest", write("a.csv", header, rows))
     Path("a.csv").unlink()
 

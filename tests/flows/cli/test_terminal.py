@@ -55,6 +55,6 @@ def test_a_library_that_fails_to_import_is_not_blamed_on_the_file(monkeypatch):
     def broken(*arguments):
         raise ImportError("cannot import name 'x' from 'pint'")
 
-    monkeypatch.setattr("claybase.flows.steps.ingest.read_bytes", broken)
+    monkeypatch.setattr("claybase.flows.steps.reading.read_bytes", broken)
     told = cli("ingest", write("a.csv", RETENTION, loam("A")), status=1).stderr
     assert "fails to import: cannot import name 'x' from 'pint'" in told

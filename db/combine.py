@@ -1,4 +1,4 @@
-"""Turn the claims that stand into the current samples, curves and published fits."""
+"""Combine each file's values, and the user's choices, into the current samples, curves and published fits."""
 
 import sqlite3
 from collections import defaultdict
@@ -41,7 +41,7 @@ def _positions(positions: set[int]) -> str:
     return f",{','.join(sorted(map(str, positions)))},"
 
 
-def _settle_curves(run: Run, sample_ids: list[int], curves: list[HeldCurve]) -> list[int]:
+def _update_curves(run: Run, sample_ids: list[int], curves: list[HeldCurve]) -> list[int]:
     """Returns the samples whose curves changed. One that merely moved to a new version of its file has not."""
     states = pd.DataFrame(
         [(c.curve_id, c.file_id, c.label, c.flags, c.size - len(c.retracted), _positions(c.retracted)) for c in curves],
@@ -61,7 +61,7 @@ def _settle_curves(run: Run, sample_ids: list[int], curves: list[HeldCurve]) -> 
     return owners
 
 
-def _settle_published(run: Run, sample_ids: list[int], claims: pd.DataFrame) -> list[int]:
+def _update_published(run: Run, sample_ids: list[int], claims: pd.DataFrame) -> list[int]:
     """Each published set of parameters becomes a fit. Returns the samples whose sets changed."""
     sets = {}
     for (sample_id, model, _), rows in claims.groupby(["sample_id", "model", "file_id"], sort=False):
@@ -91,7 +91,7 @@ def _settle_published(run: Run, sample_ids: list[int], claims: pd.DataFrame) -> 
     return [sample_id for sample_id, _ in sets.keys() ^ current.keys()]
 
 
-def _settle_properties(run: Run, sample_ids: list[int], claims: pd.DataFrame, present: set[int]) -> list[int]:
+def _update_properties(run: Run, sample_ids: list[int], claims: pd.DataFrame, present: set[int]) -> list[int]:
     """Returns the samples that came, went or have other properties."""
     states = resolve_properties(claims, pd.Index(sorted(present), name="sample_id", dtype=int))
     changes = run.replace("sample_state", states.reset_index(), f"sample_id {AMONG}", listed(sample_ids))
@@ -117,8 +117,11 @@ def mark_pending(run: Run, sample_ids: Iterable[int]) -> None:
     run.connection.execute("INSERT OR IGNORE INTO sample_change SELECT ?, value FROM json_each(?)", (run.id, ids))
 
 
-def settle(run: Run, sample_ids: Iterable[int]) -> None:
-    """Results that rest on withdrawn data end at once, so that no view shows them beside the new data."""
+def update_samples(run: Run, sample_ids: Iterable[int]) -> None:
+    """Bring these samples up to date with their files and choices, and mark those that changed for the next refit.
+
+    Results that rest on withdrawn data end at once, so that no view shows them beside the new data.
+    """
     connection = run.connection
     everyone = sorted(set(sample_ids))
     retracted = set(column(connection, "SELECT sample_id FROM retraction WHERE ended_run_id IS NULL"))
@@ -132,8 +135,8 @@ def settle(run: Run, sample_ids: Iterable[int]) -> None:
     for claims in (published, properties, reported):
         present.update(claims["sample_id"].tolist())
 
-    other_fits = {*_settle_curves(run, everyone, curves), *_settle_published(run, everyone, published)}
-    other_properties = _settle_properties(run, everyone, properties, present)
+    other_fits = {*_update_curves(run, everyone, curves), *_update_published(run, everyone, published)}
+    other_properties = _update_properties(run, everyone, properties, present)
 
     fit_ended = "EXISTS (SELECT 1 FROM json_each(fit_ids) JOIN fit ON fit.id = value WHERE fit.ended_run_id NOT NULL)"
     run.end("derived_value", f"sample_id {AMONG} AND {fit_ended}", listed(other_fits))
