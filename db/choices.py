@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from claybase.db.combine import mark_pending, update_samples
-from claybase.db.conflicts import contradiction
+from claybase.db.conflicts import stored_contradictions
 from claybase.db.curated import PREFIX
 from claybase.db.files import REFUSED_ON_REREADING, claimed_samples
 from claybase.db.pools import point_origins
@@ -69,9 +69,12 @@ def retract_file(run: Run, name: str, source: str | None, reason: str | None) ->
         versions = column(run.connection, sql, listed(versions), listed(versions)) or versions
     _apply(run, [{"target": "file", "file_id": file_id} for file_id in versions], reason, name)
     if reason is None:
-        clash = contradiction(run.connection, versions)
-        if clash:
-            raise ClaybaseError(f"{name} cannot come back: {clash}. Retract that file first.")
+        contradicted = stored_contradictions(run.connection, versions)
+        if contradicted:
+            sample = min(contradicted)
+            raise ClaybaseError(
+                f"{name} cannot come back: for {sample}, {contradicted[sample]}. Retract that file first."
+            )
     else:
         run.end("refusal", f"path = ? AND {REFUSED_ON_REREADING}", path)
     update_samples(run, claimed_samples(run.connection, versions))

@@ -14,6 +14,7 @@ from claybase.schema.locations import are_other_holes
 from claybase.schema.quantities import CONTEXT_PROPERTIES
 
 _MEND = "If this is another sample, give --source; if it is a correction, retract that file"
+"""It ends the stored reason of each contradicted row, and such rows are found again by it."""
 _PLACE = ("location_id", "depth")
 _LONGEST_SAMPLE = 3.0
 """In metres. One file may give the top of a core, and another the depth of a specimen from it."""
@@ -65,14 +66,14 @@ def _shown(number: float, text: object) -> str:
     return text if isinstance(text, str) else f"{number:g}"
 
 
-def conflicts(own: pd.DataFrame, others: pd.DataFrame) -> dict[str, str]:
-    """By sample: why a file's rows cannot be stored beside the claims of its source's other files."""
+def contradictions(own: pd.DataFrame, others: pd.DataFrame) -> dict[str, str]:
+    """For each sample in which a file's properties contradict those of other files: the first such pair, in words."""
     if others.empty:
         return {}
     pairs = _compared(own, others)
     return {
         pair.sample: f"{pair.name} {_shown(pair.value, pair.text)} contradicts "
-        f"{_shown(pair.value_other, pair.text_other)} in {pair.file}. {_MEND}"
+        f"{_shown(pair.value_other, pair.text_other)} in {pair.file}"
         for pair in pairs[pairs["conflict"]].drop_duplicates("sample").itertuples()
     }
 
@@ -94,16 +95,13 @@ def take_unblocked(run: Run) -> list[int]:
     return file_ids
 
 
-def contradiction(connection: sqlite3.Connection, file_ids: list[int]) -> str | None:
-    """How the standing versions of a file contradict another file of its source, if they do."""
+def stored_contradictions(connection: sqlite3.Connection, file_ids: list[int]) -> dict[str, str]:
+    """The contradictions between these stored versions of a file and the other files of its source."""
     sql = f"SELECT DISTINCT sample.name FROM property JOIN sample ON sample.id = sample_id WHERE file_id {AMONG}"
     claims = stored_claims(connection, frame(connection, sql, listed(file_ids))["name"])
     is_own = claims["file_id"].isin(file_ids)
     same_source = claims["source"].isin(claims.loc[is_own, "source"])
-    pairs = _compared(claims[is_own], claims[same_source & ~is_own])
-    for pair in pairs[pairs["conflict"]].itertuples():
-        return f"its {pair.name} of {pair.sample} contradicts {pair.file}"
-    return None
+    return contradictions(claims[is_own], claims[same_source & ~is_own])
 
 
 def repeats(own: pd.DataFrame, others: pd.DataFrame, source: str) -> list[tuple[str, str, str]]:
@@ -133,7 +131,7 @@ def with_rejected(dataset: Dataset, reasons: dict[str, str]) -> Dataset:
     only_listed = properties[~properties["sample"].isin(tested)]
     for rows in (results, dataset.reported, points, only_listed):
         for sample, sheet, row in rows.loc[rows["sample"].isin(reasons), ["sample", "sheet", "row"]].to_numpy():
-            by_row[sheet, int(row)] = reasons[sample]
+            by_row[sheet, int(row)] = f"{reasons[sample]}. {_MEND}"
     rejects = dataset.rejects[REJECT_COLUMNS].to_numpy().tolist()
     for (sheet, row), reason in sorted(by_row.items()):
         rejects.append([sheet, row, reason, dataset.raw(sheet, row)[:2000]])

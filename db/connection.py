@@ -219,6 +219,10 @@ def awaits_correlating(connection: sqlite3.Connection) -> bool:
     return connection.execute(sql).fetchone() is not None
 
 
+def view_names(connection: sqlite3.Connection) -> list[str]:
+    return [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'")]
+
+
 def _only_read(action: int, name: str | None, *_: Any) -> int:
     harmless = action == sqlite3.SQLITE_PRAGMA and name in _HARMLESS_PRAGMAS
     # A table-valued function such as json_each asks for this when it is first used; query_only stops any write.
@@ -231,8 +235,7 @@ def _query_error(connection: sqlite3.Connection, message: str) -> ClaybaseError:
         return ClaybaseError("Queries can only read. Data change through ingest, retract and fix.")
     hint = ""
     if "no such table" in message:
-        views = [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'")]
-        general = [name for name in views if not name.startswith("fit_") or name == "fit_history"]
+        general = [name for name in view_names(connection) if not name.startswith("fit_") or name == "fit_history"]
         hint = f" The views are {', '.join(general)} and fit_<model>."
     elif "no such column" in message:
         hint = " `PRAGMA table_info(VIEW)` lists a view's columns."

@@ -182,7 +182,7 @@ def store(run: Run, arrival: Arrival, strict: bool = False, outdated: Collection
     source_name = arrival.source.name
     others = conflicts.stored_claims(connection, arrival.dataset.samples)
     others = others[(others["path"] != arrival.path) & ~others["file_id"].isin(outdated)]
-    contradicted = conflicts.conflicts(arrival.dataset.properties, others[others["source"] == source_name])
+    contradicted = conflicts.contradictions(arrival.dataset.properties, others[others["source"] == source_name])
     dataset = conflicts.with_rejected(arrival.dataset, contradicted)
     if strict:
         _refuse_rejects(dataset)

@@ -26,6 +26,12 @@ def frame(connection: sqlite3.Connection, sql: str, *arguments: Any) -> pd.DataF
     return pd.DataFrame.from_records(cursor.fetchall(), columns=[column[0] for column in cursor.description])
 
 
+def whole_view(connection: sqlite3.Connection, name: str) -> pd.DataFrame:
+    """Every row of a view, as SQLite's own values: whole numbers stay so beside missing ones."""
+    cursor = connection.execute(f"SELECT * FROM {_quoted([name])}")
+    return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description], dtype=object)
+
+
 def column(connection: sqlite3.Connection, sql: str, *arguments: Any) -> list[Any]:
     return [row[0] for row in connection.execute(sql, arguments)]
 
@@ -42,7 +48,7 @@ def _tuples(rows: pd.DataFrame) -> list[tuple[Any, ...]]:
 
 
 def _quoted(names: Iterable[str]) -> str:
-    return ", ".join(f'"{name}"' for name in names)
+    return ", ".join('"{}"'.format(name.replace('"', '""')) for name in names)
 
 
 @dataclass

@@ -40,6 +40,18 @@ def latest_run(connection: sqlite3.Connection) -> int:
     return column(connection, "SELECT coalesce(max(id), 0) FROM run WHERE status = 'ok'")[0]
 
 
+def holdings(connection: sqlite3.Connection) -> tuple[int, int | None, str | None]:
+    """The number of samples, and the number and finishing time of the last successful run."""
+    sql = "SELECT (SELECT count(*) FROM samples), max(run_id), finished_at FROM runs WHERE status = 'ok'"
+    return connection.execute(sql).fetchone()
+
+
+def credits(connection: sqlite3.Connection) -> dict[str, str]:
+    """Each source's name, citation and licence in one line, by its name."""
+    rows = connection.execute("SELECT source, citation, licence FROM sources ORDER BY 1")
+    return {row[0]: "; ".join(filter(None, row)) for row in rows}
+
+
 def comparison(connection: sqlite3.Connection) -> pd.DataFrame:
     """Each coefficient, published against refitted. The errors are those of each on the refit's members.
 

@@ -52,9 +52,9 @@ def open(path: str | os.PathLike[str] | None = None, as_of: int | None = None) -
 
 def fit_file(path: str | os.PathLike[str], models: Sequence[str] | None = None, **options: Any) -> "pipeline.FitResult":
     """Fit a file of any format that `ingest` reads, with no database. The options are those for reading it."""
-    from claybase.flows.api import fitting
+    from claybase.flows.queries import fit_file as query
 
-    return fitting.fit_file(Path(path), models, options)
+    return query.fit_file(Path(path), models, options)
 
 
 def datasets() -> "pd.DataFrame":

@@ -1,6 +1,7 @@
 """The import rules between the folders, and between the parts of each."""
 
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -40,6 +41,17 @@ LAYERS = {
     ],
     "pipeline.readers": ["options", "questions", "vocabulary", "cells", "layout", "columns", "assembly", "formats"],
     "flows": ["steps", "queries", "runtime", "ingest", "refit", "correlate", "run", "inbox", "api", "cli"],
+}
+SQL = re.compile(r"\s*(SELECT|WITH|INSERT|UPDATE|DELETE|PRAGMA)\s")
+MAY_HOLD_SQL = {
+    "flows.runtime.server",  # on Prefect's own database
+    "flows.steps.advice",
+    "flows.steps.correlate",
+    "flows.steps.correlation_pages",
+    "flows.steps.predictions",
+    "flows.queries.predictions",
+    "flows.queries.sample",
+    "flows.queries.void_ratio_curves",
 }
 
 
@@ -112,6 +124,13 @@ def test_a_part_imports_only_those_before_it(folder):
         assert part(module) in order, f"{module} has no place in LAYERS"
         for imported in our_imports(module) & inside:
             assert order.index(part(imported)) <= order.index(part(module)), f"{module} imports {imported}"
+
+
+def test_sql_is_written_only_in_db():
+    for module in modules().keys() - set(modules_in("db")) - MAY_HOLD_SQL:
+        for node in ast.walk(ast.parse(modules()[module].read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                assert not SQL.match(node.value), f"{module} has SQL in line {node.lineno}"
 
 
 def test_there_are_no_cycles():

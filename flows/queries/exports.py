@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from claybase.db.choices import file_versions
+from claybase.db.connection import view_names
 from claybase.db.files import original
+from claybase.db.rows import whole_view
 from claybase.db.samples import find_sample, load_samples, select_samples
 from claybase.flows.queries.functions import OWN_CURVE, Numbers, check_methods, functions, with_predicted_retention
 from claybase.flows.queries.spreadsheets import Credit, write_table
@@ -59,11 +61,10 @@ class Export:
 
 
 def _view(connection: sqlite3.Connection, name: str, source: str | None, selection: Selection) -> Export:
-    views = [row[0] for row in connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'")]
+    views = view_names(connection)
     if name not in views:
         raise unknown("view or export", name, [*views, *_NAMED])
-    cursor = connection.execute('SELECT * FROM "{}"'.format(name.replace('"', '""')))
-    table = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description], dtype=object)
+    table = whole_view(connection, name)
     if source:
         if "source" not in table:
             raise ClaybaseError(f"{name} has no source column. Leave out --source.")

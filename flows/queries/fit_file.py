@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from claybase.flows.steps.files import find_files
-from claybase.flows.steps.reading import load
+from claybase.flows.steps.reading import load, read, reading_options, unused_names
+from claybase.pipeline import FitResult
 from claybase.pipeline.fitting.in_memory import as_views, fit_collection
 from claybase.pipeline.models import select
 from claybase.pipeline.readers import Options
@@ -47,3 +49,19 @@ def fit_dataset(dataset: Dataset, models: Sequence[str] | None = None) -> Fitted
     results = fit_collection(collection, select(models))
     tested = [soil for soil in soils(collection, results) if soil.curves]
     return FittedFile(collection, results, tested)
+
+
+def fit_file(path: Path, models: Sequence[str] | None, options: dict[str, Any]) -> FitResult:
+    """What `claybase.fit_file` returns."""
+    given = reading_options(**options)
+    try:
+        data, chosen = open_file(path, given)
+    except OSError as error:
+        raise ClaybaseError(f"Cannot open {path}: {error.strerror}.") from None
+    dataset = read(data, path.name, chosen)
+    fitted = fit_dataset(dataset, models)
+    fits, parameters = as_views(fitted.results, fitted.collection)
+    notices = list(dataset.notices)
+    if len(dataset.unused):
+        notices.append(f"Not used: {', '.join(unused_names(dataset))}.")
+    return FitResult(fits, parameters, dataset.rejects.assign(file=path.name), notices)

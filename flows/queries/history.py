@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from claybase.db import history, integrity
-from claybase.db.summary import run_log
+from claybase.db.summary import holdings, run_log
 from claybase.flows.steps.database import reading, up_to_date
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import plural
@@ -44,5 +44,4 @@ def check(db: Path) -> Soundness:
         problems = integrity.problems(connection)
         if problems:
             raise ClaybaseError(f"{db} is damaged: {'; '.join(problems)}. Restore it from a backup.")
-        sql = "SELECT (SELECT count(*) FROM samples), max(run_id), finished_at FROM runs WHERE status = 'ok'"
-        return Soundness(*connection.execute(sql).fetchone())
+        return Soundness(*holdings(connection))

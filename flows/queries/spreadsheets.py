@@ -11,7 +11,7 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 
-from claybase.db.summary import latest_run
+from claybase.db import summary
 from claybase.flows.queries.cells import write_csv
 from claybase.schema.errors import ClaybaseError
 
@@ -25,12 +25,9 @@ class Credit:
 
     @classmethod
     def of(cls, connection: sqlite3.Connection, names: set[str] | None) -> "Credit":
-        """For these sources, or for all."""
-        rows = connection.execute("SELECT source, citation, licence FROM sources ORDER BY 1")
-        return cls(
-            latest_run(connection),
-            {row[0]: "; ".join(filter(None, row)) for row in rows if names is None or row[0] in names},
-        )
+        """The credit for the sources of these names, or with None for all."""
+        sources = {name: line for name, line in summary.credits(connection).items() if names is None or name in names}
+        return cls(summary.latest_run(connection), sources)
 
     def __str__(self) -> str:
         return f"claybase run {self.run_id}; {' | '.join(self.sources.values())}"

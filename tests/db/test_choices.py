@@ -16,7 +16,8 @@ def test_a_file_cannot_come_back_against_its_correction():
     cli("ingest", write("old.csv", "sample,LL (%),PL (%)", [("A", 50, 20)]))
     cli("retract", "--file", "old.csv", "--reason", "typo")
     cli("ingest", write("new.csv", "sample,LL (%),PL (%)", [("A", 58, 20)]))
-    assert "liquid_limit of A contradicts new.csv" in cli("retract", "--file", "old.csv", "--undo", status=1).stderr
+    refusal = cli("retract", "--file", "old.csv", "--undo", status=1).stderr
+    assert "for A, liquid_limit 50 contradicts 58 in new.csv" in refusal
     assert one("SELECT liquid_limit FROM samples") == 58
 
 
