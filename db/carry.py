@@ -47,14 +47,14 @@ def _points(connection: sqlite3.Connection, curve_ids: set[int]) -> list[Point]:
     return [Point(*row) for row in connection.execute(sql, (listed(curve_ids),))]
 
 
-def _likeliest(old: Point, candidates: list[Point]) -> list[Point]:
-    """Each trait in turn narrows the candidates, unless none of them shares it."""
-    for trait in ("numbers", "sample_id", "kind", "y_name", "x", "path", "label", "place"):
-        candidates = [new for new in candidates if getattr(new, trait) == getattr(old, trait)] or candidates
+def _best_matches(old: Point, candidates: list[Point]) -> list[Point]:
+    """The candidates most like the old point. Each attribute in turn narrows them, unless none shares it."""
+    for attribute in ("numbers", "sample_id", "kind", "y_name", "x", "path", "label", "place"):
+        candidates = [new for new in candidates if getattr(new, attribute) == getattr(old, attribute)] or candidates
     return candidates
 
 
-class _Succession:
+class _PointMatching:
     """The points of the curves that a file no longer holds, and of those that it holds in their place."""
 
     def __init__(self, old: list[Point], new: list[Point], same_bytes: bool) -> None:
@@ -70,7 +70,7 @@ class _Succession:
             self.by_reading[point.reading].append(point)
             self.by_place[point.place].append(point)
 
-    def _is_anothers(self, new: Point, old: Point) -> bool:
+    def _belongs_to_another_point(self, new: Point, old: Point) -> bool:
         """Whether `new` is the unchanged reading of some other point than `old`."""
         key = (new.place, new.reading)
         return key in self.earlier and key != (old.place, old.reading)
@@ -79,12 +79,12 @@ class _Succession:
         """What the point has become: nothing, one point, or two where two curves share it."""
         candidates = self.by_reading[old.reading]
         if not self.same_bytes:
-            return _likeliest(old, candidates)
-        candidates = [new for new in candidates if not self._is_anothers(new, old)]
+            return _best_matches(old, candidates)
+        candidates = [new for new in candidates if not self._belongs_to_another_point(new, old)]
         if not candidates:
-            in_its_row = [new for new in self.by_place[old.place] if not self._is_anothers(new, old)]
+            in_its_row = [new for new in self.by_place[old.place] if not self._belongs_to_another_point(new, old)]
             candidates = [new for new in in_its_row if new.kind == old.kind or new.numbers == old.numbers]
-        candidates = _likeliest(old, candidates)
+        candidates = _best_matches(old, candidates)
         if len({new.numbers for new in candidates}) > 1:
             return []  # any of several cells of the row could be it
         return candidates
@@ -93,14 +93,14 @@ class _Succession:
         """What a curve has become: whole curves, or points of one that also took in a curve that is not retracted."""
         points = self.by_curve[curve_id]
         successors = [new for old in points for new in self.successors(old)]
-        heirs = sorted({new.curve_id for new in successors})
+        new_curves = sorted({new.curve_id for new in successors})
         if not self.same_bytes:
             numbers = {point.numbers for point in points}
-            return [(heir, None) for heir in heirs if {point.numbers for point in self.by_curve[heir]} == numbers]
+            return [(new, None) for new in new_curves if {point.numbers for point in self.by_curve[new]} == numbers]
         kept = [old for old in self.old if old.sample_id == points[0].sample_id and old.curve_id not in retracted]
         of_kept = {new for old in kept for new in self.successors(old)}
         shared = {new.curve_id for new in of_kept - set(successors)}
-        whole: list[tuple[int, int | None]] = [(heir, None) for heir in heirs if heir not in shared]
+        whole: list[tuple[int, int | None]] = [(new, None) for new in new_curves if new not in shared]
         return whole + [(new.curve_id, new.position) for new in successors if new.curve_id in shared]
 
 
@@ -119,22 +119,22 @@ def _retractions(connection: sqlite3.Connection, curve_ids: set[int]) -> list[tu
     return connection.execute(sql, (listed(curve_ids),)).fetchall()
 
 
-def _carry_retractions(run: Run, succession: _Succession, retractions: list[tuple[int, int | None, str]]) -> list[str]:
-    """Each moves to what its curve has become, so that there is one to undo. Returns those that cannot."""
+def _carry_retractions(run: Run, matching: _PointMatching, retractions: list[tuple[int, int | None, str]]) -> list[str]:
+    """Move each retraction to the curve or point that replaces its own. Returns those that cannot be moved."""
     whole_curves = {curve_id for curve_id, position, _ in retractions if position is None}
     lost = []
     for curve_id, position, reason in retractions:
-        points = succession.by_curve[curve_id]
+        points = matching.by_curve[curve_id]
         if position is None:
             what = f"curve {curve_id}"
-            targets = succession.of_curve(curve_id, whole_curves)
+            targets = matching.of_curve(curve_id, whole_curves)
         else:
             (point,) = (point for point in points if point.position == position)
             row = f"{point.sheet} row {point.row}".strip()
             what = f"point {position} of curve {curve_id} ({row}: {point.x:g}, {point.y:g})"
-            targets = [(new.curve_id, new.position) for new in succession.successors(point)]
-        for heir, place in targets:
-            _retract(run, reason, target="curve" if place is None else "point", curve_id=heir, position=place)
+            targets = [(new.curve_id, new.position) for new in matching.successors(point)]
+        for new_curve, place in targets:
+            _retract(run, reason, target="curve" if place is None else "point", curve_id=new_curve, position=place)
         if targets:
             no_file_holds_it = "NOT EXISTS (SELECT 1 FROM holding WHERE curve_id = ?1 AND ended_run_id IS NULL)"
             run.end("retraction", f"curve_id = ?1 AND position IS ?2 AND {no_file_holds_it}", curve_id, position)
@@ -144,45 +144,54 @@ def _carry_retractions(run: Run, succession: _Succession, retractions: list[tupl
     return lost
 
 
-def _heirs(run: Run, succession: _Succession, sample_id: int, file_id: int, new_samples: set[int]) -> list[int]:
+def _successor_samples(
+    run: Run, matching: _PointMatching, sample_id: int, file_id: int, new_samples: set[int]
+) -> list[int]:
     """The samples, new to this file, that have taken points or properties of this one."""
-    heirs = {
-        new.sample_id for old in succession.old if old.sample_id == sample_id for new in succession.successors(old)
+    successors = {
+        new.sample_id for old in matching.old if old.sample_id == sample_id for new in matching.successors(old)
     }
-    if not heirs:
+    if not successors:
         sql = """SELECT new.sample_id FROM property AS old JOIN property AS new USING (sheet, row, name, value)
             WHERE old.sample_id = ? AND old.ended_run_id = ? AND new.file_id = ?"""
-        heirs = set(column(run.connection, sql, sample_id, run.id, file_id))
-    return sorted(heirs & new_samples)
+        successors = set(column(run.connection, sql, sample_id, run.id, file_id))
+    return sorted(successors & new_samples)
 
 
-def _carry_to_heirs(run: Run, sample_id: int, heirs: list[int], has_left: bool) -> list[str]:
-    """A retraction holds for all that a sample has become. A fix or a pool follows only a mere change of name."""
+def _carry_to_samples(run: Run, sample_id: int, successors: list[int], has_left: bool) -> list[str]:
+    """Carry a sample's choices to the samples that it is now read as. Returns those that cannot be carried.
+
+    A retraction passes to all of them. A fix or a pool passes only to a sample that has merely been renamed.
+    """
     connection = run.connection
     name = _name(connection, sample_id)
-    now = f"it is now read as {first_few([_name(connection, heir) for heir in heirs])}" if heirs else "it is gone"
+    new_names = [_name(connection, successor) for successor in successors]
+    now = f"it is now read as {first_few(new_names)}" if successors else "it is gone"
+    is_renamed = has_left and len(successors) == 1
     lost = []
     current = "sample_id = ? AND ended_run_id IS NULL"
     for reason in column(connection, f"SELECT reason FROM retraction WHERE {current}", sample_id):
-        for heir in heirs:
-            _retract(run, reason, target="sample", sample_id=heir)
-        if has_left and not heirs:
+        for successor in successors:
+            _retract(run, reason, target="sample", sample_id=successor)
+        if has_left and not successors:
             lost.append(f"the retraction of {name}, which is not found in the new reading")
     for table, columns, title in (
         ("restriction", "model, name, low, high, reason", "'the fix of ' || model || '.' || name"),
         ("pool", "kind, path, reason", "'the pooling of ' || kind || ' curves'"),
     ):
-        if has_left and len(heirs) == 1 and not column(connection, f"SELECT 1 FROM {table} WHERE {current}", *heirs):
+        if is_renamed and not column(connection, f"SELECT 1 FROM {table} WHERE {current}", *successors):
             sql = f"""INSERT INTO {table} (sample_id, run_id, {columns})
                 SELECT ?, ?, {columns} FROM {table} WHERE {current}"""
-            connection.execute(sql, (heirs[0], run.id, sample_id))
-        elif has_left or heirs:
+            connection.execute(sql, (successors[0], run.id, sample_id))
+        elif has_left or successors:
             titles = column(connection, f"SELECT {title} FROM {table} WHERE {current}", sample_id)
             lost += [f"{text} for {name}: {now}" for text in titles]
     return lost
 
 
-def _idle_fixes(connection: sqlite3.Connection, gone: set[int], come: set[int], staying: set[int]) -> list[str]:
+def _fixes_without_a_curve(
+    connection: sqlite3.Connection, gone: set[int], come: set[int], staying: set[int]
+) -> list[str]:
     """The fixes that acted on a curve which no curve of the same kind and quantity replaces."""
     sql = f"""SELECT DISTINCT 'the fix of ' || r.model || '.' || r.name || ' for ' || sample.name || ': its '
             || old.kind || ' curve of ' || old.y_name || ' is gone'
@@ -194,7 +203,7 @@ def _idle_fixes(connection: sqlite3.Connection, gone: set[int], come: set[int], 
     return column(connection, sql, listed(gone), listed(staying), listed(come))
 
 
-def carry_across_gaps(run: Run, file_id: int, earlier: list[int], curves_before: set[int]) -> None:
+def carry_to_returning_curves(run: Run, file_id: int, earlier: list[int], curves_before: set[int]) -> None:
     """Carry the retractions of samples whose curves come back in `file_id`, after `earlier` versions with none."""
     connection = run.connection
     sql = f"""SELECT curve_id FROM holding JOIN retraction USING (curve_id) JOIN curve ON curve.id = curve_id
@@ -204,14 +213,14 @@ def carry_across_gaps(run: Run, file_id: int, earlier: list[int], curves_before:
     if absent:
         held = set(column(connection, "SELECT curve_id FROM holding WHERE file_id = ?", file_id))
         gone, come = absent - held, held - absent
-        succession = _Succession(_points(connection, gone), _points(connection, come), same_bytes=False)
-        _carry_retractions(run, succession, _retractions(connection, gone))
+        matching = _PointMatching(_points(connection, gone), _points(connection, come), same_bytes=False)
+        _carry_retractions(run, matching, _retractions(connection, gone))
 
 
 def carry_choices(
     run: Run, file_id: int, curves_before: set[int], samples_before: set[int], samples_now: set[int], same_bytes: bool
 ) -> list[str]:
-    """`file_id` has just superseded these curves and samples. Returns the choices that a new reading leaves behind."""
+    """Carry the choices on the curves and samples that `file_id` has just replaced. Returns those that are lost."""
     connection = run.connection
     curves_now = set(column(connection, "SELECT curve_id FROM holding WHERE file_id = ?", file_id))
     gone, come = curves_before - curves_now, curves_now - curves_before
@@ -224,11 +233,11 @@ def carry_choices(
     if not retractions and not with_choices:
         return []
 
-    succession = _Succession(_points(connection, gone), _points(connection, come), same_bytes)
-    lost = _carry_retractions(run, succession, retractions)
+    matching = _PointMatching(_points(connection, gone), _points(connection, come), same_bytes)
+    lost = _carry_retractions(run, matching, retractions)
     if not same_bytes:
         return []  # what is not found again has been corrected
     for sample_id in sorted(with_choices):
-        heirs = _heirs(run, succession, sample_id, file_id, samples_now - samples_before)
-        lost += _carry_to_heirs(run, sample_id, heirs, has_left=sample_id not in samples_now)
-    return lost + _idle_fixes(connection, gone, come, samples_now)
+        successors = _successor_samples(run, matching, sample_id, file_id, samples_now - samples_before)
+        lost += _carry_to_samples(run, sample_id, successors, has_left=sample_id not in samples_now)
+    return lost + _fixes_without_a_curve(connection, gone, come, samples_now)

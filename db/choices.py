@@ -8,7 +8,7 @@ import pandas as pd
 from claybase.db.combine import mark_pending, update_samples
 from claybase.db.conflicts import stored_contradictions
 from claybase.db.curated import PREFIX
-from claybase.db.files import REFUSED_ON_REREADING, claimed_samples
+from claybase.db.files import REFUSED_ON_REREADING, samples_given_by
 from claybase.db.pools import point_origins
 from claybase.db.rows import AMONG, Run, column, listed
 from claybase.schema.errors import ClaybaseError
@@ -55,9 +55,9 @@ def _apply(run: Run, targets: list[Target], reason: str | None, what: str) -> No
 
 
 def retract_file(run: Run, name: str, source: str | None, reason: str | None) -> None:
-    """Withdraws the versions stored so far. A corrected version is taken in as usual.
+    """Retract the versions of a file that are stored so far. A later, corrected version is stored as usual.
 
-    To undo it brings back those of the last retraction only, and not what was withdrawn before the correction.
+    With no reason, undo the last retraction of the file. Versions that were retracted before that stay so.
     """
     versions = file_versions(run.connection, name, source)
     (path,) = column(run.connection, "SELECT path FROM file WHERE id = ?", versions[0])
@@ -77,7 +77,7 @@ def retract_file(run: Run, name: str, source: str | None, reason: str | None) ->
             )
     else:
         run.end("refusal", f"path = ? AND {REFUSED_ON_REREADING}", path)
-    update_samples(run, claimed_samples(run.connection, versions))
+    update_samples(run, samples_given_by(run.connection, versions))
 
 
 def retract_sample(run: Run, sample_id: int, reason: str | None) -> None:
@@ -86,7 +86,7 @@ def retract_sample(run: Run, sample_id: int, reason: str | None) -> None:
 
 
 def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | None) -> None:
-    """The whole curve, or the points at these positions. What is retracted of a pooled curve is so in its parts."""
+    """Retract a curve, or its points at these positions. For a pooled curve, this acts on its parts."""
     owners = column(run.connection, "SELECT sample_id FROM curve WHERE id = ?", curve_id)
     if not owners:
         raise ClaybaseError(f"There is no curve {curve_id}. `claybase show SAMPLE` lists a sample's curves.")
@@ -112,13 +112,13 @@ def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | N
     update_samples(run, owners)
 
 
-def kindred_points(connection: sqlite3.Connection, curve_id: int, positions: list[int]) -> list[tuple[int, int]]:
+def points_of_same_rows(connection: sqlite3.Connection, curve_id: int, positions: list[int]) -> list[tuple[int, int]]:
     """The curve and position of the sample's current points that came from the same rows as these."""
     sql = f"""SELECT other.curve_id, other.position
         FROM point AS p JOIN curve AS origin ON origin.id = coalesce(p.part_curve_id, p.curve_id)
-        JOIN curve AS kin ON kin.sample_id = origin.sample_id AND kin.id != p.curve_id
+        JOIN curve AS second ON second.sample_id = origin.sample_id AND second.id != p.curve_id
         JOIN points AS other
-            ON (other.curve_id, other.file_id, other.sheet, other.row) = (kin.id, origin.file_id, p.sheet, p.row)
+            ON (other.curve_id, other.file_id, other.sheet, other.row) = (second.id, origin.file_id, p.sheet, p.row)
         WHERE p.curve_id = ? AND p.position {AMONG} AND p.y IN (other.x, other.y)"""
     return connection.execute(sql, (curve_id, listed(positions))).fetchall()
 
@@ -128,7 +128,7 @@ def retracted_samples(connection: sqlite3.Connection) -> set[int]:
     sql = """SELECT coalesce(r.sample_id, curve.sample_id)
         FROM retraction AS r LEFT JOIN curve ON curve.id = r.curve_id WHERE ended_run_id IS NULL AND target != 'file'"""
     files = column(connection, "SELECT file_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL")
-    return set(column(connection, sql)) | claimed_samples(connection, files, ever=True)
+    return set(column(connection, sql)) | samples_given_by(connection, files, ever=True)
 
 
 def restrict(run: Run, sample_id: int, model: str, name: str, limits: Limits | None, reason: str | None) -> Limits:
@@ -167,7 +167,7 @@ def pool_curves(run: Run, sample_id: int, kind: str, path: str, reason: str | No
     update_samples(run, [sample_id])
 
 
-def part_curves(run: Run, sample_id: int, kind: str, path: str) -> None:
+def unpool_curves(run: Run, sample_id: int, kind: str, path: str) -> None:
     """Undo `pool_curves`."""
     run.end("pool", "sample_id = ? AND kind = ? AND path = ?", sample_id, kind, path)
     update_samples(run, [sample_id])

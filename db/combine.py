@@ -7,14 +7,17 @@ from hashlib import blake2b
 
 import pandas as pd
 
-from claybase.db.pools import HeldCurve, with_pools
+from claybase.db.pools import StoredCurve, with_pools
 from claybase.db.rows import AMONG, Run, column, frame, listed
 from claybase.db.standing import STANDING
 from claybase.schema.dataset import resolve_properties
 
 
-def _held_curves(connection: sqlite3.Connection, sample_ids: list[int]) -> list[HeldCurve]:
-    """The curves that a file holds, and of which a point is left. The earliest such file names and flags each."""
+def _current_curves(connection: sqlite3.Connection, sample_ids: list[int]) -> list[StoredCurve]:
+    """The curves that a current file holds, unless all their points are retracted.
+
+    Where several files hold a curve, the earliest gives its label and flags.
+    """
     retracted = defaultdict(set)
     sql = "SELECT curve_id, position FROM retraction WHERE target = 'point' AND ended_run_id IS NULL"
     for curve_id, position in connection.execute(sql):
@@ -30,19 +33,19 @@ def _held_curves(connection: sqlite3.Connection, sample_ids: list[int]) -> list[
         (listed(sample_ids),),
     )
     cursor.row_factory = sqlite3.Row
-    curves = [HeldCurve(**row, retracted=retracted[row["curve_id"]]) for row in cursor]
+    curves = [StoredCurve(**row, retracted=retracted[row["curve_id"]]) for row in cursor]
     return [curve for curve in curves if curve.size > len(curve.retracted)]
 
 
 def _positions(positions: set[int]) -> str:
-    """As `,3,5,`, in which SQL can look for one."""
+    """The positions as text, such as `,3,5,`, in which SQL can look for one."""
     if not positions:
         return ""
     return f",{','.join(sorted(map(str, positions)))},"
 
 
-def _update_curves(run: Run, sample_ids: list[int], curves: list[HeldCurve]) -> list[int]:
-    """Returns the samples whose curves changed. One that merely moved to a new version of its file has not."""
+def _update_curves(run: Run, sample_ids: list[int], curves: list[StoredCurve]) -> list[int]:
+    """Returns the samples whose curves changed. The same curve in a new version of its file is no change."""
     states = pd.DataFrame(
         [(c.curve_id, c.file_id, c.label, c.flags, c.size - len(c.retracted), _positions(c.retracted)) for c in curves],
         columns=["curve_id", "file_id", "label", "flags", "n_points", "retracted"],
@@ -61,10 +64,10 @@ def _update_curves(run: Run, sample_ids: list[int], curves: list[HeldCurve]) -> 
     return owners
 
 
-def _update_published(run: Run, sample_ids: list[int], claims: pd.DataFrame) -> list[int]:
+def _update_published(run: Run, sample_ids: list[int], values: pd.DataFrame) -> list[int]:
     """Each published set of parameters becomes a fit. Returns the samples whose sets changed."""
     sets = {}
-    for (sample_id, model, _), rows in claims.groupby(["sample_id", "model", "file_id"], sort=False):
+    for (sample_id, model, _), rows in values.groupby(["sample_id", "model", "file_id"], sort=False):
         content = repr((model, sorted(rows[["name", "value", "y_name", "flags"]].to_numpy().tolist())))
         fingerprint = blake2b(content.encode(), digest_size=10).hexdigest()
         sets[int(sample_id), fingerprint] = rows
@@ -91,27 +94,27 @@ def _update_published(run: Run, sample_ids: list[int], claims: pd.DataFrame) -> 
     return [sample_id for sample_id, _ in sets.keys() ^ current.keys()]
 
 
-def _update_properties(run: Run, sample_ids: list[int], claims: pd.DataFrame, present: set[int]) -> list[int]:
-    """Returns the samples that came, went or have other properties."""
-    states = resolve_properties(claims, pd.Index(sorted(present), name="sample_id", dtype=int))
+def _update_properties(run: Run, sample_ids: list[int], values: pd.DataFrame, present: set[int]) -> list[int]:
+    """Returns the samples that were added, were removed or have other properties."""
+    states = resolve_properties(values, pd.Index(sorted(present), name="sample_id", dtype=int))
     changes = run.replace("sample_state", states.reset_index(), f"sample_id {AMONG}", listed(sample_ids))
     return changes["sample_id"].tolist()
 
 
-def _standing(connection: sqlite3.Connection, table: str, columns: str, sample_ids: list[int]) -> pd.DataFrame:
+def _current_rows(connection: sqlite3.Connection, table: str, columns: str, sample_ids: list[int]) -> pd.DataFrame:
     sql = f"SELECT {columns} FROM {table} AS claim WHERE sample_id {AMONG} AND {STANDING} ORDER BY id"
     return frame(connection, sql, listed(sample_ids))
 
 
 def _with_reports_or_doubts(connection: sqlite3.Connection, sample_ids: list[int]) -> list[int]:
-    """These have no state to compare, so a sample that ever had one is taken to have changed."""
+    """The samples that ever had a reported value or a doubt. With no state to compare, they count as changed."""
     sql = f"""SELECT sample_id FROM reported_value WHERE sample_id {AMONG}
         UNION SELECT sample_id FROM doubt WHERE sample_id {AMONG}"""
     return column(connection, sql, listed(sample_ids), listed(sample_ids))
 
 
 def mark_pending(run: Run, sample_ids: Iterable[int]) -> None:
-    """These samples wait for the next refit."""
+    """Mark these samples for the next refit."""
     ids = listed(sample_ids)
     run.connection.execute("INSERT OR IGNORE INTO pending SELECT value FROM json_each(?)", (ids,))
     run.connection.execute("INSERT OR IGNORE INTO sample_change SELECT ?, value FROM json_each(?)", (run.id, ids))
@@ -123,23 +126,23 @@ def update_samples(run: Run, sample_ids: Iterable[int]) -> None:
     Results that rest on withdrawn data end at once, so that no view shows them beside the new data.
     """
     connection = run.connection
-    everyone = sorted(set(sample_ids))
+    all_ids = sorted(set(sample_ids))
     retracted = set(column(connection, "SELECT sample_id FROM retraction WHERE ended_run_id IS NULL"))
-    active = [sample_id for sample_id in everyone if sample_id not in retracted]
+    active = [sample_id for sample_id in all_ids if sample_id not in retracted]
 
-    curves = with_pools(run, _held_curves(connection, active))
-    published = _standing(connection, "published", "*", active)
-    properties = _standing(connection, "property", "sample_id, name, value, text, basis", active)
-    reported = _standing(connection, "reported_value", "sample_id", active)
+    curves = with_pools(run, _current_curves(connection, active))
+    published = _current_rows(connection, "published", "*", active)
+    properties = _current_rows(connection, "property", "sample_id, name, value, text, basis", active)
+    reported = _current_rows(connection, "reported_value", "sample_id", active)
     present = {curve.sample_id for curve in curves}
-    for claims in (published, properties, reported):
-        present.update(claims["sample_id"].tolist())
+    for values in (published, properties, reported):
+        present.update(values["sample_id"].tolist())
 
-    other_fits = {*_update_curves(run, everyone, curves), *_update_published(run, everyone, published)}
-    other_properties = _update_properties(run, everyone, properties, present)
+    other_fits = {*_update_curves(run, all_ids, curves), *_update_published(run, all_ids, published)}
+    other_properties = _update_properties(run, all_ids, properties, present)
 
     fit_ended = "EXISTS (SELECT 1 FROM json_each(fit_ids) JOIN fit ON fit.id = value WHERE fit.ended_run_id NOT NULL)"
     run.end("derived_value", f"sample_id {AMONG} AND {fit_ended}", listed(other_fits))
-    run.end("derived_value", f"sample_id {AMONG}", listed(set(everyone) - present))
+    run.end("derived_value", f"sample_id {AMONG}", listed(set(all_ids) - present))
     run.end("sample_class", f"sample_id {AMONG}", listed(other_properties))
-    mark_pending(run, {*other_fits, *other_properties, *_with_reports_or_doubts(connection, everyone)})
+    mark_pending(run, {*other_fits, *other_properties, *_with_reports_or_doubts(connection, all_ids)})

@@ -22,8 +22,8 @@ _VALUES_OF_A_REPEAT = 3
 """Two projects may each have a BH1 with the same two limits, but hardly with three results alike."""
 
 
-def stored_claims(connection: sqlite3.Connection, names: Collection[str]) -> pd.DataFrame:
-    """The standing claims on the properties of the samples that have these names, in any source."""
+def stored_properties(connection: sqlite3.Connection, names: Collection[str]) -> pd.DataFrame:
+    """The properties that current files give for the samples of these names, in any source."""
     return frame(
         connection,
         f"""SELECT source.name AS source, sample.name AS sample, claim.name, claim.value, claim.text, claim.basis,
@@ -36,7 +36,7 @@ def stored_claims(connection: sqlite3.Connection, names: Collection[str]) -> pd.
 
 
 def _are_elsewhere(pairs: pd.DataFrame) -> pd.Series:
-    """Sample numbers start again in each borehole, so two files may well have one name for two samples."""
+    """Whether each pair puts the sample in two places. Sample numbers often start again in each borehole."""
     apart = (pairs["value"].astype(float) - pairs["value_other"].astype(float)).abs()
     elsewhere = (pairs["name"] == "depth") & (apart > _LONGEST_SAMPLE)
     located = pairs[pairs["name"] == "location_id"]
@@ -45,15 +45,15 @@ def _are_elsewhere(pairs: pd.DataFrame) -> pd.Series:
 
 
 def _compared(own: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-    """Each pair of claims on one property of one sample, with whether they `agree` and whether they `conflict`.
+    """Each pair of values of one property of one sample, with whether they `agree` and whether they `conflict`.
 
-    This is the conflict rule. Two claims conflict where both are test results, measured on the sample as a whole, and
-    differ by more than a part in a million; or where they put it in other holes, or metres apart. Assumed, computed
-    and single specimens' values conflict with nothing.
+    Two values conflict where both are test results, measured on the sample as a whole, and differ by more than a part
+    in a million; or where they put the sample in different holes, or metres apart. Assumed, computed and single
+    specimens' values conflict with nothing.
     """
     compared = own["name"].isin(_PLACE) | ~own["name"].isin(CONTEXT_PROPERTIES)
-    claims = own.loc[compared, ["sample", "name", "value", "text", "basis"]]
-    pairs = claims.merge(others, on=["sample", "name"], suffixes=("", "_other"))
+    properties = own.loc[compared, ["sample", "name", "value", "text", "basis"]]
+    pairs = properties.merge(others, on=["sample", "name"], suffixes=("", "_other"))
     is_result = ~pairs["name"].isin(_PLACE)
     same_number = np.isclose(pairs["value"].astype(float), pairs["value_other"].astype(float), rtol=1e-6, atol=0)
     same_text = pairs["text"].notna() & (pairs["text"] == pairs["text_other"])
@@ -78,8 +78,11 @@ def contradictions(own: pd.DataFrame, others: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def take_unblocked(run: Run) -> list[int]:
-    """The files with rows that another contradicted, where that one has changed or gone since this was last asked."""
+def take_no_longer_contradicted(run: Run) -> list[int]:
+    """The files with rows that were rejected because of another file, which has since been changed or retracted.
+
+    Each is returned once: the next call looks only at later changes.
+    """
     sql = """WITH asked AS (
             SELECT coalesce(max(CAST(value AS INTEGER)), 0) AS run_id FROM setting WHERE name = 'unblocked'),
         withdrawn AS (SELECT file_id, run_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL)
@@ -98,10 +101,10 @@ def take_unblocked(run: Run) -> list[int]:
 def stored_contradictions(connection: sqlite3.Connection, file_ids: list[int]) -> dict[str, str]:
     """The contradictions between these stored versions of a file and the other files of its source."""
     sql = f"SELECT DISTINCT sample.name FROM property JOIN sample ON sample.id = sample_id WHERE file_id {AMONG}"
-    claims = stored_claims(connection, frame(connection, sql, listed(file_ids))["name"])
-    is_own = claims["file_id"].isin(file_ids)
-    same_source = claims["source"].isin(claims.loc[is_own, "source"])
-    return contradictions(claims[is_own], claims[same_source & ~is_own])
+    properties = stored_properties(connection, frame(connection, sql, listed(file_ids))["name"])
+    is_own = properties["file_id"].isin(file_ids)
+    same_source = properties["source"].isin(properties.loc[is_own, "source"])
+    return contradictions(properties[is_own], properties[same_source & ~is_own])
 
 
 def repeats(own: pd.DataFrame, others: pd.DataFrame, source: str) -> list[tuple[str, str, str]]:

@@ -55,7 +55,10 @@ def connect(path: Path, mode: str = "rw") -> sqlite3.Connection:
 
 
 def can_write(path: Path) -> bool:
-    """Even a reader makes two files beside the database. Made by one who may not write it, they bar its owner."""
+    """Whether this user may write the database and in its folder.
+
+    Even reading makes two files beside it. If a user without that right made them, they would lock the owner out.
+    """
     path = path.resolve()
     return os.access(path.parent, os.W_OK) and (os.access(path, os.W_OK) or not path.exists())
 
@@ -151,7 +154,7 @@ def revision_of(path: Path) -> str | None:
 
 
 def require_database(path: Path) -> str:
-    """Its revision."""
+    """The database's revision. It is an error if there is no database."""
     revision = revision_of(path)
     if revision is None:
         raise ClaybaseError(f"There is no database at {path}. Make one with `claybase run`, or name another with --db.")
@@ -164,7 +167,7 @@ def _code(error: sqlite3.Error) -> int:
 
 
 def explained(error: sqlite3.Error, path: Path, consequence: str = "") -> ClaybaseError:
-    """A fault of the file or the disk, with its mend. Only the caller knows what became of the data."""
+    """SQLite's error about the file or the disk, with advice. `consequence` says what became of the data."""
     mends = {
         sqlite3.SQLITE_FULL: "Free some disk space and run again.",
         sqlite3.SQLITE_IOERR: "The disk may be full. Free some space and run again.",
@@ -207,12 +210,12 @@ def reading(path: Path, as_of: int | None = None) -> Iterator[sqlite3.Connection
         raise explained(error, path) from None
 
 
-def waiting_samples(connection: sqlite3.Connection) -> int:
+def pending_samples(connection: sqlite3.Connection) -> int:
     """How many samples have changed since their last refit."""
     return connection.execute("SELECT count(*) FROM pending").fetchone()[0]
 
 
-def awaits_correlating(connection: sqlite3.Connection) -> bool:
+def correlations_are_outdated(connection: sqlite3.Connection) -> bool:
     """Whether there are correlations and predictions, and a sample has changed since they were made."""
     sql = """SELECT 1 FROM setting CROSS JOIN sample_change
         WHERE setting.name = 'correlated' AND sample_change.run_id > CAST(setting.value AS INTEGER) LIMIT 1"""

@@ -18,12 +18,15 @@ _POINTS_OF_A_REPEAT = 3
 
 
 def _comparable(numbers: pd.DataFrame) -> np.ndarray:
-    """Without the noise of a unit's conversion, and with one code for a missing value."""
+    """The numbers without the rounding noise of a unit's conversion, and with one code for a missing value."""
     return np.nan_to_num(significant(numbers.to_numpy(float), digits=9), nan=-9)
 
 
 def fingerprints(dataset: Dataset) -> list[str]:
-    """Equal for the same test in any file or unit. The order of its points counts only in an oedometer test."""
+    """A hash of each curve, equal for the same test in any file or unit.
+
+    The order of the points counts only in an oedometer test.
+    """
     curves = dataset.curves
     counts = curves["n_points"].to_numpy(int)
     points = np.split(_comparable(dataset.points[["x", "y", "stress", "inundated"]]), np.cumsum(counts)[:-1])
@@ -62,7 +65,7 @@ def add_curves(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: 
     return new["id"].tolist()
 
 
-def beside_another_files(connection: sqlite3.Connection, curve_ids: list[int]) -> list[str]:
+def samples_with_a_further_curve(connection: sqlite3.Connection, curve_ids: list[int]) -> list[str]:
     """The samples to which these new curves add a second of one kind, path and quantity."""
     sql = f"""SELECT DISTINCT sample.name FROM curve AS new JOIN sample ON sample.id = new.sample_id
         JOIN curve AS other USING (sample_id, kind, path, y_name) JOIN holding AS claim ON claim.curve_id = other.id

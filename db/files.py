@@ -11,7 +11,7 @@ from claybase.db.rows import AMONG, Run, column, listed
 
 REFUSED_ON_REREADING = "run_id IN (SELECT id FROM run WHERE command = 'reread')"
 """Of a refusal: the file's earlier reading still stands."""
-_CLAIMS = ("property", "published", "reported_value", "holding")
+_TABLES_OF_VALUES = ("property", "published", "reported_value", "holding")
 
 
 @dataclass(frozen=True)
@@ -38,23 +38,23 @@ def _versions(connection: sqlite3.Connection, where: str, *arguments: object) ->
 
 
 def versions_at(connection: sqlite3.Connection, path: str, source_id: int) -> list[Version]:
-    """Oldest first."""
+    """The stored versions of the file at this path, oldest first."""
     return _versions(connection, "path = ? AND source_id = ?", path, source_id)
 
 
 def versions_in_use(connection: sqlite3.Connection) -> list[Version]:
     """The latest version of each file, and any earlier one from which a sample is still kept. None is retracted."""
-    claiming = " UNION ".join(f"SELECT file_id FROM {table} WHERE ended_run_id IS NULL" for table in _CLAIMS)
-    versions = _versions(connection, f"ended_run_id IS NULL OR file.id IN ({claiming})")
+    in_use = " UNION ".join(f"SELECT file_id FROM {table} WHERE ended_run_id IS NULL" for table in _TABLES_OF_VALUES)
+    versions = _versions(connection, f"ended_run_id IS NULL OR file.id IN ({in_use})")
     return [version for version in versions if not version.retracted]
 
 
-def claimed_samples(connection: sqlite3.Connection, file_ids: list[int], ever: bool = False) -> set[int]:
-    """The samples on which these versions have a claim that is not superseded, or `ever` had one."""
+def samples_given_by(connection: sqlite3.Connection, file_ids: list[int], ever: bool = False) -> set[int]:
+    """The samples that have current values or curves from these versions, or with `ever` that had any."""
     samples: set[int] = set()
     if not file_ids:
         return samples
-    for table in _CLAIMS:
+    for table in _TABLES_OF_VALUES:
         rows = "holding AS claim JOIN curve ON curve.id = curve_id" if table == "holding" else f"{table} AS claim"
         sql = f"SELECT DISTINCT sample_id FROM {rows} WHERE claim.file_id {AMONG} AND (? OR ended_run_id IS NULL)"
         samples.update(column(connection, sql, listed(file_ids), ever))
@@ -74,7 +74,7 @@ def mark_reread(run: Run) -> None:
 
 
 def follow_move(run: Run, path: str, digest: str) -> str | None:
-    """Take a new path for that of a stored file which has these bytes and is gone. Returns where that lay."""
+    """If a stored file with these bytes is gone from its path, record it as moved here. Returns its old path."""
     sql = """SELECT path FROM file WHERE ended_run_id IS NULL AND content_id = (SELECT id FROM content WHERE sha256 = ?)
         AND NOT EXISTS (SELECT 1 FROM file WHERE path = ?) ORDER BY id"""
     for old in column(run.connection, sql, digest, path):
@@ -90,7 +90,7 @@ def refuse(run: Run, path: str, name: str, error: str) -> None:
 
 
 def forget_missing(run: Run) -> None:
-    """A refused file that has been removed needs no more attention, unless it was its stored original that was."""
+    """Take a refused file off the list once it has been deleted, unless `reread` refused its stored original."""
     paths = column(
         run.connection, f"SELECT path FROM refusal WHERE ended_run_id IS NULL AND NOT {REFUSED_ON_REREADING}"
     )

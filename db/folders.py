@@ -46,7 +46,7 @@ def _syncing_program(path: PurePath) -> str | None:
     return None
 
 
-def hazard(path: PurePath) -> str | None:
+def folder_warning(path: PurePath) -> str | None:
     """A warning, if the database at this resolved path could be damaged there."""
     advice = "Keep it on a local disk, and share copies made with `claybase backup FILE`."
     if _is_on_network(path):

@@ -24,7 +24,7 @@ _OF_LASTING_SAMPLES = ("properties", "reported", "doubts", "classes", "predictio
 """These sections leave out the samples that merely came or went."""
 _ONLY_MOVED = ("parameters", "best models", "derived")
 """These leave out whatever merely came or went."""
-_NOTABLE = 0.01
+_LEAST_MOVE = 0.01
 """Each new test moves all of its neighbours' predictions a little, so only a move by this share is listed."""
 
 
@@ -114,7 +114,7 @@ def difference(path: Path, first: int, second: int) -> pd.DataFrame:
         changes = _Changes.between(now, first, second)
         before, after = _state(earlier, changes), _state(later, changes)
     came_or_went = pd.concat([before["samples"], after["samples"]]).drop_duplicates(keep=False)
-    passing = set(zip(came_or_went["source"], came_or_went["sample"], strict=True))
+    added_or_removed = set(zip(came_or_went["source"], came_or_went["sample"], strict=True))
     rows = []
     for section in before:
         if before[section].equals(after[section]):
@@ -126,11 +126,11 @@ def difference(path: Path, first: int, second: int) -> pd.DataFrame:
             both["item"] += np.where(replaced, ": points, replaced", ": points")
             moved |= replaced
         if section == "predictions":
-            moved &= ~np.isclose(_numbers(both["after"]), _numbers(both["before"]), rtol=_NOTABLE, atol=0)
+            moved &= ~np.isclose(_numbers(both["after"]), _numbers(both["before"]), rtol=_LEAST_MOVE, atol=0)
         if section in _ONLY_MOVED:
             moved &= both["before"].notna() & both["after"].notna()
         for source, sample, item, old, new in both.loc[moved, [*_KEY, "before", "after"]].to_numpy().tolist():
-            if section not in _OF_LASTING_SAMPLES or (source, sample) not in passing:
+            if section not in _OF_LASTING_SAMPLES or (source, sample) not in added_or_removed:
                 rows.append((section, source, sample, item, old, new))
     table = pd.DataFrame(rows, columns=COLUMNS[:6], dtype=object)
     old, new = _numbers(table["before"]), _numbers(table["after"])

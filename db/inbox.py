@@ -15,12 +15,12 @@ def mark_seen(run: Run, path: str, stamp: str) -> None:
 
 
 def mark_complete(run: Run) -> None:
-    """This run does every step."""
+    """Note that this run brings everything up to date, including the report."""
     run.connection.execute("INSERT OR REPLACE INTO setting VALUES ('complete', ?)", (str(run.id),))
 
 
 def completed_at(connection: sqlite3.Connection, version: str) -> float | None:
-    """When the latest run finished, if it did every step under this version of claybase."""
+    """When the latest run finished, if it brought everything up to date under this version of claybase."""
     sql = """SELECT finished_at FROM run JOIN setting ON name = 'complete' AND CAST(value AS INTEGER) = id
         WHERE id = (SELECT max(id) FROM run WHERE status = 'ok') AND claybase_version = ?"""
     return next((datetime.fromisoformat(text).timestamp() for text in column(connection, sql, version)), None)

@@ -8,8 +8,8 @@ from hashlib import blake2b, sha256
 import pandas as pd
 
 from claybase.db import conflicts, curves, notices
-from claybase.db.carry import carry_across_gaps, carry_choices
-from claybase.db.files import Version, claimed_samples, versions_at
+from claybase.db.carry import carry_choices, carry_to_returning_curves
+from claybase.db.files import Version, samples_given_by, versions_at
 from claybase.db.rows import AMONG, Run, column, listed
 from claybase.db.samples import sample_names
 from claybase.schema.dataset import Dataset, Source
@@ -18,10 +18,10 @@ from claybase.schema.words import first_few
 
 
 @dataclass
-class Arrival:
+class FileReading:
     """A file that has been read. `path` identifies it, `name` is what the views show, and `options` is TOML.
 
-    `renews` is the stored version of which this is a new reading. It need not be given for the latest version, read
+    `rereads` is the stored version of which this is a new reading. It need not be given for the latest version, read
     with the same options.
     """
 
@@ -32,7 +32,7 @@ class Arrival:
     dataset: Dataset
     options: str = ""
     moved_from: str | None = None
-    renews: int | None = None
+    rereads: int | None = None
 
 
 @dataclass
@@ -51,7 +51,7 @@ class Stored:
 
 
 def _source_id(run: Run, source: Source) -> int:
-    """A source keeps whatever of its credit is not given again."""
+    """Add the source or update its credit. A citation or licence that is not given again is kept."""
     run.connection.execute("INSERT OR IGNORE INTO source (name) VALUES (?)", (source.name,))
     (source_id,) = column(run.connection, "SELECT id FROM source WHERE name = ?", source.name)
     sql = "SELECT citation, licence, library FROM credit WHERE source_id = ? AND ended_run_id IS NULL"
@@ -74,7 +74,7 @@ def _sample_ids(run: Run, source_id: int, names: list[str]) -> dict[str, int]:
 
 
 def _fingerprint(digest: str, dataset: Dataset) -> str:
-    """Changes with the file's bytes, and with anything that is read from them."""
+    """A hash of the file's bytes and of all that was read from them."""
     fingerprint = blake2b(digest.encode(), digest_size=12)
     for rows in (
         dataset.curves,
@@ -91,24 +91,24 @@ def _fingerprint(digest: str, dataset: Dataset) -> str:
     return fingerprint.hexdigest()
 
 
-def _add_file(run: Run, arrival: Arrival, source_id: int, digest: str, fingerprint: str) -> int:
-    run.connection.execute("INSERT OR IGNORE INTO content (sha256, bytes) VALUES (?, ?)", (digest, arrival.data))
+def _add_file(run: Run, reading: FileReading, source_id: int, digest: str, fingerprint: str) -> int:
+    run.connection.execute("INSERT OR IGNORE INTO content (sha256, bytes) VALUES (?, ?)", (digest, reading.data))
     return run.add(
         "file",
         source_id=source_id,
         content_id=column(run.connection, "SELECT id FROM content WHERE sha256 = ?", digest)[0],
-        path=arrival.path,
-        location=arrival.path,
-        name=arrival.name,
-        format=arrival.dataset.format,
-        options=arrival.options,
-        reading="\n".join([*arrival.dataset.columns, *arrival.dataset.notices]),
+        path=reading.path,
+        location=reading.path,
+        name=reading.name,
+        format=reading.dataset.format,
+        options=reading.options,
+        reading="\n".join([*reading.dataset.columns, *reading.dataset.notices]),
         fingerprint=fingerprint,
     )
 
 
 def _supersede(run: Run, file_ids: list[int], sample_ids: set[int]) -> set[int]:
-    """End these versions of a file, and their claims on these samples. Returns the curves that they held."""
+    """End these versions of a file, and their values for these samples. Returns the curves that they held."""
     files, samples = listed(file_ids), listed(sample_ids)
     run.end("file", f"id {AMONG}", files)
     for table in ("reject", "unused_data"):
@@ -123,27 +123,29 @@ def _supersede(run: Run, file_ids: list[int], sample_ids: set[int]) -> set[int]:
     return set(curve_ids)
 
 
-def _add_claims(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: int) -> None:
+def _add_values(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: int) -> None:
     of_samples = {
         "property": dataset.properties,
         "published": dataset.published,
         "reported_value": dataset.reported_with_units(),
         "doubt": dataset.doubts[dataset.doubts["sample"].isin(sample_ids)],
     }
-    for table, claims in of_samples.items():
-        if len(claims):
-            rows = claims.drop(columns="sample").assign(sample_id=claims["sample"].map(sample_ids))
+    for table, values in of_samples.items():
+        if len(values):
+            rows = values.drop(columns="sample").assign(sample_id=values["sample"].map(sample_ids))
             run.insert(table, rows.assign(file_id=file_id, run_id=run.id))
     for table, rows in (("reject", dataset.rejects), ("unused_data", dataset.unused)):
         if len(rows):
             run.insert(table, rows.assign(file_id=file_id, run_id=run.id))
 
 
-def _standing_notices(connection: sqlite3.Connection, arrival: Arrival, source_id: int, digest: str) -> list[str]:
-    """What is said each time that the file is met, changed or not."""
-    moved = [f"Taken for the file that lay at {arrival.moved_from}."] if arrival.moved_from else []
-    retracted = notices.of_retractions(connection, arrival.path, source_id, arrival.dataset.samples)
-    return moved + retracted + notices.of_other_sources(connection, arrival.path, source_id, digest)
+def _notices_of_every_ingest(
+    connection: sqlite3.Connection, reading: FileReading, source_id: int, digest: str
+) -> list[str]:
+    """The notices that are given whether or not the file has changed."""
+    moved = [f"Taken for the file that lay at {reading.moved_from}."] if reading.moved_from else []
+    retracted = notices.of_retractions(connection, reading.path, source_id, reading.dataset.samples)
+    return moved + retracted + notices.of_other_sources(connection, reading.path, source_id, digest)
 
 
 def _refuse_rejects(dataset: Dataset) -> None:
@@ -155,58 +157,60 @@ def _refuse_rejects(dataset: Dataset) -> None:
         )
 
 
-def _renewed(arrival: Arrival, versions: list[Version], digest: str) -> Version | None:
-    """The stored version of which the arrival is a new reading, if it is one."""
+def _version_read_again(reading: FileReading, versions: list[Version], digest: str) -> Version | None:
+    """The stored version of the file that is being read again, or None if this is a new version."""
     for version in versions:
-        is_latest_again = version is versions[-1] and (version.sha256, version.options) == (digest, arrival.options)
-        if version.id == arrival.renews or (arrival.renews is None and is_latest_again):
+        is_latest_again = version is versions[-1] and (version.sha256, version.options) == (digest, reading.options)
+        if version.id == reading.rereads or (reading.rereads is None and is_latest_again):
             return version
     return None
 
 
-def _is_known(run: Run, versions: list[Version], renewed: Version | None, fingerprint: str) -> bool:
-    """A retracted file stays out while its bytes and options are the same, however today's readers read it."""
-    if renewed and renewed.retracted:
+def _is_known(run: Run, versions: list[Version], read_again: Version | None, fingerprint: str) -> bool:
+    """Whether there is nothing new to store. That holds for a retracted file with the same bytes and options."""
+    if read_again and read_again.retracted:
         return True
-    if renewed:  # after an earlier version has been read again, the latest must follow it
-        return renewed.fingerprint == fingerprint and renewed.ended_run_id != run.id
+    if read_again:  # after an earlier version has been read again, the latest must follow it
+        return read_again.fingerprint == fingerprint and read_again.ended_run_id != run.id
     return bool(versions) and versions[-1].fingerprint == fingerprint
 
 
-def store(run: Run, arrival: Arrival, strict: bool = False, outdated: Collection[int] = ()) -> Stored:
-    """A later version of a file supersedes its claims on the samples that it still holds, and a new reading all.
+def store(run: Run, reading: FileReading, strict: bool = False, outdated: Collection[int] = ()) -> Stored:
+    """Store a file that has been read.
 
-    `outdated` are files that will be read again in this run, so that what they now claim contradicts nothing.
+    A later version of a file replaces the earlier one's values for the samples that both hold. A new reading of the
+    same version replaces all of them. `outdated` are files that will be read again in this run, so their present values
+    contradict nothing.
     """
     connection = run.connection
-    source_name = arrival.source.name
-    others = conflicts.stored_claims(connection, arrival.dataset.samples)
-    others = others[(others["path"] != arrival.path) & ~others["file_id"].isin(outdated)]
-    contradicted = conflicts.contradictions(arrival.dataset.properties, others[others["source"] == source_name])
-    dataset = conflicts.with_rejected(arrival.dataset, contradicted)
+    source_name = reading.source.name
+    others = conflicts.stored_properties(connection, reading.dataset.samples)
+    others = others[(others["path"] != reading.path) & ~others["file_id"].isin(outdated)]
+    contradicted = conflicts.contradictions(reading.dataset.properties, others[others["source"] == source_name])
+    dataset = conflicts.with_rejected(reading.dataset, contradicted)
     if strict:
         _refuse_rejects(dataset)
-    source_id = _source_id(run, arrival.source)
-    run.end("refusal", "path = ?", arrival.path)
+    source_id = _source_id(run, reading.source)
+    run.end("refusal", "path = ?", reading.path)
 
-    digest = sha256(arrival.data).hexdigest()
+    digest = sha256(reading.data).hexdigest()
     fingerprint = _fingerprint(digest, dataset)
-    versions = versions_at(connection, arrival.path, source_id)
-    renewed = _renewed(arrival, versions, digest)
-    if _is_known(run, versions, renewed, fingerprint):
-        return Stored(dataset, notices=_standing_notices(connection, arrival, source_id, digest))
+    versions = versions_at(connection, reading.path, source_id)
+    read_again = _version_read_again(reading, versions, digest)
+    if _is_known(run, versions, read_again, fingerprint):
+        return Stored(dataset, notices=_notices_of_every_ingest(connection, reading, source_id, digest))
 
     ids = _sample_ids(run, source_id, dataset.samples)
     held = set(ids.values())
-    before = claimed_samples(connection, [renewed.id]) if renewed else set()
+    before = samples_given_by(connection, [read_again.id]) if read_again else set()
     rejected = set(_sample_ids(run, source_id, list(contradicted)).values())
     dropped = before - held - rejected
     # What the laboratory has corrected must go, even while another file contradicts the correction.
-    superseded = held | dropped if renewed else held | rejected
+    superseded = held | dropped if read_again else held | rejected
     earlier = [version.id for version in versions]
     curves_before = _supersede(run, earlier, superseded) if versions else set()
-    file_id = _add_file(run, arrival, source_id, digest, fingerprint)
-    _add_claims(run, dataset, ids, file_id)
+    file_id = _add_file(run, reading, source_id, digest, fingerprint)
+    _add_values(run, dataset, ids, file_id)
     new_curves = curves.add_curves(run, dataset, ids, file_id)
 
     stored = Stored(dataset, changed=True, sample_ids=list(superseded), new_curves=len(new_curves))
@@ -214,15 +218,15 @@ def store(run: Run, arrival: Arrival, strict: bool = False, outdated: Collection
         names = first_few(sample_names(connection, dropped), most=20)
         stored.losses.append(f"No longer read from this file: {names}. `--as-of {run.id - 1}` shows what was.")
     if versions:
-        same_bytes = renewed is not None or versions[-1].sha256 == digest
-        carry_across_gaps(run, file_id, earlier, curves_before)
+        same_bytes = read_again is not None or versions[-1].sha256 == digest
+        carry_to_returning_curves(run, file_id, earlier, curves_before)
         lost = carry_choices(run, file_id, curves_before, before, held, same_bytes)
         stored.losses += [f"Not carried over: {choice}." for choice in lost]
     stored.notices += stored.losses
-    if not renewed:
+    if not read_again:
         stored.notices += notices.of_curves(connection, dataset, new_curves)
         stored.notices += notices.of_repeats(connection, dataset, others, source_name, held, new_curves)
-    if arrival.renews is None:
+    if reading.rereads is None:
         stored.notices += notices.of_kept_samples(connection, versions)
-    stored.notices += _standing_notices(connection, arrival, source_id, digest)
+    stored.notices += _notices_of_every_ingest(connection, reading, source_id, digest)
     return stored

@@ -43,7 +43,7 @@ def _run_alembic(path: Path, views: dict[str, str], signature: int) -> None:
 
 
 def _create(path: Path, views: dict[str, str], signature: int) -> None:
-    """Build it beside its place and move it in, so that it is never seen half made."""
+    """Build a new database under another name and then rename it, so that it is never seen half made."""
     draft = path.with_name(f".{path.name}.new")
     draft.unlink(missing_ok=True)
     remove_logs(draft)
@@ -53,7 +53,7 @@ def _create(path: Path, views: dict[str, str], signature: int) -> None:
 
 
 def upgrade(path: Path, catalogue: Catalogue) -> Path | None:
-    """Returns the backup, if a migration called for one. The views are made afresh whenever their SQL has changed."""
+    """Create or migrate the database, and renew views whose SQL has changed. Returns the backup, if one was made."""
     views = definitions(catalogue)
     signature = zlib.crc32(repr(views).encode()) // 2  # it is kept as a signed 32-bit number
     revision = opening.revision_of(path)

@@ -1,11 +1,11 @@
-"""What a user should know of a file that has just been stored, beside what the database had."""
+"""Notices for the user on how a file that has just been stored relates to what the database already had."""
 
 import sqlite3
 
 import pandas as pd
 
 from claybase.db import conflicts, curves
-from claybase.db.files import Version, claimed_samples, versions_at
+from claybase.db.files import Version, samples_given_by, versions_at
 from claybase.db.rows import column
 from claybase.db.samples import sample_names
 from claybase.schema.dataset import Dataset
@@ -14,7 +14,7 @@ from claybase.schema.words import first_few, plural
 
 def of_curves(connection: sqlite3.Connection, dataset: Dataset, new_curves: list[int]) -> list[str]:
     notices = []
-    further = curves.beside_another_files(connection, new_curves)
+    further = curves.samples_with_a_further_curve(connection, new_curves)
     if further:
         notices.append(
             f"Adds a further curve, beside another file's, to: {first_few(further)}. If this is a correction, "
@@ -34,7 +34,7 @@ def of_repeats(
     sample_ids: set[int],
     new_curves: list[int],
 ) -> list[str]:
-    """`others` holds the claims of other files on samples of the same names."""
+    """A notice of the samples that repeat another file's. `others` holds the properties that other files give."""
     repeats = curves.repeated_curves(connection, new_curves)
     same_results = conflicts.repeats(dataset.properties, others, own_source)
     if same_results:
@@ -49,12 +49,12 @@ def of_repeats(
     files = sorted({file if source == own_source else f"{file} (source {source})" for _, file, source in repeats})
     return [
         f"Repeats {plural(len(samples), 'sample')} of {first_few(files, most=3)}, as a reissued file would: "
-        f"{first_few(samples)}. A repeated sample votes once in a correlation."
+        f"{first_few(samples)}. A repeated sample counts once in a correlation."
     ]
 
 
 def of_kept_samples(connection: sqlite3.Connection, earlier: list[Version]) -> list[str]:
-    kept = claimed_samples(connection, [version.id for version in earlier if not version.retracted])
+    kept = samples_given_by(connection, [version.id for version in earlier if not version.retracted])
     if not kept:
         return []
     return [f"No longer in this file, but kept until retracted: {first_few(sample_names(connection, kept))}."]

@@ -21,8 +21,8 @@ _LEAST_SUCTION = 0.1
 
 
 @dataclass
-class HeldCurve:
-    """A curve that stands. `size` counts all its points, and `retracted` holds the positions of those withdrawn."""
+class StoredCurve:
+    """A current curve. `size` counts all its points, and `retracted` holds the positions of those withdrawn."""
 
     curve_id: int
     sample_id: int
@@ -38,8 +38,8 @@ class HeldCurve:
     retracted: set[int]
 
 
-def _add_pooled_curve(run: Run, parts: list[HeldCurve], fingerprint: str) -> int:
-    """It has every point of its parts, retracted or not, so that positions stay as they are."""
+def _add_pooled_curve(run: Run, parts: list[StoredCurve], fingerprint: str) -> int:
+    """Store the pooled curve, with the retracted points too, so that a retraction does not renumber them."""
     first = parts[0]
     part_ids = listed(part.curve_id for part in parts)
     specimen = {}
@@ -75,7 +75,7 @@ def _add_pooled_curve(run: Run, parts: list[HeldCurve], fingerprint: str) -> int
     return curve_id
 
 
-def _pooled(run: Run, parts: list[HeldCurve]) -> HeldCurve:
+def _pooled(run: Run, parts: list[StoredCurve]) -> StoredCurve:
     first = parts[0]
     fingerprint = f"pool of {[part.curve_id for part in parts]}"
     sql = "SELECT id FROM curve WHERE sample_id = ? AND fingerprint = ?"
@@ -94,8 +94,8 @@ def _pooled(run: Run, parts: list[HeldCurve]) -> HeldCurve:
     )
 
 
-def with_pools(run: Run, curves: list[HeldCurve]) -> list[HeldCurve]:
-    """The curves, with one in place of those that are pooled. Only the same quantities at one net stress are."""
+def with_pools(run: Run, curves: list[StoredCurve]) -> list[StoredCurve]:
+    """The curves, with one in place of each pooled group. A group has the same quantities and net stress."""
     chosen = set(run.connection.execute("SELECT sample_id, kind, path FROM pool WHERE ended_run_id IS NULL"))
     result = []
     groups = defaultdict(list)
@@ -111,7 +111,7 @@ def with_pools(run: Run, curves: list[HeldCurve]) -> list[HeldCurve]:
 
 
 def point_origins(connection: sqlite3.Connection, curve_id: int) -> dict[int, tuple[int, int]]:
-    """By position: the curve and position at which a file gave each point. Unless it is pooled, they are its own."""
+    """For each position in a curve, the curve and position in the file. They differ only in a pooled curve."""
     sql = """SELECT position, coalesce(part_curve_id, curve_id), coalesce(part_position, position)
         FROM point WHERE curve_id = ?"""
     return {position: (part, place) for position, part, place in connection.execute(sql, (curve_id,))}

@@ -51,14 +51,14 @@ def end_fits(run: Run, fit_ids: Iterable[int]) -> None:
 
 
 def add_fits(run: Run, fits: pd.DataFrame, parameters: pd.DataFrame) -> None:
-    """`fits` is numbered from 0, as `parameters` refers to it."""
+    """Store new fits. `fits` is numbered from 0, and `parameters` refers to those numbers."""
     first = run.next_id("fit")
     run.insert("fit", fits.assign(id=fits.index + first, origin="fitted", run_id=run.id))
     run.insert("parameter", parameters.assign(fit_id=parameters["fit_id"] + first))
 
 
 def replace_derived(run: Run, sample_ids: Iterable[int], derived: pd.DataFrame) -> int:
-    """Returns the number of new rows."""
+    """Make these the derived values of the samples. Returns the number of new rows."""
     return int(run.replace("derived_value", derived, f"sample_id {AMONG}", listed(sample_ids))["new"].sum())
 
 

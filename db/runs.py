@@ -14,7 +14,7 @@ import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
 from claybase.db.connection import connect, explained, revision_of
-from claybase.db.folders import hazard
+from claybase.db.folders import folder_warning
 from claybase.db.migrate import engine_for, upgrade
 from claybase.db.rows import Run
 from claybase.db.tables import runs as tables
@@ -31,7 +31,7 @@ def _now() -> str:
 
 @contextmanager
 def locked(path: Path, command: str, wait: bool, notify: Callable[[str], None]) -> Iterator[None]:
-    """The system releases this lock when its holder dies, so it cannot go stale."""
+    """Hold the database's lock file. The system releases it when its holder dies, so it cannot go stale."""
     if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
         raise ClaybaseError(f"Cannot write in the folder {path.parent}. Create it, or name another place with --db.")
     if path.is_file() and not os.access(path, os.W_OK):
@@ -93,7 +93,7 @@ def writing(
     """Create or upgrade the database and start a run. A run that fails leaves only its row in `runs`."""
     path = path.resolve()
     with locked(path, command, wait, notify):
-        warning = hazard(path)
+        warning = folder_warning(path)
         if warning:
             notify(warning)
         engine = engine_for(path)

@@ -1,7 +1,7 @@
 """The tables. Users query the views; these may change, through a migration.
 
 Nothing is overwritten. A versioned row is current from the run `run_id` until the run `ended_run_id`.
-Files make `claims`, a user's `choices` cancel or combine them, and `settle` turns what is left into the current
+Files make `claims`, a user's `choices` cancel or combine them, and `combine` turns what is left into the current
 `state`, on which the `results` rest. A column's `doc` is also its entry in the data dictionary.
 """
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from claybase.flows.steps.files import Found
+from claybase.flows.steps.files import InputFile
 from claybase.pipeline.readers import Options
 from claybase.schema.errors import ClaybaseError
 
@@ -22,11 +22,11 @@ def _decimal_mark(table: pd.DataFrame) -> str | None:
     return "."
 
 
-def as_file(table: pd.DataFrame, name: str | None) -> Found:
-    """A named index counts as a column.
+def as_file(table: pd.DataFrame, name: str | None) -> InputFile:
+    """The frame as a CSV file, in which a named index counts as a column.
 
-    A later frame of the same name replaces this one's data on the samples in both. Without a name, each frame is a
-    file of its own.
+    A later frame of the same name replaces this one's data on the samples in both. Without a name, each frame is a file
+    of its own.
     """
     if table.empty:
         raise ClaybaseError("The table is empty.")
@@ -38,4 +38,4 @@ def as_file(table: pd.DataFrame, name: str | None) -> Found:
     data = table.to_csv(index=False, lineterminator="\n").encode(errors="backslashreplace")
     name = name or f"table-{sha256(data).hexdigest()[:8]}"
     options = Options(encoding="utf-8", decimal=_decimal_mark(table))
-    return Found(Path(f"frame:{name}"), name, options=options, data=data)
+    return InputFile(Path(f"frame:{name}"), name, options=options, data=data)

@@ -52,7 +52,7 @@ def _chosen(question: "Question", reply: str) -> "Answer | None":
 
 
 def _answer(question: "Question") -> "Answer | None":
-    """None if the user gives up. No answer is a default, since a hasty Enter would then be a guess."""
+    """Ask one question. Returns None if the user gives up: there is no default, since Enter would then be a guess."""
     _show(question)
     while True:
         reply = _reply(_prompt(question))
@@ -77,7 +77,7 @@ def _show_reading(dataset: "Dataset") -> None:
 
 
 def _offer_to_save(options: "Options", path: Path) -> None:
-    """Beside the file: for its whole folder, unless the answers hold for this file alone."""
+    """Offer to save the answers beside the file: for its whole folder, unless they hold for this file alone."""
     from claybase.flows.steps.files import MAPPING
     from claybase.pipeline.readers import Options
 

@@ -36,7 +36,7 @@ def tell_and_exit(outcome: Outcome, style: str = "table") -> None:
 
 
 def _save_mapping(path: Path, given: str, outcome: Outcome) -> None:
-    """With the answers given at the terminal, unless those differ between the files."""
+    """Save the given options, with the answers typed at the terminal unless those differ between the files."""
     answers = {file.answers for file in outcome.files if file.answers}
     if len(answers) > 1:
         notify("Your answers differ between the files, so the mapping leaves them out.")

@@ -34,7 +34,7 @@ def serve(
     every: Annotated[str | None, Option(metavar="TIME", help="Or an interval such as 30s, 10m, 6h or 1d.")] = None,
     timezone: Annotated[str, Option(metavar="ZONE", help="The time zone of --cron.")] = "UTC",
     settle: Annotated[
-        float, Option(min=0, metavar="SECONDS", help="How long a file must lie still before it is read.")
+        float, Option(min=0, metavar="SECONDS", help="How long a file must be unchanged before it is read.")
     ] = 10,
     port: Annotated[int, Option(metavar="NUMBER", help="The local Prefect server's port; 0 takes a free one.")] = 0,
     db: Db = DB,

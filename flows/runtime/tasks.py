@@ -14,7 +14,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
 from claybase.flows.runtime.cluster import dask_runner
-from claybase.flows.steps.files import Found
+from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.ingest import ingest_file
 from claybase.flows.steps.outcome import FileReport, Outcome
 from claybase.flows.steps.refit import Fitter
@@ -55,7 +55,7 @@ def _could_not_open(task: Any, task_run: Any, state: State) -> bool:
     retry_condition_fn=_could_not_open,
     **_NOT_CACHED,
 )
-def read_file(work: Work, file: Found) -> FileReport:
+def read_file(work: Work, file: InputFile) -> FileReport:
     report = ingest_file(work.run, file, work.request)
     if report.error:
         raise FileRefused(report)
@@ -101,7 +101,7 @@ class _AsTasks(Runner):
         else:
             stage.function(work)
 
-    def store_file(self, work: Work, file: Found) -> FileReport:
+    def store_file(self, work: Work, file: InputFile) -> FileReport:
         try:
             return read_file(work, file)
         except FileRefused as refusal:

@@ -61,7 +61,7 @@ def retract(
         elif curve is not None:
             choices.retract_curve(run, int(curve), positions, reason)
             if not undo:
-                for other, position in choices.kindred_points(run.connection, int(curve), positions):
+                for other, position in choices.points_of_same_rows(run.connection, int(curve), positions):
                     notices.append(f"The same reading is also --curve {other} --point {position}, which stays.")
     done = "restored" if undo else "retracted"
     return Decision(run.id, f"{done}. The next `claybase run` refits what depends on it.", notices)
@@ -158,7 +158,7 @@ def fix(
     return Decision(run.id, f"{parameter} is {_in_words(low, high)}. The next `claybase run` refits {sample}.")
 
 
-def _the_one(found: list[tuple[str, str]], kind: str | None, path: str | None) -> tuple[str, str] | None:
+def _chosen_curves(found: list[tuple[str, str]], kind: str | None, path: str | None) -> tuple[str, str] | None:
     """The kind and path that the user means, of those found."""
     meant = sorted({pair for pair in found if kind in (None, pair[0]) and path in (None, pair[1])})
     if len(meant) > 1:
@@ -181,7 +181,7 @@ def _pool(run: Run, sample_id: int, sample: str, kind: str | None, path: str | N
     several = curves[curves.duplicated(["kind", "path"]) & (curves["kind"] != "compression")]
     pooled = choices.pools_of(run.connection, sample_id)
     found = [pair for pair in zip(several["kind"], several["path"], strict=True) if pair not in pooled]
-    choice = _the_one(found, kind, path)
+    choice = _chosen_curves(found, kind, path)
     if choice is None:
         if any(kind in (None, pair[0]) and path in (None, pair[1]) for pair in pooled):
             raise ClaybaseError(f"The curves of {sample!r} are already pooled. The view `pools` lists what is.")
@@ -198,8 +198,9 @@ def _pool(run: Run, sample_id: int, sample: str, kind: str | None, path: str | N
         raise ClaybaseError(f"{rule}, and {sample!r} has {_described(after)}.")
     notices = [] if is_pooled.all() else [f"{rule}, so this stays apart: {_described(after[~is_pooled])}."]
     parts = ", ".join(str(curve_id) for curve_id in replaced)
-    wholes = " and ".join(f"curve {i} ({count} points)" for i, count in after.loc[is_pooled, "n_points"].items())
-    return Decision(run.id, f"curves {parts} are pooled as {wholes}. The next `claybase run` refits {sample}.", notices)
+    results = " and ".join(f"curve {i} ({count} points)" for i, count in after.loc[is_pooled, "n_points"].items())
+    message = f"curves {parts} are pooled as {results}. The next `claybase run` refits {sample}."
+    return Decision(run.id, message, notices)
 
 
 def pool(
@@ -225,8 +226,8 @@ def pool(
         sample_id = find_sample(run.connection, sample, source)
         if not undo:
             return _pool(run, sample_id, sample, kind, path, reason)
-        choice = _the_one(choices.pools_of(run.connection, sample_id), kind, path)
+        choice = _chosen_curves(choices.pools_of(run.connection, sample_id), kind, path)
         if choice is None:
             raise ClaybaseError(f"No such curves of {sample!r} are pooled. The view `pools` lists what is.")
-        choices.part_curves(run, sample_id, *choice)
+        choices.unpool_curves(run, sample_id, *choice)
     return Decision(run.id, f"the {choice[0]} curves are apart again. The next `claybase run` refits {sample}.")

@@ -61,11 +61,11 @@ def up_to_date(path: Path) -> Iterator[Path]:
 
 def outdated_results(connection: sqlite3.Connection) -> str:
     """A warning if some results lag behind the data, or else an empty string."""
-    waiting = opening.waiting_samples(connection)
+    waiting = opening.pending_samples(connection)
     mend = "`claybase run` brings the results up to date."
     if waiting:
         return f"{plural(waiting, 'sample')} changed after the last refit. {mend}"
-    if opening.awaits_correlating(connection):
+    if opening.correlations_are_outdated(connection):
         return f"The correlations and predictions are older than the data. {mend}"
     return ""
 

@@ -11,7 +11,7 @@ from urllib.parse import quote
 import pooch
 import requests
 
-from claybase.flows.steps.files import Found
+from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.outcome import FileReport
 from claybase.flows.steps.progress import Advance, progress
 from claybase.pipeline.readers.cells.grid import check_bytes
@@ -48,12 +48,12 @@ class OpenDataset:
 class Downloads:
     """The files that are now in the cache, and those that could not be had."""
 
-    found: list[Found] = field(default_factory=list)
+    found: list[InputFile] = field(default_factory=list)
     failed: list[FileReport] = field(default_factory=list)
 
 
 class ServerRefused(Exception):
-    """Carries the HTTP status."""
+    """The server answered with an error, whose HTTP status this carries."""
 
 
 class NoAnswer(ClaybaseError):
@@ -125,7 +125,10 @@ def _cached(file: RemoteFile, folder: Path, reachable: bool) -> Path:
 
 
 def download(datasets: list[OpenDataset]) -> Downloads:
-    """One file that fails costs no other. CLAYBASE_MIRROR replaces the host, and CLAYBASE_CACHE the folder."""
+    """Download the datasets' files, going on after a failure.
+
+    CLAYBASE_MIRROR replaces the host, and CLAYBASE_CACHE the folder.
+    """
     pooch.get_logger().setLevel("WARNING")
     cache_folder = Path(os.environ.get("CLAYBASE_CACHE") or pooch.os_cache("claybase"))
     downloads = Downloads()
@@ -139,5 +142,5 @@ def download(datasets: list[OpenDataset]) -> Downloads:
                 if isinstance(error, NoAnswer):
                     reachable = False
             else:
-                downloads.found.append(Found(path.resolve(), file.name, source=dataset.source))
+                downloads.found.append(InputFile(path.resolve(), file.name, source=dataset.source))
     return downloads

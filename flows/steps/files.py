@@ -20,7 +20,7 @@ REPORT = "report.html"
 UNREADABLE = "unreadable"
 """The stamp of a file that could not be opened. It is due again as soon as it can be."""
 
-_PASSING = re.compile(
+_TEMPORARY = re.compile(
     r"^(\.|~\$|__MACOSX$|Thumbs\.db$|desktop\.ini$)|(\.(tmp|part|partial|filepart|crdownload|swp)|~)$",
     re.IGNORECASE,
 )
@@ -31,7 +31,7 @@ _DOCUMENT = re.compile(
 
 
 @dataclass
-class Found:
+class InputFile:
     """A file to read. `name` is what the views show, and a `document` is noted but not read.
 
     Its source is `source`, or where that has no name the one that the file states, or else `subfolder`. Its `options`
@@ -56,12 +56,12 @@ class Found:
         return [self.path, self.mapping] if self.mapping else [self.path]
 
     def stamp(self) -> str:
-        """Changes when the file or its mapping does."""
+        """The sizes and times of the file and its mapping, which change when either does."""
         stats = [path.stat() for path in self._with_mapping()]
         return " ".join(f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}" for stat in stats)
 
     def is_unchanged_for(self, seconds: float) -> bool:
-        """A copy may keep the original's modification time, but not its change time."""
+        """Whether nothing has written to the file for so long. A copy may keep its old mtime, so ctime counts too."""
         stat = self.path.stat()
         now = time.time()
         return abs(now - stat.st_mtime) >= seconds and abs(now - stat.st_ctime) >= seconds
@@ -80,8 +80,8 @@ def _text(name: str) -> str:
     return os.fsencode(name).decode(errors="backslashreplace")
 
 
-def is_ours(path: Path, db: Path) -> bool:
-    """Merely opening and closing the database's files would drop SQLite's locks on them."""
+def is_database_or_report(path: Path, db: Path) -> bool:
+    """Such a file is never read as input: merely opening and closing a database drops SQLite's locks on it."""
     if path.parent != db.parent:
         return False
     of_database = re.fullmatch(re.escape(db.name) + r"(-wal|-shm|-journal|\.backup-.*)?", path.name)
@@ -99,23 +99,23 @@ def _is_file(path: Path) -> bool:
         return True
 
 
-def _walk(root: Path, folder: Path, mapping: Path | None, db: Path, above: frozenset[Path]) -> Iterator[Found]:
+def _walk(root: Path, folder: Path, mapping: Path | None, db: Path, above: frozenset[Path]) -> Iterator[InputFile]:
     """`above` holds the folders that lead here, so that a link back to one of them is not followed."""
     mapping = mapping_in(folder) or mapping
     try:
         entries = sorted(folder.iterdir())
     except OSError:
-        yield Found(folder, _text(folder.name))  # reading it gives the error
+        yield InputFile(folder, _text(folder.name))  # reading it gives the error
         return
     for path in entries:
         real = Path(os.path.realpath(path))
-        if _PASSING.search(path.name) or path.name == MAPPING or is_ours(real, db) or real in above:
+        if _TEMPORARY.search(path.name) or path.name == MAPPING or is_database_or_report(real, db) or real in above:
             continue
         if os.path.isdir(path):  # noqa: PTH112 (it never raises)
             yield from _walk(root, path, mapping, db, above | {real})
         elif _is_file(path):
             parts = [_text(part) for part in path.relative_to(root).parts]
-            yield Found(
+            yield InputFile(
                 real,
                 name="/".join(parts),
                 subfolder=parts[0] if len(parts) > 1 else None,
@@ -124,9 +124,9 @@ def _walk(root: Path, folder: Path, mapping: Path | None, db: Path, above: froze
             )
 
 
-def find_files(paths: list[str], db: Path) -> list[Found]:
-    """Hidden files, lock files and half-made downloads in folders are passed over."""
-    found: dict[Path, Found] = {}
+def find_files(paths: list[str], db: Path) -> list[InputFile]:
+    """The files at these paths and in these folders, without hidden files, lock files and half-made downloads."""
+    found: dict[Path, InputFile] = {}
     if "" in paths:
         raise ClaybaseError("A path is empty. For the working folder, give a full stop.")
     for given in map(Path, paths):
@@ -134,7 +134,7 @@ def find_files(paths: list[str], db: Path) -> list[Found]:
         if os.path.isdir(path):  # noqa: PTH112 (it never raises)
             files = list(_walk(path, path, None, db, frozenset({path})))
         else:
-            files = [Found(path, _text(given.name), mapping=mapping_in(path.parent))]
+            files = [InputFile(path, _text(given.name), mapping=mapping_in(path.parent))]
         for file in files:
             found.setdefault(file.path, file)
     return list(found.values())
@@ -143,7 +143,7 @@ def find_files(paths: list[str], db: Path) -> list[Found]:
 def check_output(path: Path | None, db: Path, *suffixes: str) -> None:
     if path and suffixes and path.suffix.lower() not in suffixes:
         raise ClaybaseError(f"--output must end in {' or '.join(suffixes)}.")
-    if path and path.name != REPORT and is_ours(path.resolve(), db.resolve()):
+    if path and path.name != REPORT and is_database_or_report(path.resolve(), db.resolve()):
         raise ClaybaseError("--output would overwrite the database.")
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from claybase.db import inbox as stored
 from claybase.db.connection import revision_of
 from claybase.flows.steps.database import reading
-from claybase.flows.steps.files import REPORT, UNREADABLE, Found, check_inbox, find_files
+from claybase.flows.steps.files import REPORT, UNREADABLE, InputFile, check_inbox, find_files
 from claybase.flows.steps.request import Request
 
 
-def _is_due(file: Found, last_stamp: str | None, seconds: float) -> bool:
+def _is_due(file: InputFile, last_stamp: str | None, seconds: float) -> bool:
     if last_stamp == UNREADABLE and not file.can_be_read():
         return False
     try:
@@ -21,8 +21,8 @@ def _is_due(file: Found, last_stamp: str | None, seconds: float) -> bool:
         return True
 
 
-def due_files(request: Request) -> list[Found]:
-    """The files that are new or changed and at rest, or that can be read again."""
+def due_files(request: Request) -> list[InputFile]:
+    """The inbox's files that are new or changed and no longer being written, or that are no longer locked."""
     db = Path(request.db).resolve()
     for inbox in request.paths:
         check_inbox(Path(inbox), db)
@@ -35,7 +35,7 @@ def due_files(request: Request) -> list[Found]:
 
 
 def is_up_to_date(request: Request) -> bool:
-    """Whether the latest run did every step, under this version of claybase, and its report is there."""
+    """Whether the latest run brought everything up to date under this version of claybase, and its report exists."""
     db = Path(request.db).resolve()
     if revision_of(db) is None:
         return False

@@ -71,7 +71,7 @@ class Outcome:
         return f"Run {self.run_id}: {', '.join(parts)}."
 
     def lines(self) -> list[str]:
-        """What there is to say of each file, and of the correlations."""
+        """The summary, notices and error of each file, then the renewed correlations and the run's notices."""
         lines = []
         for file in self.files:
             if file.summary:

@@ -1,4 +1,4 @@
-"""How a step tells of its progress, and asks. Nothing is printed unless someone listens, as the command line does."""
+"""How a step reports progress and asks questions. Nothing is printed without a listener, such as the command line."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from claybase.flows.steps.files import Found
+from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.progress import ask
 from claybase.pipeline.readers import OpenQuestions, Options, check_options, read_bytes
 from claybase.pipeline.readers.cells.grid import check_bytes
@@ -27,7 +27,7 @@ def reading_options(mapping: str | Path | None = None, **keywords: Any) -> Optio
     return options
 
 
-def load(file: Found, options: Options) -> tuple[bytes, Options]:
+def load(file: InputFile, options: Options) -> tuple[bytes, Options]:
     """A file's bytes, and the given options over its own and its folder's. A file that is locked raises OSError."""
     if file.options:
         options = options.over(file.options)

@@ -51,12 +51,12 @@ class _Slice:
         self.fitter = fitter
         self.collection: Collection = load_collection(run.connection, sample_ids)
         self.statuses: Counter[str] = Counter()
-        self.unclaimed = stored.fingerprints(run.connection, sample_ids)
+        self.unmatched = stored.fingerprints(run.connection, sample_ids)
         """The fingerprint and id of each current fit that no job has asked for yet, by curve and model."""
 
     def _changed(self, job: Job) -> Job:
         """The job on the curves that have no fit of the same inputs. Their outdated fits are ended."""
-        current = [self.unclaimed.pop((curve_id, job.model), None) for curve_id in job.curve_ids.tolist()]
+        current = [self.unmatched.pop((curve_id, job.model), None) for curve_id in job.curve_ids.tolist()]
         if not any(current):
             return job
         changed, outdated_ids = [], []
@@ -86,9 +86,9 @@ class _Slice:
             if advance and all_seconds:
                 advance(chunk.seconds / all_seconds)
 
-    def end_unclaimed(self) -> None:
+    def end_unmatched(self) -> None:
         """End the fits of curves that are gone, and of models that no longer apply."""
-        stored.end_fits(self.run, [fit_id for _, fit_id in self.unclaimed.values()])
+        stored.end_fits(self.run, [fit_id for _, fit_id in self.unmatched.values()])
 
 
 def _refit_slice(run: Run, sample_ids: list[int], fitter: Fitter, advance: Advance) -> Refitted:
@@ -99,7 +99,7 @@ def _refit_slice(run: Run, sample_ids: list[int], fitter: Fitter, advance: Advan
     if len(waiting):
         basis = ranked(*load_fits(run.connection, waiting))
         work.fit(dependent_jobs(collection, models, basis))
-    work.end_unclaimed()
+    work.end_unmatched()
     results = ranked(*load_fits(run.connection, sample_ids))
     return Refitted(fits=work.statuses, derived=derive(run, sample_ids, collection, results))
 

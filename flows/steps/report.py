@@ -70,8 +70,8 @@ def _earlier(connection: sqlite3.Connection, path: Path) -> Earlier:
         earlier = read_earlier(path.read_bytes())
     except (OSError, UnicodeDecodeError):
         return Earlier()
-    is_ours = earlier.stamp == _stamp(_code_stamp(), summary.identity(connection, earlier.run_id))
-    return earlier if is_ours else Earlier()
+    is_database_or_report = earlier.stamp == _stamp(_code_stamp(), summary.identity(connection, earlier.run_id))
+    return earlier if is_database_or_report else Earlier()
 
 
 def _packet_names(samples: pd.DataFrame) -> pd.Series:

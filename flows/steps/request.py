@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
-from claybase.flows.steps.files import Found
+from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.reading import reading_options
 from claybase.pipeline.readers import Options
 from claybase.schema.errors import ClaybaseError
@@ -40,7 +40,7 @@ class Request:
     source: str | None = None
     citation: str | None = None
     licence: str | None = None
-    files: list[Found] = field(default_factory=list)
+    files: list[InputFile] = field(default_factory=list)
     """Files to read besides `paths`, which bring their own source, options or bytes."""
     strict: bool = False
     dry_run: bool = False

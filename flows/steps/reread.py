@@ -7,10 +7,10 @@ from claybase.db import files
 from claybase.db.choices import file_versions
 from claybase.db.curated import PREFIX
 from claybase.db.files import Version
-from claybase.db.ingest import Arrival, Stored, store
+from claybase.db.ingest import FileReading, Stored, store
 from claybase.db.rows import Run
 from claybase.db.samples import sample_names
-from claybase.flows.steps.ingest import file_report, stored_arrival
+from claybase.flows.steps.ingest import file_report, read_original
 from claybase.flows.steps.outcome import FileReport
 from claybase.flows.steps.progress import progress
 from claybase.flows.steps.request import Request
@@ -39,35 +39,35 @@ def _wanted(run: Run, request: Request) -> list[list[Version]]:
     return list(by_file.values())
 
 
-def _store(work: Work, arrival: Arrival, outdated: set[int]) -> Stored:
-    """What is left behind goes among the run's own notices, which are never abridged."""
-    stored = store(work.run, arrival, outdated=outdated)
+def _store(work: Work, reading: FileReading, outdated: set[int]) -> Stored:
+    """Store a new reading. Lost samples and choices go among the run's notices, which are always shown in full."""
+    stored = store(work.run, reading, outdated=outdated)
     work.samples_to_update += stored.sample_ids
-    work.outcome.notices += [f"{arrival.name}: {loss}" for loss in stored.losses]
+    work.outcome.notices += [f"{reading.name}: {loss}" for loss in stored.losses]
     return replace(stored, notices=[notice for notice in stored.notices if notice not in stored.losses])
 
 
 def _reread_kept_samples(work: Work, version: Version, given: Options, outdated: set[int]) -> None:
     """An earlier version is read only for the samples that the later ones no longer hold."""
     connection = work.run.connection
-    kept = sample_names(connection, files.claimed_samples(connection, [version.id]))
+    kept = sample_names(connection, files.samples_given_by(connection, [version.id]))
     as_before = f"{version.name}: Kept from an earlier version of the file, as read before: {first_few(kept)}."
     try:
-        arrival = stored_arrival(work.run, version, given)
+        reading = read_original(work.run, version, given)
     except ClaybaseError as error:
         work.outcome.notices.append(f"{as_before} That version is now refused: {error}")
         return
-    if set(kept) <= set(arrival.dataset.samples):
-        _store(work, replace(arrival, dataset=arrival.dataset.only(kept)), outdated)
+    if set(kept) <= set(reading.dataset.samples):
+        _store(work, replace(reading, dataset=reading.dataset.only(kept)), outdated)
     else:
         work.outcome.notices.append(f"{as_before} That version now gives other samples.")
 
 
 def _reread(work: Work, versions: list[Version], given: Options, outdated: set[int]) -> FileReport | None:
-    """None where the file is read just as before. One that is now refused keeps its earlier reading."""
+    """Read one file again. Returns None if nothing changes. A file that is now refused keeps its earlier reading."""
     *earlier, latest = versions
     try:
-        arrival = stored_arrival(work.run, latest, given)
+        reading = read_original(work.run, latest, given)
     except ClaybaseError as error:
         file = f"{quoted(latest.path)} --source {quoted(latest.source)}"
         message = (
@@ -78,8 +78,8 @@ def _reread(work: Work, versions: list[Version], given: Options, outdated: set[i
         return FileReport(latest.name, error=message)
     for version in earlier:
         _reread_kept_samples(work, version, given, outdated)
-    stored = _store(work, arrival, outdated)
-    return file_report(arrival, stored) if stored.changed else None
+    stored = _store(work, reading, outdated)
+    return file_report(reading, stored) if stored.changed else None
 
 
 def reread_files(work: Work) -> None:

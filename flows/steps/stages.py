@@ -14,7 +14,7 @@ from claybase.db.rows import Run
 from claybase.flows.steps import inbox, ingest
 from claybase.flows.steps.correlate import correlate
 from claybase.flows.steps.database import writing
-from claybase.flows.steps.files import REPORT, Found, find_files, mapping_in
+from claybase.flows.steps.files import REPORT, InputFile, find_files, mapping_in
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.progress import collecting_notices, progress
 from claybase.flows.steps.refit import refit
@@ -29,7 +29,7 @@ def store_curated(work: Work) -> None:
     work.samples_to_update += ingest.ingest_curated(work.run)
 
 
-def _use_saved_mapping(folder: Path, files: list[Found]) -> None:
+def _use_saved_mapping(folder: Path, files: list[InputFile]) -> None:
     """The user may have saved their answers for the whole folder, and should not be asked the same again."""
     for file in files:
         if file.path.parent == folder:
@@ -54,7 +54,7 @@ def store_files(work: Work) -> None:
 def update_samples(work: Work) -> None:
     """Take in the rows that no file contradicts any longer, and combine what was stored into the current samples."""
     forget_missing(work.run)
-    for report in ingest.ingest_unblocked(work.run):
+    for report in ingest.ingest_no_longer_contradicted(work.run):
         others = [file for file in work.outcome.files if (file.name, file.source) != (report.name, report.source)]
         work.outcome.files = [*others, report]
         work.samples_to_update += report.sample_ids
@@ -109,7 +109,7 @@ def _stages_of(request: Request) -> list[Stage]:
     return stages
 
 
-def _files_to_read(request: Request) -> list[Found]:
+def _files_to_read(request: Request) -> list[InputFile]:
     """The files that the request names and those in its folders, or of an inbox those that are due."""
     if request.is_inbox:
         return inbox.due_files(request)

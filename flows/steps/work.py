@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from claybase.db.rows import Run
-from claybase.flows.steps.files import Found
+from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.ingest import ingest_file
 from claybase.flows.steps.outcome import FileReport, Outcome
 from claybase.flows.steps.refit import Fitter
@@ -33,7 +33,7 @@ class Runner:
     def run_stage(self, stage: Stage, work: "Work") -> None:
         stage.function(work)
 
-    def store_file(self, work: "Work", file: Found) -> FileReport:
+    def store_file(self, work: "Work", file: InputFile) -> FileReport:
         return ingest_file(work.run, file, work.request)
 
     @contextmanager
@@ -48,7 +48,7 @@ class Work:
     It is no dataclass, because Prefect would search those for futures at every task.
     """
 
-    def __init__(self, request: Request, files: list[Found], run: Run, outcome: Outcome, runner: Runner) -> None:
+    def __init__(self, request: Request, files: list[InputFile], run: Run, outcome: Outcome, runner: Runner) -> None:
         self.request = request
         self.files = files
         self.run = run

@@ -50,7 +50,10 @@ def _main_script_hidden() -> Iterator[None]:
 
 
 class Workers:
-    """With a `count`, that many processes whatever the work. If one dies, the rest is done in this process."""
+    """Processes that fit: `count` of them, or with None the cores if the work is large.
+
+    If one dies, the remaining jobs are done in this process.
+    """
 
     def __init__(self, count: int | None) -> None:
         self._count = count or min(_cores(), _MOST_BY_DEFAULT)

@@ -168,7 +168,7 @@ def test_network_and_synced_folders_are_recognised(path, warning, monkeypatch):
     types = {"/": "ext4", "/mnt/lab": "cifs", "/mnt/lab/scratch": "ext4"}
     mounts = [SimpleNamespace(mountpoint=place, fstype=kind, opts="rw") for place, kind in types.items()]
     monkeypatch.setattr(folders.psutil, "disk_partitions", lambda all: mounts)
-    found = folders.hazard(path)
+    found = folders.folder_warning(path)
     assert warning in found if warning else found is None
 
 

@@ -72,7 +72,7 @@ def test_any_order_of_pooling_and_retracting_leaves_the_points_that_were_not_ret
     with writing(Path(os.environ["CLAYBASE_DB"]), "trial", keep=False) as run:
         for step in steps:
             if step == "pool" and pooled:
-                choices.part_curves(run, 1, "retention", "drying")
+                choices.unpool_curves(run, 1, "retention", "drying")
             elif step == "pool":
                 choices.pool_curves(run, 1, "retention", "drying", reason=None)
             elif step in left:

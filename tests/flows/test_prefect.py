@@ -207,9 +207,9 @@ def test_commands_run_as_flows_on_the_server_that_a_profile_names(curated, serve
     script = """
 from pathlib import Path
 from claybase.flows.api.running import carry_out
-from claybase.flows.steps.files import Found
+from claybase.flows.steps.files import InputFile
 
-file = Found(Path("kept.csv"), "kept.csv", data=b"sample,liquid_limit [%]\\nSecret,50\\n")
+file = InputFile(Path("kept.csv"), "kept.csv", data=b"sample,liquid_limit [%]\\nSecret,50\\n")
 carry_out("fetch", prefect=None, db="claybase.sqlite", files=[file])
 north = 'name = "north"\\n[samples]\\nsources = ["mbonimpa"]'
 print(carry_out("correlate", prefect=None, db="claybase.sqlite", definitions=[north]).renewed)
