@@ -35,7 +35,7 @@ class Quantity:
     in_percent: bool = False
     ratio_unit: str = ""
     log: bool = False
-    usual_range: tuple[float, float] = (0, 1)
+    usual_range: tuple[float, float] = (0.01, 1)
 
     @property
     def title(self) -> str:
