@@ -9,7 +9,6 @@ from functools import cache
 from statistics import mean
 
 import pytest
-from python_ags4 import AGS4
 
 from claybase.pipeline.derive.compressibility import volume_compressibilities
 from claybase.pipeline.soil import soils
@@ -22,12 +21,28 @@ TESTS = ("CLSS", "LLPL", "LNMC", "LPDN", "LDEN", "PTST", "GRAG", "GRAD", "GRAT",
 
 
 def parse_ags4(text):
-    tables, _ = AGS4.AGS4_to_dict(io.StringIO(text))
-    rows = {
-        name: [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
-        for name, table in tables.items()
-    }
-    return {name: [row for row in group if row["HEADING"] == "DATA"] for name, group in rows.items()}
+    groups = {}
+    for descriptor, *cells in filter(None, csv.reader(io.StringIO(text))):
+        if descriptor == "GROUP":
+            rows = groups.setdefault(cells[0], [])
+        elif descriptor == "HEADING":
+            headings = cells
+        elif descriptor == "DATA":
+            rows.append(dict(zip(headings, cells, strict=True)))
+    return groups
+
+
+def test_the_parse_of_ags4_here_is_that_of_the_ags_s_own_library():
+    """python-ags4 asks for pandas 2, though its parser needs none, so it is installed without its dependencies."""
+    library = pytest.importorskip("python_ags4.AGS4", reason="needs `pip install --no-deps python-ags4`")
+    for path in shared("ags4").iterdir():
+        text = path.read_bytes().removeprefix(BOM_UTF8).decode("latin-1")
+        tables, _ = library.AGS4_to_dict(io.StringIO(text))
+        theirs = {}
+        for name, table in tables.items():
+            rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
+            theirs[name] = [row for row in rows if row.pop("HEADING") == "DATA"]
+        assert parse_ags4(text) == theirs, path.name
 
 
 def parse_ags3(text):
