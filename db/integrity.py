@@ -30,6 +30,11 @@ _RULES = {
         WHERE n != (SELECT count(*) FROM member WHERE correlation_id = correlation.id)
         AND id NOT IN (SELECT correlation_id FROM estimate)""",
     "runs never finished": "SELECT 1 FROM run WHERE finished_at IS NULL",
+    "settings name a run that is missing": """SELECT 1 FROM setting
+        WHERE name IN ('complete', 'correlated', 'unblocked') AND CAST(value AS INTEGER) NOT IN (SELECT id FROM run)""",
+    # Each run that stores a file also looks for rows that it unblocks, and notes that it did.
+    "settings are older than the latest file": """SELECT 1 FROM setting
+        WHERE name = 'unblocked' AND CAST(value AS INTEGER) < (SELECT max(run_id) FROM file)""",
     "rows point to nothing": "SELECT 1 FROM pragma_foreign_key_check",
 }
 

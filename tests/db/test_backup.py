@@ -83,10 +83,20 @@ def test_a_copy_torn_between_two_states_is_not_sound(curated):
     cli("refit")
     new = curated.read_bytes()
     written = [at for at in range(0, len(old), 4096) if old[at : at + 4096] != new[at : at + 4096]]
-    for cut in written[2::3]:  # a checkpoint writes in order, and a copy may overtake it or be overtaken
+    for cut in written[1:]:  # a checkpoint writes in order, and a copy may overtake it or be overtaken
         for torn in (new[:cut] + old[cut:], old[:cut] + new[cut:]):
             Path("torn.sqlite").write_bytes(torn)
             assert "backup" in cli("check", "--db", "torn.sqlite", status=1).stderr
+
+
+@pytest.mark.parametrize(("name", "run_id"), [("unblocked", 1), ("unblocked", 3), ("complete", 3), ("correlated", 3)])
+def test_a_setting_from_another_state_is_not_sound(curated, name, run_id):
+    """A tear leaves only this where the page of the settings is the first or the last that a checkpoint writes."""
+    add_sample()
+    cli("check")
+    with closing(sqlite3.connect(curated)) as client, client:
+        assert client.execute("UPDATE setting SET value = ? WHERE name = ?", (run_id, name)).rowcount == 1
+    assert "settings" in cli("check", status=1).stderr
 
 
 def test_a_reader_who_cannot_write_keeps_one_state_through_a_run(curated, cannot_write, monkeypatch):
