@@ -20,11 +20,11 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.responses import OrchestrationResult, SetStateStatus
 from prefect.exceptions import ObjectNotFound, PrefectSignal
-from prefect.flow_engine import run_flow
 from prefect.schedules import Cron, Interval, Schedule
 from prefect.states import Cancelled, Crashed, Pending
 from prefect.types.entrypoint import EntrypointType
 
+from claybase.flows.runtime.prefect_internals import run_scheduled
 from claybase.flows.runtime.server import Server
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.progress import notify
@@ -106,7 +106,7 @@ def _carry_out(client: SyncPrefectClient, flow: Flow[..., Outcome], flow_run: Fl
     outcome = None
     try:
         with _cancellable(client, flow_run.id):
-            outcome = run_flow(flow, flow_run=flow_run)
+            outcome = run_scheduled(client, flow, flow_run)
     except ClaybaseError as error:
         notify(f"Error: {error}")
     except (Exception, PrefectSignal) as error:

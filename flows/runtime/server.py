@@ -16,6 +16,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from claybase.flows.runtime.children import child
+from claybase.flows.runtime.prefect_internals import flush
 from claybase.flows.runtime.settings import apply_defaults, named_server
 from claybase.schema.errors import ClaybaseError
 
@@ -150,9 +151,21 @@ def _local_server(home: Path, port: int, lasting: bool, modules: list[str]) -> I
         yield Server(url, process)
 
 
+def _check_server() -> None:
+    from prefect import get_client
+
+    with get_client(sync_client=True) as client:
+        error = client.api_healthcheck()
+    if error:
+        raise ClaybaseError(
+            f"No Prefect server answers at {client.api_url} ({error}). Start it, or unset PREFECT_API_URL in your "
+            "environment or Prefect profile. With --no-prefect, a command needs no server."
+        )
+
+
 @contextmanager
 def prefect_server(modules: list[str], home: Path | None = None, port: int = 0) -> Iterator[Server]:
-    """Settle where flows report to, and only then import Prefect, which reads its settings once.
+    """Decide where flows report to, and only then import Prefect, which reads its settings once.
 
     With a `home`, a server of ours keeps its state there and has a scheduler and a UI. Without, it is temporary.
     The `modules` that the flow will need are imported while it starts.
@@ -167,8 +180,6 @@ def prefect_server(modules: list[str], home: Path | None = None, port: int = 0) 
         else:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="claybase-", ignore_cleanup_errors=True))
             server = stack.enter_context(_local_server(Path(folder), port, lasting=False, modules=modules))
-        from claybase.flows.runtime import client
-
-        client.check_server()
-        stack.callback(client.flush)
+        _check_server()
+        stack.callback(flush)
         yield server
