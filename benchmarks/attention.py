@@ -12,10 +12,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from claybase.db.samples import load_collection, load_doubts, with_results
 from claybase.flows.steps.database import reading
-from claybase.flows.steps.page_data import load_survey
-from claybase.pipeline.report.faults import faults
-from claybase.pipeline.report.survey import Survey
+from claybase.pipeline.checks.findings import findings
+from claybase.pipeline.correlations.distances import distances_from_library
+from claybase.schema.dataset import Collection
 
 SHARE = 0.05
 ROUNDS = 5
@@ -58,10 +59,11 @@ IN_SAMPLES = (
 """A column that stays as it is must be there, for the fault to be planted."""
 
 
-def suspected(survey: Survey) -> tuple[set[int], set[int]]:
+def suspected(collection: Collection) -> tuple[set[int], set[int]]:
     """The ids of curves, and of samples whose properties are suspected."""
-    found = faults(survey)
-    return {one.curve_id for one in found if one.curve_id}, {one.sample_id for one in found if not one.curve_id}
+    found = findings(collection, distances_from_library)
+    found = found[~found["flag"].isin(["other_liquid", "far_from_library"])]  # no fault of these kinds is planted
+    return set(found["curve_id"].dropna()), set(found.loc[found["curve_id"].isna(), "sample_id"])
 
 
 def changed(table: pd.DataFrame, rows: pd.Index, fault: Planted) -> pd.DataFrame:
@@ -70,24 +72,28 @@ def changed(table: pd.DataFrame, rows: pd.Index, fault: Planted) -> pd.DataFrame
     return table
 
 
-def trials_in_curves(survey: Survey, sound: pd.DataFrame, random: np.random.Generator) -> Iterator[pd.DataFrame]:
+def trials_in_curves(
+    collection: Collection, sound: pd.DataFrame, random: np.random.Generator
+) -> Iterator[pd.DataFrame]:
     curves = sound.query("kind in ('retention', 'compression') and n_points >= 6")
     chosen = curves[random.random(len(curves)) < SHARE]
-    points = survey.points[survey.points["curve_id"].isin(chosen.index)]
+    points = collection.points[collection.points["curve_id"].isin(chosen.index)]
     inner_points = pd.Index([random.choice(rows.index[1:-1]) for _, rows in points.groupby("curve_id")])
     for fault in IN_CURVES:
-        planted = changed(survey.points, inner_points if fault.one_point else points.index, fault)
-        found, _ = suspected(replace(survey, points=planted))
+        planted = changed(collection.points, inner_points if fault.one_point else points.index, fault)
+        found, _ = suspected(replace(collection, points=planted))
         yield pd.DataFrame({"fault": fault.name, "in": chosen["kind"], "found": chosen.index.isin(found)})
 
 
-def trials_in_samples(survey: Survey, sound: pd.DataFrame, random: np.random.Generator) -> Iterator[pd.DataFrame]:
+def trials_in_samples(
+    collection: Collection, sound: pd.DataFrame, random: np.random.Generator
+) -> Iterator[pd.DataFrame]:
     """One location of a source is moved at a time."""
     for fault in IN_SAMPLES:
         samples = sound.dropna(subset=fault.columns).sample(frac=SHARE, random_state=random)
         if "easting" in fault.columns:
             samples = samples.drop_duplicates("source")
-        _, found = suspected(replace(survey, samples=changed(survey.samples, samples.index, fault)))
+        _, found = suspected(replace(collection, samples=changed(collection.samples, samples.index, fault)))
         yield pd.DataFrame({"fault": fault.name, "in": "samples", "found": samples.index.isin(found)})
 
 
@@ -97,17 +103,18 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     with reading(arguments.db) as connection:
-        survey = load_survey(connection)
-    survey = replace(survey, samples=survey.samples.assign(library=False))
-    curves, samples = suspected(survey)
-    print(f"Alarms on {len(curves)} of {len(survey.curves):,} curves")
-    print(f"Alarms on the properties of {len(samples)} of {len(survey.samples):,} samples")
+        collection = with_results(connection, load_collection(connection), ["van_genuchten"], derived_names=[])
+        collection.doubts = load_doubts(connection, collection.samples.index, on_reading_only=True)
+    collection = replace(collection, samples=collection.samples.assign(library=False))
+    curves, samples = suspected(collection)
+    print(f"Alarms on {len(curves)} of {len(collection.curves):,} curves")
+    print(f"Alarms on the properties of {len(samples)} of {len(collection.samples):,} samples")
 
     random = np.random.default_rng(arguments.seed)
     trials: list[pd.DataFrame] = []
     for _ in range(ROUNDS):
-        trials += trials_in_curves(survey, survey.curves.drop(index=list(curves)), random)
-        trials += trials_in_samples(survey, survey.samples.drop(index=list(samples)), random)
+        trials += trials_in_curves(collection, collection.curves.drop(index=list(curves)), random)
+        trials += trials_in_samples(collection, collection.samples.drop(index=list(samples)), random)
     for (name, where), found in pd.concat(trials).groupby(["fault", "in"], sort=False)["found"]:
         print(f"{name}, in {where}: {found.mean():.0%} of {len(found)} found")
 

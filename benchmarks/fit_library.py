@@ -16,58 +16,59 @@ from pathlib import Path
 import pandas as pd
 
 from claybase.db.connection import reading
-from claybase.db.rows import column, frame
-from claybase.flows.queries.void_ratio_curves import paper_evidence
-from claybase.flows.steps.predictions import load_ground
-from claybase.pipeline.correlations import sites
-from claybase.pipeline.correlations.builtin import CORRELATIONS
-from claybase.pipeline.correlations.members import members_of
+from claybase.db.rows import frame
+from claybase.db.samples import samples_in
+from claybase.flows.queries.void_ratio_curves import papers_soils
+from claybase.flows.steps.correlate import load_values
+from claybase.pipeline import correlations
+from claybase.pipeline.correlations.members import members_of, observations_of
+from claybase.pipeline.correlations.open_library import SHIPPED
+from claybase.pipeline.correlations.papers import SHRINKAGE_LIMIT
 from claybase.pipeline.correlations.regression import regress
-from claybase.pipeline.correlations.sites.builtin import LIMITS, SHRINKAGE_LIMIT
-from claybase.pipeline.correlations.sites.library import to_ship
-from claybase.pipeline.correlations.sites.versions import SHIPPED_FILE, Version, shrinkage_limit_version
-from claybase.pipeline.correlations.sites.votes import votes_of
+from claybase.pipeline.correlations.shipped import SHIPPED_FILE
+from claybase.pipeline.correlations.shipping import to_ship
+from claybase.pipeline.correlations.values import SampleValues
+from claybase.pipeline.correlations.version import Version
 
 
-def library_votes(db: Path) -> pd.DataFrame:
-    """The votes of the library's samples, each with its `source` and `sample`."""
+def library_values(db: Path) -> SampleValues:
     with reading(db) as connection:
-        ground = load_ground(connection, column(connection, "SELECT id FROM sample"), for_votes=True)
-    votes = votes_of(ground).join(ground.samples[["source", "sample", "library"]], on="sample_id")
-    return votes[votes["library"]].sort_values(["source", "sample"], kind="stable")
+        return load_values(connection, samples_in(connection), list(SHIPPED.values()))
+
+
+def library_observations(values: SampleValues) -> pd.DataFrame:
+    """Those of the library's samples, each with its `source` and `sample`."""
+    observations = observations_of(SHIPPED.values(), values)
+    observations = observations.join(values.samples[["source", "sample", "library"]], on="sample_id")
+    return observations[observations["library"]].sort_values(["source", "sample"], kind="stable")
 
 
 def published_shrinkage_limit() -> Version:
     """Eq. 5 as published, with its scatter on the paper's own soils."""
-    correlation = CORRELATIONS[SHRINKAGE_LIMIT]
-    members = members_of(correlation, paper_evidence())
-    refit = regress(correlation, members)
-    assert refit and correlation.published
-    version = shrinkage_limit_version(
-        number=0,
-        k=correlation.published["k"],
-        k_error=refit.coefficients["std_error"].item(),
-        rmse=refit.summary["loo_rmse"],
-        plasticity=correlation.x(members)[:, 0],
-    )
-    ranges = {name: [float(members[name].min()), float(members[name].max())] for name in LIMITS}
-    return replace(version, ranges=ranges | version.ranges)
+    soils = papers_soils()
+    members = members_of(SHRINKAGE_LIMIT, soils)
+    fitted = regress(SHRINKAGE_LIMIT, members)
+    assert fitted and SHRINKAGE_LIMIT.published
+    estimate = replace(fitted.version.estimate, coefficients=SHRINKAGE_LIMIT.weights(SHRINKAGE_LIMIT.published))
+    limits = soils.samples.loc[members["sample_id"], ["liquid_limit", "plastic_limit"]]
+    ranges = {name: [values.min(), values.max()] for name, values in limits.items()}
+    return replace(fitted.version, estimate=estimate, ranges=ranges | fitted.version.ranges)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("db", type=Path)
     db = parser.parse_args().db
-    votes = library_votes(db)
+    observations = library_observations(library_values(db))
     with reading(db) as connection:
         sources = frame(connection, "SELECT source, citation, licence FROM sources ORDER BY source")
-    sources = sources[sources["source"].isin(votes.loc[votes["reason"] == "", "source"])].fillna("")
+    sources = sources[sources["source"].isin(observations.loc[observations["reason"] == "", "source"])].fillna("")
     credits = sources.groupby(["citation", "licence"])["source"].agg(", ".join).reset_index()
 
-    content = to_ship(votes, published_shrinkage_limit(), credits.to_dict("records"))
+    content = to_ship(observations, published_shrinkage_limit(), credits.to_dict("records"))
     text = json.dumps(content, indent=1, ensure_ascii=False)
     text = re.sub(r"\[[-+\de.,\s]+\]", lambda numbers: json.dumps(json.loads(numbers[0])), text)  # a row to a line
-    path = Path(sites.__file__).with_name(SHIPPED_FILE)
+    path = Path(correlations.__file__).with_name(SHIPPED_FILE)
     path.write_text(text + "\n", encoding="utf-8")
     for name, version in content["versions"].items():
         print(f"{name}: {version['n']} tests at {version['n_sites']} sites")

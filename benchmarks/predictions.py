@@ -17,29 +17,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from fit_library import library_votes
+from fit_library import library_observations, library_values
 
-from claybase.db.connection import reading
-from claybase.db.rows import column
-from claybase.flows.steps.predictions import load_ground
-from claybase.pipeline.correlations import mixed_model
-from claybase.pipeline.correlations.sites import mixture, retention
-from claybase.pipeline.correlations.sites.builtin import (
-    COLE,
-    COMPRESSION_INDEX,
-    RETENTION_PRIOR,
-    SITE_CORRELATIONS,
-    TARGETS,
-    Target,
-    correlations_of,
-)
-from claybase.pipeline.correlations.sites.ground import Ground
-from claybase.pipeline.correlations.sites.indices import predicted_values
-from claybase.pipeline.correlations.sites.library import fit_correlation, fit_retention
-from claybase.pipeline.correlations.sites.mixture import Mixture
-from claybase.pipeline.correlations.sites.rows import as_frame
-from claybase.pipeline.correlations.sites.versions import NORMAL_95, members_among, tests_of, textbook_residuals
-from claybase.pipeline.correlations.sites.votes import MOST_LOCAL_CURVES, predictors_of
+from claybase.pipeline.correlations import mixed_model, mixture, retention_prior
+from claybase.pipeline.correlations.declaration import Term
+from claybase.pipeline.correlations.members import MOST_LOCAL_CURVES, members_among, x_of
+from claybase.pipeline.correlations.mixture import Mixture
+from claybase.pipeline.correlations.open_library import CC, COLE, RETENTION_PRIOR, SHIPPED, TARGETS, correlations_of
+from claybase.pipeline.correlations.regression import tests_of, textbook_residuals
+from claybase.pipeline.correlations.shipping import fit_correlation, fit_retention
+from claybase.pipeline.correlations.values import SampleValues
+from claybase.pipeline.correlations.version import NORMAL_95
+from claybase.pipeline.predictions.indices import predicted_values
+from claybase.pipeline.predictions.rows import as_frame
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY, KPA_PER_CM
 
 LOCAL_TESTS = 3
@@ -53,17 +43,17 @@ def rms(errors: np.ndarray | pd.Series | None) -> float:
     return np.nan if errors is None else float(np.sqrt(np.mean(np.square(errors))))
 
 
-def error(target: Target, measured: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+def error(target: Term, measured: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     """COLE is scored as it is, and the indices on logarithms."""
     return measured - predicted if target is COLE else np.log(measured / predicted)
 
 
-def each_correlation(votes: pd.DataFrame) -> pd.DataFrame:
+def each_correlation(observations: pd.DataFrame) -> pd.DataFrame:
     """Each on its own members. β, σ and τ are all fitted again without the site."""
     random = np.random.default_rng(0)
     rows = []
-    for name, correlation in SITE_CORRELATIONS.items():
-        members = members_among(votes[votes["name"] == name])
+    for correlation in (one for target in TARGETS for one in correlations_of(target)):
+        members = members_among(observations, correlation)
         tests, target = tests_of(correlation, members), correlation.target
         alone: list[Any] = []
         calibrated: list[Any] = []
@@ -71,17 +61,17 @@ def each_correlation(votes: pd.DataFrame) -> pd.DataFrame:
         for site in np.unique(tests.sites):
             others, here = tests.take(tests.sites != site), tests.take(tests.sites == site)
             estimate = mixed_model.fit(others)
-            measured = target.unscaled(here.y)
-            mean = target.unscaled(others.y).mean() if target is COLE else np.exp(others.y.mean())
+            measured = correlation.unscaled(here.y)
+            mean = correlation.unscaled(others.y).mean() if target is COLE else np.exp(others.y.mean())
             constant += list(error(target, measured, mean))
             for count, draws, scores in ((0, 1, alone), (LOCAL_TESTS, DRAWS, calibrated)):
                 for _ in range(draws):
                     local, hidden = (here.take(part) for part in np.split(random.permutation(len(here.y)), [count]))
                     residuals = local.y - local.design @ estimate.coefficients
                     centre, spread = mixed_model.at_site(estimate, hidden.design, local.design, residuals)
-                    errors = error(target, target.unscaled(hidden.y), target.unscaled(centre))
+                    errors = error(target, correlation.unscaled(hidden.y), correlation.unscaled(centre))
                     scores += zip(errors, np.abs(hidden.y - centre) <= NORMAL_95 * spread, strict=True)
-        row = {"correlation": name, "tests": len(members), "sites": members["site"].nunique()}
+        row = {"correlation": correlation.name, "tests": len(members), "sites": members["site"].nunique()}
         row |= {"constant": rms(np.array(constant)), "textbook": rms(textbook_residuals(correlation, members))}
         for label, scores in (("none", alone), ("three", calibrated)):
             errors, inside = np.array(scores).T
@@ -90,45 +80,50 @@ def each_correlation(votes: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def as_users_get_it(ground: Ground, votes: pd.DataFrame, target: Target) -> pd.DataFrame:
+def as_users_get_it(values: SampleValues, observations: pd.DataFrame, target: Term) -> pd.DataFrame:
     """Each test predicted from the best predictors that it has, with none or some of its neighbours as local tests."""
     correlations = correlations_of(target)
-    votes = votes[votes["name"].isin([correlation.name for correlation in correlations]) & (votes["reason"] == "")]
-    tests = votes.drop_duplicates("content").set_index("sample_id")
-    hidden_results = Ground(replace(ground.collection, reported=ground.collection.reported[:0]), ground.derived[:0])
+    observations = observations[
+        observations["name"].isin([correlation.name for correlation in correlations]) & (observations["reason"] == "")
+    ]
+    tests = observations.drop_duplicates("content").set_index("sample_id")
+    collection = values.collection
+    hidden_results = SampleValues(replace(collection, reported=collection.reported[:0], derived=collection.derived[:0]))
     random = np.random.default_rng(0)
     parts = []
     for site, here in tests.groupby("site"):
-        versions = {each.name: fit_correlation(each, votes[votes["site"] != site]) for each in correlations}
+        versions = {
+            each.name: fit_correlation(each, observations[observations["site"] != site]) for each in correlations
+        }
         for count, draws in ((0, 1), (LOCAL_TESTS, DRAWS)):
             for _ in range(draws if len(here) > count else 0):
                 local, hidden = np.split(random.permutation(here.index), [count])
-                facts = ground.facts.loc[hidden].assign(compression_index=np.nan)  # the whole test is hidden
-                local_votes = votes[votes["sample_id"].isin(local)]
-                rows = list(predicted_values(hidden_results, target, facts, versions, local_votes))
+                facts = values.predictors.loc[hidden].assign(compression_index=np.nan)  # the whole test is hidden
+                local_tests = observations[observations["sample_id"].isin(local)]
+                rows = list(predicted_values(hidden_results, target, facts, versions, local_tests))
                 parts.append(as_frame(rows).assign(local=count))
     scored = pd.concat(parts).join(tests[["y", "source"]], on="sample_id")
     scored["error"] = error(target, scored["y"], scored["value"])
     scored["inside"] = scored["y"].between(scored["low_95"], scored["high_95"])
-    return scored.join(ground.facts, on="sample_id").assign(target=target.name)
+    return scored.join(values.predictors, on="sample_id").assign(target=target.name)
 
 
 def summary(label: str, scored: pd.DataFrame) -> dict[str, object]:
     alone, calibrated = scored[scored["local"] == 0], scored[scored["local"] > 0]
     row: dict[str, object] = {"samples": label, "tests": len(alone), "sites": alone["site"].nunique()}
-    if (alone["target"] == COMPRESSION_INDEX.name).all():
+    if (alone["target"] == CC.name).all():
         for heading, name in (("azzouz", "cc_e0"), ("terzaghi_peck", "cc_wl")):
-            formula = SITE_CORRELATIONS[name].textbook
+            formula = SHIPPED[name].textbook
             assert formula
             row[heading] = rms(np.log(alone["y"] / formula.compute(alone).clip(lower=0.005)).dropna())
     row |= {"local_none": rms(alone["error"]), "bias": alone["error"].mean(), "in_band_none": alone["inside"].mean()}
     return row | {"local_three": rms(calibrated["error"]), "in_band_three": calibrated["inside"].mean()}
 
 
-def by_kind_of_ground(ground: Ground, votes: pd.DataFrame) -> pd.DataFrame:
-    compression, swelling, cole = (as_users_get_it(ground, votes, target) for target in TARGETS)
+def by_kind_of_ground(values: SampleValues, observations: pd.DataFrame) -> pd.DataFrame:
+    compression, swelling, cole = (as_users_get_it(values, observations, target) for target in TARGETS)
     is_uk = (compression["source"] != COMPILATION) & (compression["source"] != "wallaceburg")
-    derived = ground.derived[ground.derived["name"] == COMPRESSION_INDEX.name]
+    derived = values.collection.derived[values.collection.derived["name"] == CC.name]
     still_steepening = derived.loc[derived["flags"].str.contains("last_increment"), "sample_id"]
     parts = {
         "Cc, UK": compression[is_uk],
@@ -164,7 +159,7 @@ def is_well_measured(points: np.ndarray) -> bool:
 
 def at_one_site(prior: Mixture, here: pd.DataFrame, random: np.random.Generator) -> Iterator[tuple]:
     """For each case and soil: its kind, its RMSE in θ at the hidden points, and the share of them within the band."""
-    predictors = predictors_of(here, retention.PREDICTORS)
+    predictors = x_of(here, RETENTION_PRIOR)
     described = np.isfinite(predictors).all(axis=1)
     points = [random.permutation(json.loads(text)) for text in here["points"]]
     whole = np.array([is_well_measured(own) for own in points])
@@ -180,10 +175,10 @@ def at_one_site(prior: Mixture, here: pd.DataFrame, random: np.random.Generator)
     }
     for case, (known, count, together) in cases.items():
         shown = [own[:count].tolist() for own in points]
-        seen = retention.readings(known, shown)
+        seen = retention_prior.readings(known, shown)
         site = mixture.site_offset(prior, seen.take(slice(MOST_LOCAL_CURVES if together else 0)))
-        theta, spread = retention.curves(prior, seen, site, suction)
-        theta = retention.within_the_pores(theta, DEFAULT_SPECIFIC_GRAVITY / known[:, -1] - 1, shown)
+        theta, spread = retention_prior.curves(prior, seen, site, suction)
+        theta = retention_prior.within_the_pores(theta, DEFAULT_SPECIFIC_GRAVITY / known[:, -1] - 1, shown)
         for soil in np.flatnonzero(whole if count else described):
             x, y = points[soil][count:].T
             at = np.searchsorted(suction, x)
@@ -195,9 +190,9 @@ def at_one_site(prior: Mixture, here: pd.DataFrame, random: np.random.Generator)
             yield "Rosetta 3, texture and density", kinds[soil], rms(points[soil][:, 1] - theta), np.nan
 
 
-def retention_scores(votes: pd.DataFrame) -> pd.DataFrame:
+def retention_scores(observations: pd.DataFrame) -> pd.DataFrame:
     """The mean over soils of the RMSE in θ at the points that were hidden."""
-    members = members_among(votes[votes["name"] == RETENTION_PRIOR])
+    members = members_among(observations, RETENTION_PRIOR)
     sites = members["site"].value_counts().index
     fold = members["site"].map({site: rank % FOLDS for rank, site in enumerate(sites)})
     random = np.random.default_rng(0)
@@ -216,10 +211,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("db", type=Path)
     db = parser.parse_args().db
-    votes = library_votes(db)
-    with reading(db) as connection:
-        ground = load_ground(connection, column(connection, "SELECT id FROM sample"))
-    for table in (by_kind_of_ground(ground, votes), each_correlation(votes), retention_scores(votes)):
+    values = library_values(db)
+    observations = library_observations(values)
+    for table in (
+        by_kind_of_ground(values, observations),
+        each_correlation(observations),
+        retention_scores(observations),
+    ):
         print(table.round(4).to_string(index=False, na_rep=""), end="\n\n", flush=True)
 
 

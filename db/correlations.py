@@ -1,103 +1,28 @@
-"""Store and read the versions of correlations, their members, and users' definitions."""
+"""Store and read correlations: the users' definitions, each sample's observations, and the versions fitted to them."""
 
 import json
 import sqlite3
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from claybase.db.choices import retracted_samples
 from claybase.db.rows import AMONG, Run, column, frame, listed
-from claybase.db.samples import changed_since
-from claybase.db.standing import CURRENT_REPORTED
+from claybase.db.samples import LIBRARY_SOURCES
+from claybase.db.views.correlations import members_sql
 from claybase.schema.errors import unknown
-from claybase.schema.units import Array
 
 _CURRENT_REFIT = "version > 0 AND ended_run_id IS NULL"
+_RETRACTED = "retracted"
 
 
-@dataclass
-class Refit:
-    """Each coefficient has its value and its standard error. `x` is the members' first predictor."""
+class Refit(NamedTuple):
+    """A stored version as the views show it. `members` has their first predictor `x` and their `y`, by sample."""
 
     number: int
-    coefficients: dict[str, tuple[float, float]]
-    loo_rmse: float | None
-    x: Array
-
-
-def _setting(connection: sqlite3.Connection, name: str) -> str | None:
-    return next(iter(column(connection, "SELECT value FROM setting WHERE name = ?", name)), None)
-
-
-def _set(run: Run, name: str, value: str) -> None:
-    run.connection.execute("INSERT OR REPLACE INTO setting VALUES (?, ?)", (name, value))
-
-
-def take_changed(run: Run, signature: str) -> tuple[list[int], bool]:
-    """The samples that have changed since this was last asked, and whether a new `signature` makes it all of them."""
-    last_run = _setting(run.connection, "correlated")
-    everything = last_run is None or _setting(run.connection, "correlated_with") != signature
-    _set(run, "correlated", str(run.id))
-    _set(run, "correlated_with", signature)
-    if everything:
-        return column(run.connection, "SELECT id FROM sample ORDER BY id"), True
-    return changed_since(run.connection, int(last_run or 0)), False
-
-
-def followed_version(connection: sqlite3.Connection, name: str) -> dict[str, Any] | None:
-    """The estimate with which all the user's samples were last predicted."""
-    text = _setting(connection, f"followed {name}")
-    return json.loads(text) if text else None
-
-
-def follow_version(run: Run, name: str, estimate: dict[str, Any]) -> None:
-    _set(run, f"followed {name}", json.dumps(estimate))
-
-
-def _samples(connection: sqlite3.Connection, rows: str, arguments: list[Any], among: list[int] | None) -> set[int]:
-    """The samples of some rows, which are given as `table WHERE condition`."""
-    if among is None:
-        return set(column(connection, f"SELECT sample_id FROM {rows}", *arguments))
-    return set(column(connection, f"SELECT sample_id FROM {rows} AND sample_id {AMONG}", *arguments, listed(among)))
-
-
-def with_fits(connection: sqlite3.Connection, models: Iterable[str], among: list[int] | None) -> set[int]:
-    return _samples(connection, f"fit WHERE ended_run_id IS NULL AND model {AMONG}", [listed(models)], among)
-
-
-def with_derived(connection: sqlite3.Connection, names: Iterable[str], among: list[int] | None) -> set[int]:
-    return _samples(connection, f"derived_value WHERE ended_run_id IS NULL AND name {AMONG}", [listed(names)], among)
-
-
-def with_reported(connection: sqlite3.Connection, name: str, among: list[int] | None) -> set[int]:
-    return _samples(connection, f"reported_value AS claim WHERE {CURRENT_REPORTED} AND name = ?", [name], among)
-
-
-def with_property(connection: sqlite3.Connection, name: str, among: list[int] | None) -> set[int]:
-    """`name` is one of `PROPERTIES`."""
-    return _samples(connection, f'sample_state WHERE ended_run_id IS NULL AND "{name}" IS NOT NULL', [], among)
-
-
-def concerning(connection: sqlite3.Connection, sample_ids: list[int]) -> set[str]:
-    """The correlations that have one of these samples as a member, or have left it out."""
-    sql = f"""SELECT name FROM exclusion WHERE ended_run_id IS NULL AND sample_id {AMONG}
-        UNION SELECT name FROM correlation JOIN member ON correlation_id = correlation.id
-        WHERE {_CURRENT_REFIT} AND sample_id {AMONG}"""
-    return set(column(connection, sql, listed(sample_ids), listed(sample_ids)))
-
-
-def load_derived_values(connection: sqlite3.Connection, names: Iterable[str]) -> pd.DataFrame:
-    """Each with the greatest x that its curve `reached`. Those of a swelling curve are left out."""
-    sql = f"""SELECT d.sample_id, name, value, d.flags,
-            CASE kind WHEN 'compression' THEN (SELECT max(x) FROM points WHERE curve_id = curve.id) END AS reached
-        FROM derived_value AS d LEFT JOIN curve ON curve.id = d.curve_id
-        WHERE ended_run_id IS NULL AND value IS NOT NULL AND name {AMONG}
-            AND (kind, path) IS NOT ('shrinkage', 'wetting') ORDER BY d.id"""
-    return frame(connection, sql, listed(names)).astype({"reached": float})
+    coefficients: dict[str, float]
+    members: pd.DataFrame
 
 
 def definitions(connection: sqlite3.Connection) -> dict[str, str]:
@@ -113,92 +38,144 @@ def define(run: Run, name: str, toml: str | None) -> None:
         raise unknown("definition", name, definitions(run.connection))
 
 
-def add_version(run: Run, summary: dict[str, Any], coefficients: pd.DataFrame, first: bool = False) -> int | None:
-    """Write a version and return its id, unless the current one has the same members and values.
+def end_others(run: Run, declared: Iterable[str]) -> None:
+    """End the refits and the observations of correlations that were dropped."""
+    run.end("correlation", f"version > 0 AND name NOT {AMONG}", listed(declared))
+    run.end("observation", f"name NOT {AMONG}", listed(declared))
 
-    The `first` is version 0: as published, or as shipped. It is written once, and stays current beside the refits.
+
+def replace_observations(run: Run, names: list[str], sample_ids: list[int], found: pd.DataFrame) -> pd.DataFrame:
+    """Make these the samples' observations in these correlations. Returns those that came or went.
+
+    A sample whose test was retracted keeps a row that says so.
     """
-    connection, name = run.connection, summary["name"]
-    if first:
-        if column(connection, "SELECT 1 FROM correlation WHERE name = ? AND version = 0", name):
-            return None
-        number = 0
-    else:
-        current = column(connection, f"SELECT fingerprint FROM correlation WHERE name = ? AND {_CURRENT_REFIT}", name)
-        if current == [summary["fingerprint"]]:
-            return None
-        end_refit(run, name)
-        number = column(connection, "SELECT coalesce(max(version), 0) + 1 FROM correlation WHERE name = ?", name)[0]
-    version_id = run.add("correlation", version=number, **summary)
+    scope = f"sample_id {AMONG} AND +name {AMONG}"
+    retracted = retracted_samples(run.connection).intersection(sample_ids)
+    sql = f"SELECT DISTINCT name, sample_id FROM observation WHERE {scope}"
+    former = set(run.connection.execute(sql, (listed(retracted), listed(names))))
+    gone = sorted(former.difference(zip(found["name"], found["sample_id"], strict=True)))
+    if gone:
+        rows = [{"name": name, "sample_id": one, "site": "", "content": "", "reason": _RETRACTED} for name, one in gone]
+        found = pd.DataFrame([*found.to_dict("records"), *rows], columns=found.columns)
+    return run.replace("observation", found, scope, listed(sample_ids), listed(names))
+
+
+def _observations(connection: sqlite3.Connection, where: str, *arguments: Any) -> pd.DataFrame:
+    sql = f"""SELECT o.name, sample_id, site, predictors, y, points, content, reason,
+            source_id IN ({LIBRARY_SOURCES}) AS library
+        FROM observation AS o JOIN sample ON sample.id = sample_id
+        WHERE predictors IS NOT NULL AND {where} ORDER BY sample_id, o.id"""
+    return frame(connection, sql, *arguments).astype({"sample_id": int, "y": float, "library": bool})
+
+
+def observations_in(connection: sqlite3.Connection, names: Iterable[str]) -> pd.DataFrame:
+    """The current observations of these correlations."""
+    return _observations(connection, f"ended_run_id IS NULL AND o.name {AMONG}", listed(names))
+
+
+def observations_from(connection: sqlite3.Connection, source_ids: Iterable[int]) -> pd.DataFrame:
+    """The current observations of these sources' samples."""
+    return _observations(connection, f"ended_run_id IS NULL AND source_id {AMONG}", listed(source_ids))
+
+
+def former_members(connection: sqlite3.Connection, names: Iterable[str]) -> pd.DataFrame:
+    return _observations(connection, f"ended_run_id IS NOT NULL AND reason = '' AND o.name {AMONG}", listed(names))
+
+
+def last_changes(connection: sqlite3.Connection) -> dict[str, int]:
+    """By correlation, the last run that changed one of its observations."""
+    return dict(connection.execute("SELECT name, max(coalesce(ended_run_id, run_id)) FROM observation GROUP BY name"))
+
+
+def add_version(run: Run, cells: dict[str, Any], coefficients: pd.DataFrame, first: bool = False) -> int | None:
+    """Write a version and return its id, unless the current one has the same fingerprint.
+
+    The `first` is version 0: as published, or as shipped. It stays current beside the refits, until a release ships
+    other coefficients.
+    """
+    current = f"name = ? AND version {'=' if first else '>'} 0"
+    sql = f"SELECT fingerprint FROM correlation WHERE {current} AND ended_run_id IS NULL"
+    if column(run.connection, sql, cells["name"]) == [cells["fingerprint"]]:
+        return None
+    run.end("correlation", current, cells["name"])
+    sql = "SELECT coalesce(max(version), 0) + 1 FROM correlation WHERE name = ?"
+    version_id = run.add("correlation", version=0 if first else column(run.connection, sql, cells["name"])[0], **cells)
     run.insert("coefficient", coefficients.assign(correlation_id=version_id))
     return version_id
+
+
+def add_residuals(run: Run, version_id: int, residuals: pd.DataFrame) -> None:
+    run.insert("residual", residuals.assign(correlation_id=version_id))
+
+
+def add_estimate(run: Run, version_id: int, estimate: dict[str, Any]) -> None:
+    run.connection.execute("INSERT INTO estimate VALUES (?, ?)", (version_id, json.dumps(estimate)))
 
 
 def end_refit(run: Run, name: str) -> None:
     run.end("correlation", "version > 0 AND name = ?", name)
 
 
-def end_others(run: Run, declared: list[str]) -> None:
-    """End the refits and the exclusions of correlations that were dropped."""
-    shipped = "id IN (SELECT correlation_id FROM estimate)"
-    run.end("correlation", f"version > 0 AND NOT {shipped} AND name NOT {AMONG}", listed(declared))
-    run.end("exclusion", f"name NOT {AMONG}", listed(declared))
+def current_estimates(connection: sqlite3.Connection) -> dict[str, tuple[int, dict[str, Any]]]:
+    """By shipped correlation, the number and the estimate of its latest version."""
+    sql = """SELECT name, version, json FROM correlation JOIN estimate ON correlation_id = correlation.id
+        WHERE ended_run_id IS NULL ORDER BY version"""
+    return {name: (version, json.loads(text)) for name, version, text in connection.execute(sql)}
 
 
-def lost_a_refit(run: Run) -> bool:
-    return bool(column(run.connection, "SELECT 1 FROM correlation WHERE ended_run_id = ?", run.id))
+def current_refits(connection: sqlite3.Connection) -> dict[str, int]:
+    """The number of each correlation's current refit."""
+    return dict(connection.execute(f"SELECT name, version FROM correlation WHERE {_CURRENT_REFIT}"))
 
 
-def replace_exclusions(run: Run, name: str, reasons: pd.Series) -> None:
-    """`reasons` is by candidate, and empty for members. Former candidates that were retracted are added."""
-    former = column(
-        run.connection,
-        """SELECT sample_id FROM member JOIN correlation ON correlation.id = correlation_id WHERE name = ?1
-        UNION SELECT sample_id FROM exclusion WHERE name = ?1""",
-        name,
-    )
-    gone = set(former) - set(reasons.index)
-    retracted = sorted(gone & retracted_samples(run.connection)) if gone else []
-    rows = [*reasons[reasons != ""].items(), *((sample_id, "retracted") for sample_id in retracted)]
-    run.replace("exclusion", pd.DataFrame(rows, columns=["sample_id", "reason"]).assign(name=name), "name = ?", name)
+def latest_versions(connection: sqlite3.Connection) -> pd.DataFrame:
+    """The latest version of each correlation that is refitted or shipped."""
+    sql = """SELECT name, max(version) AS version, formula, scale, n, loo_rmse, published_rmse
+        FROM correlation WHERE ended_run_id IS NULL AND n IS NOT NULL GROUP BY name ORDER BY name"""
+    return frame(connection, sql)
 
 
-def replace_scores(run: Run, scores: list[tuple[str, str, int, float]], where: str, *arguments: Any) -> None:
-    run.replace("score", pd.DataFrame(scores, columns=["quantity", "candidate", "n", "loo_rmse"]), where, *arguments)
+def history_of(connection: sqlite3.Connection, name: str) -> pd.DataFrame:
+    """Its rows of `correlation_history`, without the version 0 of an earlier release."""
+    sql = """SELECT * FROM correlation_history WHERE name = ? AND (version > 0 OR ended_run_id IS NULL)
+        ORDER BY version, coefficient"""
+    return frame(connection, sql, name)
+
+
+def listed_members(connection: sqlite3.Connection, name: str, own_only: bool) -> pd.DataFrame:
+    """Its rows of `correlation_members`, with `sample_id` and `library`."""
+    more = f", o.sample_id, source.id IN ({LIBRARY_SOURCES}) AS library"
+    sql = f"{members_sql(history=False, more_columns=more)} AND o.name = ? AND NOT (library AND ?) ORDER BY o.sample_id"
+    return frame(connection, sql, name, own_only)
+
+
+def load_refit(connection: sqlite3.Connection, name: str, version: int | None = None) -> Refit | None:
+    """That version, or the current refit."""
+    number = version or current_refits(connection).get(name)
+    sql = "SELECT coefficient, value FROM correlation_history WHERE name = ? AND version = ?"
+    coefficients = dict(connection.execute(sql, (name, number)))
+    if not number or not coefficients:
+        return None
+    sql = f"""SELECT sample_id, x, y FROM ({members_sql(history=True, more_columns=", o.sample_id")})
+        WHERE name = ? AND version = ? AND included ORDER BY sample_id"""
+    return Refit(number, coefficients, frame(connection, sql, name, number).set_index("sample_id"))
 
 
 def left_out_residuals(connection: sqlite3.Connection) -> dict[str, pd.DataFrame]:
-    """For each current refit, the `y` and the `loo_residual` of its members, by sample."""
-    sql = f"""SELECT name, sample_id, y, loo_residual FROM correlation JOIN member ON correlation_id = correlation.id
-        WHERE {_CURRENT_REFIT}"""
+    """For each current refit that has residuals, the `y` and the `loo_residual` of its members, by sample."""
+    sql = """SELECT v.name, r.sample_id, o.y, r.loo_residual
+        FROM correlation AS v CROSS JOIN residual AS r ON r.correlation_id = v.id
+        CROSS JOIN observation AS o ON o.sample_id = r.sample_id AND +o.name = v.name AND o.ended_run_id IS NULL
+        WHERE v.ended_run_id IS NULL"""
     members = frame(connection, sql).astype({"loo_residual": float}).set_index("sample_id")
     return dict(list(members.groupby("name")))
 
 
-def load_refit(connection: sqlite3.Connection, name: str) -> Refit | None:
-    sql = f"SELECT id, version, loo_rmse FROM correlation WHERE name = ? AND {_CURRENT_REFIT}"
-    found = connection.execute(sql, (name,)).fetchone()
-    if found is None:
-        return None
-    version_id, number, loo_rmse = found
-    rows = connection.execute("SELECT name, value, std_error FROM coefficient WHERE correlation_id = ?", (version_id,))
-    coefficients = {coefficient: (value, error) for coefficient, value, error in rows}
-    x = column(connection, "SELECT json_extract(predictors, '$[0]') FROM member WHERE correlation_id = ?", version_id)
-    return Refit(number, coefficients, loo_rmse, np.array(x, dtype=float))
+def replace_scores(run: Run, scores: list[tuple[str, str, int, float]], only: str = "", but: str = "") -> None:
+    """Make these the scores of the quantity `only`, or of all quantities `but` one."""
+    rows = pd.DataFrame(scores, columns=["quantity", "candidate", "n", "loo_rmse"])
+    run.replace("score", rows, "quantity = ?" if only else "quantity != ?", only or but)
 
 
-def load_version(
-    connection: sqlite3.Connection, name: str, version: int | None
-) -> tuple[int, dict[str, float], pd.DataFrame] | None:
-    """The number, coefficients and members of a version, or of the current refit."""
-    which = _CURRENT_REFIT if version is None else f"version = {int(version)}"
-    found = connection.execute(f"SELECT id, version FROM correlation WHERE name = ? AND {which}", (name,)).fetchone()
-    if found is None:
-        return None
-    coefficients = dict(connection.execute("SELECT name, value FROM coefficient WHERE correlation_id = ?", found[:1]))
-    members = frame(
-        connection,
-        "SELECT sample_id, json_extract(predictors, '$[0]') AS x, y FROM member WHERE correlation_id = ?",
-        found[0],
-    )
-    return found[1], coefficients, members.set_index("sample_id")
+def load_scores(connection: sqlite3.Connection) -> pd.DataFrame:
+    return frame(connection, "SELECT * FROM correlation_scores ORDER BY quantity, loo_rmse")

@@ -61,7 +61,9 @@ def add_curves(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: 
     points = dataset.points[dataset.points["curve_id"].isin(new.index)]
     run.insert("curve", new.drop(columns=["sample", "n_points"]).assign(file_id=file_id, run_id=run.id))
     run.insert("point", points.assign(curve_id=points["curve_id"].map(new["id"])))
-    run.insert("holding", held[["label", "flags"]].assign(curve_id=held["id"], file_id=file_id, run_id=run.id))
+    by_curve = dataset.points.groupby("curve_id")
+    holdings = held[["label", "flags"]].assign(sheet=by_curve["sheet"].first(), first_row=by_curve["row"].min())
+    run.insert("holding", holdings.assign(curve_id=held["id"], file_id=file_id, run_id=run.id))
     return new["id"].tolist()
 
 

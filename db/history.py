@@ -84,7 +84,7 @@ def _state(connection: sqlite3.Connection, changes: _Changes) -> dict[str, pd.Da
         "derived": rows("derived", derived, "value", refitted, twin="curve_id"),
         "coefficients": frame(connection, coefficients),
         "reported": rows("reported", reported, "value", touched),
-        "doubts": rows("doubts", "coalesce(nullif(name, ''), 'sample')", "flag", touched),
+        "doubts": rows("doubts", "coalesce(nullif(name, ''), 'curve ' || curve_id, 'sample')", "flag", touched),
         "classes": cells("classification", [name for name in CLASSIFICATION_COLUMNS if name != "flags"]),
         "predictions": rows("predictions", f"name || {_at('suction')}", "value", changes.predicted),
         "pools": rows("pools", "kind || ' ' || path", "'pooled'", touched),

@@ -1,17 +1,23 @@
 """Read the current samples with their curves and fits, in the frames that the pipeline takes."""
 
+import itertools
 import sqlite3
 from collections.abc import Iterable
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from claybase.db.rows import AMONG, column, frame, listed
 from claybase.db.standing import CURRENT_DOUBT, CURRENT_REPORTED
-from claybase.schema.dataset import CLASSIFICATION_COLUMNS, STORED_DOUBT_COLUMNS, STORED_REPORTED_COLUMNS, Collection
+from claybase.db.views.results import CLASSES
+from claybase.schema.dataset import STORED_DOUBT_COLUMNS, STORED_REPORTED_COLUMNS, Collection
 from claybase.schema.errors import ClaybaseError, unknown
-from claybase.schema.kinds import CONDITIONS
+from claybase.schema.kinds import CONDITIONS, KINDS
 from claybase.schema.quantities import PROPERTIES, PROPERTY_NAMES
 from claybase.schema.selection import Selection
+
+LIBRARY_SOURCES = "SELECT source_id FROM credit WHERE library AND ended_run_id IS NULL"
 
 
 def find_sample(connection: sqlite3.Connection, name: str, source: str | None = None, retracted: bool = False) -> int:
@@ -49,14 +55,49 @@ def sample_names(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> l
     return column(connection, f"SELECT name FROM sample WHERE id {AMONG}", listed(sample_ids))
 
 
+def find_source(connection: sqlite3.Connection, name: str) -> int:
+    for source_id in column(connection, "SELECT id FROM source WHERE name = ?", name):
+        return source_id
+    raise unknown("source", name, column(connection, "SELECT DISTINCT source FROM samples"))
+
+
+def sources_of(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> dict[int, int]:
+    return dict(connection.execute(f"SELECT id, source_id FROM sample WHERE id {AMONG}", (listed(sample_ids),)))
+
+
+def samples_in(connection: sqlite3.Connection, source_ids: Iterable[int] | None = None) -> list[int]:
+    """The samples of these sources or of all, also those that are retracted."""
+    if source_ids is None:
+        return column(connection, "SELECT id FROM sample ORDER BY id")
+    return column(connection, f"SELECT id FROM sample WHERE source_id {AMONG}", listed(source_ids))
+
+
+def library_sources(connection: sqlite3.Connection) -> set[int]:
+    return set(column(connection, LIBRARY_SOURCES))
+
+
+def own_sources(connection: sqlite3.Connection) -> dict[int, int]:
+    """The number of samples in each source that is not the library's."""
+    sql = f"SELECT source_id, count(*) FROM sample WHERE source_id NOT IN ({LIBRARY_SOURCES}) GROUP BY 1"
+    return dict(connection.execute(sql))
+
+
+def rows_of(connection: sqlite3.Connection, view: str, sample_id: int) -> pd.DataFrame:
+    """The sample's rows of a view that has the columns `source` and `sample`."""
+    order = {"points": "ORDER BY curve_id, position", "fits": "ORDER BY curve_id, rank IS NULL, rank"}.get(view, "")
+    sql = "SELECT source.name, sample.name FROM sample JOIN source ON source.id = source_id WHERE sample.id = ?"
+    names = connection.execute(sql, (sample_id,)).fetchone()
+    return frame(connection, f"SELECT * FROM {view} WHERE source = ? AND sample = ? {order}", *names)
+
+
 def load_samples(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """Properties by sample id, for these samples or for all."""
     select = f"""SELECT sample_id, source.name AS source, sample.name AS sample,
             {", ".join(f"s.{name}" for name in PROPERTY_NAMES)}, s.assumed, s.computed,
-            source.id IN (SELECT source_id FROM credit WHERE library AND ended_run_id IS NULL) AS library
+            source.id IN ({LIBRARY_SOURCES}) AS library
         FROM sample_state AS s JOIN sample ON sample.id = s.sample_id JOIN source ON source.id = sample.source_id
         WHERE s.ended_run_id IS NULL"""
-    samples = _of_samples(connection, select, sample_ids, order="sample_id")
+    samples = of_samples(connection, select, sample_ids, order="sample_id")
     return samples.astype(dict.fromkeys(PROPERTIES, float) | {"library": bool}).set_index("sample_id")
 
 
@@ -75,21 +116,39 @@ def select_samples(connection: sqlite3.Connection, selection: Selection) -> list
     return selected
 
 
-def load_collection(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> Collection:
+def _load_points(connection: sqlite3.Connection, curves: pd.DataFrame) -> pd.DataFrame:
+    """The current points of these curves, in order. No stress is negative, so −1 stands in for null on the way."""
+    columns = "curve_id, position, x, y, coalesce(stress, -1), coalesce(inundated, -1)"
+    whole = curves["retracted"] == ""
+    # The view leaves out retracted points, but takes thrice as long as the table.
+    rows = itertools.chain(
+        connection.execute(f"SELECT {columns} FROM point WHERE curve_id {AMONG}", (listed(curves.index[whole]),)),
+        connection.execute(f"SELECT {columns} FROM points WHERE curve_id {AMONG}", (listed(curves.index[~whole]),)),
+    )
+    cells = np.fromiter(itertools.chain.from_iterable(rows), dtype=float).reshape(-1, 6)
+    cells = cells[np.lexsort((cells[:, 1], cells[:, 0]))]
+    cells[:, 4:] = np.where(cells[:, 4:] < 0, np.nan, cells[:, 4:])
+    points = pd.DataFrame(cells, columns=["curve_id", "position", "x", "y", "stress", "inundated"])
+    return points.astype({"curve_id": int, "position": int})
+
+
+def load_collection(
+    connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None, kinds: Iterable[str] = KINDS
+) -> Collection:
+    """These samples or all, with their curves of these kinds."""
     samples = load_samples(connection, sample_ids)
     ids = listed(samples.index)
-    current = f"curve JOIN curve_state AS s ON s.curve_id = curve.id AND s.ended_run_id IS NULL WHERE sample_id {AMONG}"
     curves = frame(
         connection,
-        f"SELECT curve.id, sample_id, kind, path, s.label, x_name, y_name, {', '.join(CONDITIONS)}, n_points, s.flags "
-        f"FROM {current} ORDER BY 1",
+        f"""SELECT curve.id, sample_id, kind, path, s.label, x_name, y_name, {", ".join(CONDITIONS)}, n_points, s.flags,
+            s.retracted
+        FROM curve JOIN curve_state AS s ON s.curve_id = curve.id AND s.ended_run_id IS NULL
+        WHERE sample_id {AMONG} AND kind {AMONG} ORDER BY 1""",
         ids,
+        listed(kinds),
     )
-    points = frame(
-        connection,
-        f"SELECT curve_id, position, x, y, stress, inundated FROM points WHERE curve_id {AMONG} ORDER BY 1, 2",
-        listed(curves["id"]),
-    )
+    curves = curves.astype(dict.fromkeys(CONDITIONS, float) | dict.fromkeys(("id", "sample_id", "n_points"), int))
+    curves = curves.set_index("id")
     constraints = frame(
         connection,
         f"SELECT sample_id, model, name, low, high FROM restriction WHERE ended_run_id IS NULL AND sample_id {AMONG}",
@@ -97,15 +156,24 @@ def load_collection(connection: sqlite3.Connection, sample_ids: Iterable[int]) -
     )
     return Collection(
         samples,
-        curves.astype(dict.fromkeys(CONDITIONS, float) | {"n_points": int}).set_index("id"),
-        points.astype(dict.fromkeys(("x", "y", "stress", "inundated"), float)),
+        curves.drop(columns="retracted"),
+        _load_points(connection, curves),
         constraints,
         reported=load_reported(connection, samples.index),
         doubts=load_doubts(connection, samples.index),
     )
 
 
-def _of_samples(
+def with_results(
+    connection: sqlite3.Connection, collection: Collection, models: Iterable[str], derived_names: Iterable[str]
+) -> Collection:
+    """The collection with its fits, the parameters of these models, and the derived values of these names."""
+    fits, parameters = load_fits(connection, collection.samples.index, models)
+    derived = load_derived(connection, collection.samples.index, derived_names)
+    return replace(collection, fits=fits, parameters=parameters, derived=derived)
+
+
+def of_samples(
     connection: sqlite3.Connection, select: str, sample_ids: Iterable[int] | None, order: str
 ) -> pd.DataFrame:
     """The rows of a SELECT that ends in a WHERE clause, for these samples or for all."""
@@ -117,69 +185,47 @@ def _of_samples(
 def load_reported(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """The results that laboratories or papers gave, in the order of their files."""
     select = f"SELECT {', '.join(STORED_REPORTED_COLUMNS)} FROM reported_value AS claim WHERE {CURRENT_REPORTED}"
-    return _of_samples(connection, select, sample_ids, order="id").astype({"value": float, "stress": float})
+    return of_samples(connection, select, sample_ids, order="id").astype({"value": float, "stress": float})
 
 
-def load_doubts(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
-    select = f"SELECT {', '.join(STORED_DOUBT_COLUMNS)} FROM doubt AS claim WHERE {CURRENT_DOUBT}"
-    return _of_samples(connection, select, sample_ids, order="id")
+def load_doubts(
+    connection: sqlite3.Connection, sample_ids: Iterable[int], on_reading_only: bool = False
+) -> pd.DataFrame:
+    select = f"""SELECT {", ".join(STORED_DOUBT_COLUMNS)} FROM doubt AS claim
+        WHERE {CURRENT_DOUBT} AND on_reading >= {int(on_reading_only)}"""
+    return of_samples(connection, select, sample_ids, order="id")
 
 
 def load_classification(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """Indices and classes by sample id. A sample that has none has no row."""
-    select = f"SELECT sample_id, {', '.join(CLASSIFICATION_COLUMNS)} FROM sample_class WHERE ended_run_id IS NULL"
-    classes = _of_samples(connection, select, sample_ids, order="sample_id")
+    select = f"SELECT sample_id, {CLASSES} FROM sample_class AS c WHERE ended_run_id IS NULL"
+    classes = of_samples(connection, select, sample_ids, order="sample_id")
     indices = ("plasticity_index", "liquidity_index", "activity", "modified_plasticity_index")
     return classes.astype(dict.fromkeys(indices, float)).set_index("sample_id")
 
 
-def changed_since(connection: sqlite3.Connection, run_id: int) -> list[int]:
-    """The samples whose data, choices, fits, derived values or classes any later run may have changed.
-
-    Those that were retracted are among them. It costs no more for a large database than for a small one.
-    """
-    sql = "SELECT sample_id FROM sample_change WHERE run_id > ?"
-    return sorted(set(column(connection, sql, run_id)))
-
-
 def load_fits(
-    connection: sqlite3.Connection,
-    sample_ids: Iterable[int] | None = None,
-    models: Iterable[str] | None = None,
+    connection: sqlite3.Connection, sample_ids: Iterable[int], models: Iterable[str] | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The current fits by id, fitted and published, and their parameters."""
-    where, arguments = "ended_run_id IS NULL", []
-    if sample_ids is not None:
-        where += f" AND fit.sample_id {AMONG}"
-        arguments.append(listed(sample_ids))
-    if models is not None:
-        where += f" AND fit.model {AMONG}"
-        arguments.append(listed(models))
+    """The current fits by id, fitted and published, and the parameters of all or of these models."""
     fits = frame(
         connection,
         f"""SELECT fit.id, fit.sample_id, curve_id, origin, model, fit.y_name, status, reason, fit.flags,
-            n_points, n_free, sse, rmse, r2, aicc, coalesce(path, 'drying') AS path, initial_saturation
-        FROM fit LEFT JOIN curve ON curve.id = curve_id WHERE {where} ORDER BY 1""",
-        *arguments,
+            n_points, n_free, sse, rmse, r2, aicc, coalesce(path, 'drying') AS path
+        FROM fit LEFT JOIN curve ON curve.id = curve_id
+        WHERE ended_run_id IS NULL AND fit.sample_id {AMONG} ORDER BY 1""",
+        listed(sample_ids),
     ).astype(dict.fromkeys(("curve_id", "n_points", "n_free", "sse", "rmse", "r2", "aicc"), float))
-    parameters = frame(connection, f"SELECT * FROM parameter WHERE fit_id {AMONG}", listed(fits["id"]))
+    wanted = fits["id"] if models is None else fits.loc[fits["model"].isin(list(models)), "id"]
+    parameters = frame(connection, f"SELECT * FROM parameter WHERE fit_id {AMONG}", listed(wanted))
     return fits.set_index("id"), parameters.astype(dict.fromkeys(("value", "std_error", "ci_low", "ci_high"), float))
 
 
-def load_derived(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> pd.DataFrame:
-    return frame(
-        connection,
-        f"SELECT * FROM derived_value WHERE ended_run_id IS NULL AND sample_id {AMONG} ORDER BY id",
-        listed(sample_ids),
-    )
-
-
-def wettest_saturation(connection: sqlite3.Connection) -> dict[int, float]:
-    """By e(ψ) curve: the highest Sr up to 10 kPa, where the water content was read at the same suctions."""
-    sql = """SELECT curve.id, max(CASE water.y_name WHEN 'saturation' THEN water.y
-            WHEN 'gravimetric_water_content' THEN water.y * s.specific_gravity / e.y ELSE water.y * (1 + e.y) / e.y END)
-        FROM curve CROSS JOIN sample_state AS s ON s.sample_id = curve.sample_id AND s.ended_run_id IS NULL
-        CROSS JOIN curve AS kin ON (kin.sample_id, kin.kind, kin.path) = (curve.sample_id, 'retention', 'drying')
-        JOIN points AS e ON e.curve_id = curve.id JOIN points AS water ON water.curve_id = kin.id AND water.x = e.x
-        WHERE curve.kind = 'suction_shrinkage' AND e.x <= 10 GROUP BY 1"""
-    return dict(connection.execute(sql))
+def load_derived(
+    connection: sqlite3.Connection, sample_ids: Iterable[int], names: Iterable[str] | None = None
+) -> pd.DataFrame:
+    """The samples' derived values: all, or those of these names."""
+    sql = f"SELECT * FROM derived_value WHERE ended_run_id IS NULL AND sample_id {AMONG}"
+    if names is None:
+        return frame(connection, f"{sql} ORDER BY id", listed(sample_ids))
+    return frame(connection, f"{sql} AND name {AMONG} ORDER BY id", listed(sample_ids), listed(names))

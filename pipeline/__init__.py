@@ -55,6 +55,6 @@ def predict(table: "pd.DataFrame", suction: float | Iterable[float] | None = Non
     `table` is the plain input. Values measured in it calibrate the others. With `suction` (kPa), each sample gets a
     row `volumetric_water_content` for each suction, which honours its own retention points, however few.
     """
-    from claybase.pipeline.correlations.sites.table import predict_table
+    from claybase.pipeline.predictions.table import predict_table
 
     return predict_table(table, suction)

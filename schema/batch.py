@@ -79,6 +79,12 @@ class Batch:
         """The sum over each curve's points, along the last axis. No curve may be empty."""
         return np.add.reduceat(values, self.starts, axis=-1)
 
+    def steps(self, values: Array) -> Array:
+        """The change from the point before, which is zero at the first point of each curve."""
+        change = np.diff(values, prepend=0)
+        change[self.starts] = 0
+        return change
+
     def gram(self, rows: Array) -> Array:
         """Each curve's matrix of inner products between `rows`, as (row, row, curve)."""
         matrix = np.empty((len(rows), len(rows), len(self)))

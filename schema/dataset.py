@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from claybase.schema.kinds import CONDITIONS
 from claybase.schema.quantities import BASES, PROPERTIES, REPORTED, TEXT_PROPERTIES
+from claybase.schema.units import Array
 
 CURVE_COLUMNS = ["sample", "kind", "path", "label", "x_name", "y_name", *CONDITIONS, "n_points", "flags"]
 POINT_COLUMNS = ["curve_id", "position", "x", "y", "stress", "inundated", "sheet", "row"]
@@ -16,10 +18,13 @@ PUBLISHED_COLUMNS = ["sample", "kind", "model", "y_name", "name", "value", "unit
 REJECT_COLUMNS = ["sheet", "row", "reason", "raw"]
 REPORTED_COLUMNS = ["sample", "name", "value", "stress", "method", "sheet", "row"]
 UNUSED_COLUMNS = ["sheet", "name", "n_values"]
-DOUBT_COLUMNS = ["sample", "name", "flag", "reason"]
+DOUBT_COLUMNS = ["sample", "name", "flag", "reason", "sheet", "row"]
 CONSTRAINT_COLUMNS = ["sample_id", "model", "name", "low", "high"]
 STORED_REPORTED_COLUMNS = ["sample_id", "name", "value", "unit", "stress", "method"]
-STORED_DOUBT_COLUMNS = ["sample_id", "name", "flag", "reason"]
+STORED_DOUBT_COLUMNS = ["sample_id", "curve_id", "position", "name", "flag", "reason"]
+_FIT_COLUMNS = ["sample_id", "curve_id", "model", "status", "flags", "n_points", "rmse", "r2"]
+_PARAMETER_COLUMNS = ["fit_id", "name", "value"]
+_DERIVED_COLUMNS = ["sample_id", "curve_id", "name", "value", "flags", "reason", "fit_ids"]
 CLASSIFICATION_COLUMNS = [
     "plasticity_index",
     "liquidity_index",
@@ -41,6 +46,9 @@ def _empty(columns: list[str]) -> Callable[[], pd.DataFrame]:
     return pd.DataFrame(np.empty((0, len(columns)), dtype=object), columns=columns, dtype=object).copy
 
 
+no_doubts = _empty(DOUBT_COLUMNS)
+
+
 @dataclass(frozen=True)
 class Source:
     """`library` is true for an open dataset or a curated paper, and false for the user's own ground."""
@@ -58,8 +66,8 @@ class Dataset:
     `curves` is indexed 0, 1, … and `points` is ordered by `curve_id` and position. `columns` says how each
     column was read. `raw` gives the text of a row of a sheet, for a reject that is found later.
     `reported` holds results that a lab or a paper worked out. `unused` names each column, sheet or AGS group
-    with data that were not stored. `doubts` says which stored values must vote in no correlation, and why: its
-    `name` is a property or a reported result, or empty for the whole sample.
+    with data that were not stored. `doubts` says which stored values are left out of the correlations, and why:
+    its `name` is a property or a reported result, or empty for the whole sample.
     """
 
     format: str = "table"
@@ -71,7 +79,7 @@ class Dataset:
     rejects: pd.DataFrame = field(default_factory=_empty(REJECT_COLUMNS))
     reported: pd.DataFrame = field(default_factory=_empty(REPORTED_COLUMNS))
     unused: pd.DataFrame = field(default_factory=_empty(UNUSED_COLUMNS))
-    doubts: pd.DataFrame = field(default_factory=_empty(DOUBT_COLUMNS))
+    doubts: pd.DataFrame = field(default_factory=no_doubts)
     columns: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     raw: Callable[[str, int], str] = lambda sheet, row: ""
@@ -80,6 +88,13 @@ class Dataset:
     def samples(self) -> list[str]:
         frames = (self.curves, self.properties, self.published, self.reported)
         return list(dict.fromkeys(name for frame in frames for name in frame["sample"].tolist()))
+
+    def values_of(self, name: str, samples: Array) -> Array:
+        """One property of each of these samples, or NaN."""
+        if self.properties.empty:
+            return np.full(len(samples), np.nan)
+        given = self.properties[self.properties["name"] == name].drop_duplicates("sample")
+        return given.set_index("sample")["value"].reindex(samples).to_numpy(float)
 
     def only(self, samples: Iterable[str]) -> "Dataset":
         """The dataset with these samples and no others."""
@@ -109,10 +124,14 @@ class Dataset:
 
 @dataclass
 class Collection:
-    """Samples and their curves, ready to be fitted.
+    """Many samples with their tests and, once those are fitted, their results.
 
-    `samples` is indexed by sample id and has a column per property, besides `source`, `sample`, `library`, and the
-    lists `assumed` and `computed`. `curves` is indexed by curve id, ascending, and `points` follows its order.
+    samples     By sample id: a column for each property, `source`, `sample`, `library`, and the lists `assumed` and
+                `computed`.
+    curves      By curve id, ascending. `points` follows its order.
+    doubts      A row with a `name` doubts that value of its sample. One without doubts its curve or, if it has no
+                `curve_id`, the whole sample.
+    fits        By fit id, to which `parameters` refers.
     """
 
     samples: pd.DataFrame
@@ -121,6 +140,23 @@ class Collection:
     constraints: pd.DataFrame = field(default_factory=_empty(CONSTRAINT_COLUMNS))
     reported: pd.DataFrame = field(default_factory=_empty(STORED_REPORTED_COLUMNS))
     doubts: pd.DataFrame = field(default_factory=_empty(STORED_DOUBT_COLUMNS))
+    fits: pd.DataFrame = field(default_factory=_empty(_FIT_COLUMNS))
+    parameters: pd.DataFrame = field(default_factory=_empty(_PARAMETER_COLUMNS))
+    derived: pd.DataFrame = field(default_factory=_empty(_DERIVED_COLUMNS))
+
+    @cached_property
+    def _rows(self) -> dict[int, slice]:
+        ids = self.points["curve_id"].to_numpy()
+        starts, ends = (np.searchsorted(ids, self.curves.index, side).tolist() for side in ("left", "right"))
+        return dict(zip(self.curves.index, map(slice, starts, ends), strict=True))
+
+    @cached_property
+    def _columns(self) -> dict[str, Array]:
+        return {name: self.points[name].to_numpy() for name in self.points}
+
+    def along(self, curve_id: int, *names: str) -> list[Array]:
+        """These columns of one curve's points."""
+        return [self._columns[name][self._rows[curve_id]] for name in names]
 
     @classmethod
     def of(cls, dataset: Dataset, source: str) -> "Collection":
@@ -146,7 +182,7 @@ class Collection:
         if len(dataset.reported):
             collection.reported = with_ids(dataset.reported_with_units())[STORED_REPORTED_COLUMNS]
         if len(dataset.doubts):
-            collection.doubts = with_ids(dataset.doubts)[STORED_DOUBT_COLUMNS]
+            collection.doubts = with_ids(dataset.doubts).reindex(columns=STORED_DOUBT_COLUMNS)
         return collection
 
 

@@ -7,8 +7,9 @@ import pandas as pd
 import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
+from claybase.schema.errors import ClaybaseError
 from claybase.schema.kinds import KINDS, STATUSES
-from claybase.schema.quantities import PREPARATIONS, PROPERTIES, QUANTITIES, REPORTED
+from claybase.schema.quantities import PREPARATIONS, PROPERTIES, QUANTITIES
 
 
 def _column(name: str) -> pa.Column:
@@ -46,7 +47,6 @@ SAMPLES = pa.DataFrameSchema(
     ],
     name="samples",
 )
-REPORTED_RESULTS = pa.DataFrameSchema({name: _column(name) for name in REPORTED}, name="reported")
 _NO_FAILURES = pd.Series(index=pd.Index([], dtype=int), dtype=object)
 
 
@@ -69,6 +69,15 @@ def failures(schema: pa.DataFrameSchema, frame: pd.DataFrame) -> pd.Series:
         cases = cases.drop_duplicates("index")
         return pd.Series(cases["check"].to_numpy(), index=cases["index"].to_numpy(dtype=int), dtype=object)
     return _NO_FAILURES
+
+
+def check_typed_properties(properties: dict[str, float]) -> None:
+    """Refuse the properties of one sample, in stored units, for which its row of a file would be rejected."""
+    for name, value in properties.items():
+        if np.isnan(value):
+            raise ClaybaseError(f"{name} must be a number.")
+    for reason in failures(SAMPLES, pd.DataFrame([properties], dtype=float)):
+        raise ClaybaseError(f"These properties are impossible: {reason}.")
 
 
 _FINITE = pa.Check(np.isfinite, error="not finite")

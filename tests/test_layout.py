@@ -24,11 +24,13 @@ BARRED = {
     "db": {"prefect"},
     "flows.steps": {"prefect", "typer", "rich"},
     "flows.queries": {"prefect", "typer", "rich"},
+    "flows.stages": {"prefect", "typer", "rich"},
 }
 # Within a folder, a part imports only those before it.
 LAYERS = {
     "pipeline": [
         "models",
+        "checks",
         "readers",
         "results",
         "curve",
@@ -37,22 +39,14 @@ LAYERS = {
         "fitting",
         "derive",
         "correlations",
+        "predictions",
         "report",
     ],
     "pipeline.readers": ["options", "questions", "vocabulary", "cells", "layout", "columns", "assembly", "formats"],
-    "flows": ["steps", "queries", "runtime", "ingest", "refit", "correlate", "run", "inbox", "api", "cli"],
+    "flows": ["steps", "queries", "stages", "runtime", "ingest", "refit", "correlate", "run", "inbox", "api", "cli"],
 }
 SQL = re.compile(r"\s*(SELECT|WITH|INSERT|UPDATE|DELETE|PRAGMA)\s")
-MAY_HOLD_SQL = {
-    "flows.runtime.server",  # on Prefect's own database
-    "flows.steps.advice",
-    "flows.steps.correlate",
-    "flows.steps.correlation_pages",
-    "flows.steps.predictions",
-    "flows.queries.predictions",
-    "flows.queries.sample",
-    "flows.queries.void_ratio_curves",
-}
+MAY_HOLD_SQL = {"flows.runtime.server"}  # on Prefect's own database
 
 
 @cache

@@ -71,9 +71,14 @@ doubt = Table(
     Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
-    Column("name", Text, nullable=False, doc="The property or reported result; empty for the whole sample"),
-    Column("flag", Text, nullable=False, doc="The [flag](#flags)"),
+    Column("name", Text, nullable=False, doc="The property or result; empty for a curve, or for the whole sample"),
+    Column("flag", Text, nullable=False, doc="The [check](checks.md) that doubts it"),
     Column("reason", Text, nullable=False, doc="Why it is doubtful"),
+    Column("curve_id", ForeignKey("curve.id")),
+    Column("position", Integer, doc="Where one point is suspected, its place in the curve"),
+    Column("sheet", Text, doc="Sheet, or AGS group"),
+    Column("row", Integer, doc="The row of the value in the file, or that of a curve's first point"),
+    Column("on_reading", Integer, nullable=False, server_default="1", doc="1 where it was found as the file was read"),
     *versioned(),
 )
 
@@ -124,5 +129,7 @@ holding = Table(
     Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
     Column("label", Text, nullable=False, doc="What this file calls the curve"),
     Column("flags", Text, nullable=False, doc="What its reader noticed"),
+    Column("sheet", Text, doc="Sheet, or AGS group"),
+    Column("first_row", Integer, doc="The row of this file on which the curve begins"),
     *versioned(),
 )

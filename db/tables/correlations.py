@@ -1,6 +1,6 @@
 """The versions of each correlation, with their coefficients, members and scores."""
 
-from sqlalchemy import Column, Float, ForeignKey, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import Column, Float, ForeignKey, Integer, Table, Text
 
 from claybase.db.tables.common import metadata, versioned
 
@@ -17,7 +17,7 @@ correlation = Table(
     "correlation",
     metadata,
     Column("id", Integer, primary_key=True),
-    Column("name", Text, nullable=False, doc="The correlation"),
+    Column("name", Text, nullable=False, index=True, doc="The correlation"),
     Column("version", Integer, nullable=False, doc="0 is as published or shipped; refits count from 1"),
     Column("formula", Text, nullable=False, doc="The form, with its units"),
     Column("scale", Text, nullable=False, doc="What errors are measured in: `y`, `ln y` or `√ y`"),
@@ -30,7 +30,6 @@ correlation = Table(
     Column(
         "published_rmse", Float, doc="RMSE of the published coefficients or the textbook formula on the same members"
     ),
-    UniqueConstraint("name", "version"),
     *versioned(),
 )
 
@@ -46,28 +45,41 @@ coefficient = Table(
     sqlite_with_rowid=False,
 )
 
-member = Table(
-    "member",
+estimate = Table(
+    "estimate",
+    metadata,
+    Column("correlation_id", ForeignKey("correlation.id"), primary_key=True),
+    Column("json", Text, nullable=False, doc="All that a prediction needs of a shipped correlation's version"),
+    sqlite_with_rowid=False,
+)
+
+# A correlation may have thousands of members, so they are not written again for each version.
+observation = Table(
+    "observation",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, index=True, doc="The correlation"),
+    Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
+    Column("site", Text, nullable=False, doc="The source, or its study"),
+    Column("predictors", Text, doc="JSON list of all its predictors"),
+    Column("y", Float, doc="Its target, in the formula's units"),
+    Column("points", Text, doc="For a retention curve, a JSON list of pairs of suction and θ"),
+    Column("basis", Text, doc="How its target is known: `measured`, `reported`, `derived`, `fitted` or `published`"),
+    Column("content", Text, nullable=False, index=True, doc="Digest by which the same test is known in another file"),
+    Column("reason", Text, nullable=False, doc="Why it is left out"),
+    *versioned(),
+)
+
+residual = Table(
+    "residual",
     metadata,
     Column("correlation_id", ForeignKey("correlation.id"), primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), primary_key=True),
-    Column("predictors", Text, nullable=False, doc="JSON list of all its predictors"),
-    Column("y", Float, nullable=False, doc="Its target, in the formula's units"),
-    Column("residual", Float, nullable=False, doc="Its residual, on `scale`"),
+    Column("residual", Float, nullable=False, doc="Its residual, on `scale`; null in a shipped correlation"),
     Column("loo_residual", Float, doc="Its residual when it is left out, on `scale`"),
     Column("cooks_distance", Float, doc="Cook's distance"),
     Column("influential", Integer, nullable=False, doc="1 where Cook's distance is above 4/n"),
     sqlite_with_rowid=False,
-)
-
-exclusion = Table(
-    "exclusion",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("name", Text, nullable=False, index=True, doc="The correlation"),
-    Column("sample_id", ForeignKey("sample.id"), nullable=False),
-    Column("reason", Text, nullable=False, doc="Why it is left out"),
-    *versioned(),
 )
 
 score = Table(

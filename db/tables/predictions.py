@@ -1,32 +1,8 @@
-"""What is predicted for each sample from other samples, and the votes and estimates on which that rests."""
+"""What is predicted for each sample from other samples."""
 
 from sqlalchemy import Column, Float, ForeignKey, Integer, Table, Text, UniqueConstraint
 
 from claybase.db.tables.common import FLAGS, metadata, versioned
-
-# A correlation with a site effect may have thousands of members, so they are not written again for each version.
-vote = Table(
-    "vote",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("name", Text, nullable=False, index=True, doc="The correlation"),
-    Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
-    Column("site", Text, nullable=False, doc="The source, or its study"),
-    Column("predictors", Text, nullable=False, doc="JSON list of all its predictors"),
-    Column("y", Float, doc="What was measured"),
-    Column("points", Text, doc="For a retention curve, a JSON list of pairs of suction and θ"),
-    Column("content", Text, nullable=False, index=True, doc="Digest by which the same test is known in another file"),
-    Column("reason", Text, nullable=False, doc="Why it is left out; empty for a member"),
-    *versioned(),
-)
-
-estimate = Table(
-    "estimate",
-    metadata,
-    Column("correlation_id", ForeignKey("correlation.id"), primary_key=True),
-    Column("json", Text, nullable=False, doc="All that a prediction needs of this version, covariances too"),
-    sqlite_with_rowid=False,
-)
 
 prediction_method = Table(
     "prediction_method",

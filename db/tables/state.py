@@ -1,4 +1,4 @@
-"""The samples and curves as they stand, once claims and choices are settled."""
+"""The samples and curves as they stand, once the files' values and the user's choices are combined."""
 
 from sqlalchemy import Column, ForeignKey, Integer, Table, Text
 

@@ -1,6 +1,6 @@
 """The views of correlations, their members and their scores."""
 
-from claybase.db.tables.correlations import coefficient, correlation, exclusion, member, score
+from claybase.db.tables.correlations import coefficient, correlation, observation, residual, score
 from claybase.db.views.common import NAMES, View, join_sample, life
 
 
@@ -20,35 +20,21 @@ def _stood_at_the_end(rows: str) -> str:
         ELSE {rows}.run_id < v.ended_run_id AND coalesce({rows}.ended_run_id, v.ended_run_id) >= v.ended_run_id END"""
 
 
-def _votes(history: bool) -> str:
-    """Those of the correlations with a site effect. Of several samples that hold one test, the first has its vote."""
+def members_sql(history: bool, more_columns: str = "") -> str:
+    """Of several samples that hold one test, the first is the member."""
     ended, condition = life("v", history)
-    join = "JOIN" if history else "LEFT JOIN"
-    twin = f"""(SELECT 'repeats ' || source.name || '/' || sample.name FROM vote AS twin {join_sample("twin")}
-        WHERE twin.content = t.content AND +twin.name = t.name AND twin.reason = '' AND twin.sample_id < t.sample_id
+    join = "JOIN" if history else "LEFT JOIN"  # today's observations show even where they are too few to fit
+    twin = f"""(SELECT 'repeats ' || source.name || '/' || sample.name FROM observation AS twin {join_sample("twin")}
+        WHERE twin.content = o.content AND +twin.name = o.name AND twin.reason = '' AND twin.sample_id < o.sample_id
             AND {_stood_at_the_end("twin")} ORDER BY twin.sample_id LIMIT 1)"""
-    reason = f"coalesce(nullif(t.reason, ''), {twin})"
-    return f"""SELECT t.name, v.version, {NAMES}, {reason} IS NULL, {reason},
-        json_extract(t.predictors, '$[0]'), t.y, t.predictors, NULL, NULL, NULL, NULL{ended}
-    FROM vote AS t {join_sample("t")} {join} correlation AS v ON v.name = t.name AND v.version > 0 AND {condition}
-    WHERE t.name != 'shrinkage_limit' AND {_stood_at_the_end("t")}"""
-
-
-def _members(history: bool) -> str:
-    """A version's exclusions are those that stood at the end of its life."""
-    ended, condition = life("v", history)
-    join = "JOIN" if history else "LEFT JOIN"  # today's exclusions show even where too few members are left to fit
-    return f"""SELECT v.name, v.version, {NAMES}, 1 AS included, NULL AS reason,
-        json_extract(m.predictors, '$[0]') AS x, m.y, m.predictors, m.residual, m.loo_residual, m.cooks_distance,
-        m.influential{ended}
-    FROM correlation AS v JOIN member AS m ON m.correlation_id = v.id {join_sample("m")}
-    WHERE {condition}
-    UNION ALL
-    SELECT e.name, v.version, {NAMES}, 0, e.reason, NULL, NULL, NULL, NULL, NULL, NULL, NULL{ended}
-    FROM exclusion AS e {join_sample("e")} {join} correlation AS v ON v.name = e.name AND v.version > 0 AND {condition}
-    WHERE {_stood_at_the_end("e")}
-    UNION ALL
-    {_votes(history)}"""
+    reason = f"coalesce(nullif(o.reason, ''), {twin})"
+    return f"""SELECT o.name, v.version, {NAMES}, {reason} IS NULL AS included, {reason} AS reason,
+        json_extract(o.predictors, '$[0]') AS x, o.y, o.predictors, r.residual, r.loo_residual, r.cooks_distance,
+        r.influential{ended}, o.basis{more_columns}
+    FROM observation AS o {join_sample("o")}
+    {join} correlation AS v ON v.name = o.name AND v.version > 0 AND {condition}
+    LEFT JOIN residual AS r ON r.correlation_id = v.id AND r.sample_id = o.sample_id
+    WHERE {_stood_at_the_end("o")}"""
 
 
 VIEWS = {
@@ -63,8 +49,8 @@ VIEWS = {
     ),
     "correlation_members": View(
         "The samples in the latest refit, and those left out",
-        _members(history=False),
-        tables=[correlation, member, exclusion],
+        members_sql(history=False),
+        tables=[correlation, observation, residual],
         columns={"included": "1 for a member", "x": "Its first predictor, in the formula's units"},
     ),
     "correlation_scores": View(
@@ -73,5 +59,5 @@ VIEWS = {
         tables=[score],
     ),
     "correlation_history": View("`correlations` for all versions", _correlations(history=True)),
-    "correlation_member_history": View("`correlation_members` for all versions", _members(history=True)),
+    "correlation_member_history": View("`correlation_members` for all versions", members_sql(history=True)),
 }

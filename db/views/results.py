@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from claybase.db.standing import CURRENT_DOUBT
 from claybase.db.tables.claims import curve
 from claybase.db.tables.results import derived_value, fit, parameter, sample_class
 from claybase.db.tables.state import curve_state
@@ -13,6 +14,17 @@ _RANKING = {
     "is_best": "1 where `rank` is 1",
 }
 _LATEST_LABEL = "(SELECT label FROM curve_state WHERE curve_id = curve.id ORDER BY id DESC LIMIT 1) AS label"
+
+
+_CLASSED_BY = "'liquid_limit', 'plastic_limit', 'initial_water_content', 'dry_density', 'initial_void_ratio', 'clay'"
+_DOUBTED_INPUTS = f"""SELECT group_concat(DISTINCT CASE WHEN on_reading THEN flag ELSE 'doubtful_input' END)
+    FROM doubt AS claim
+    WHERE sample_id = c.sample_id AND name IN ({_CLASSED_BY}) AND NOT instr(c.flags, flag) AND {CURRENT_DOUBT}"""
+CLASSES = ", ".join(
+    f"trim(c.flags || ',' || coalesce(({_DOUBTED_INPUTS}), ''), ',') AS flags" if name == "flags" else f"c.{name}"
+    for name in CLASSIFICATION_COLUMNS
+)
+"""The columns of a row `c` of the classes. A doubt on a property that they rest on is among their flags."""
 
 
 def _ranking_key(table: str) -> str:
@@ -93,7 +105,7 @@ VIEWS = {
     ),
     "classification": View(
         "The [indices and classes](derived.md) of each sample that has the inputs",
-        f"""SELECT {NAMES}, {", ".join(f"c.{name}" for name in CLASSIFICATION_COLUMNS)}, c.run_id
+        f"""SELECT {NAMES}, {CLASSES}, c.run_id
         FROM sample_class AS c {join_sample("c")}
         WHERE c.ended_run_id IS NULL""",
         tables=[sample_class],

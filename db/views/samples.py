@@ -94,8 +94,9 @@ VIEWS = {
         tables=[reported_value],
     ),
     "doubts": View(
-        "Values that are stored but doubtful, and so vote in no correlation",
-        f"""SELECT {NAMES}, claim.name, claim.flag, claim.reason, file.name AS file, claim.file_id, claim.run_id
+        "Values that are stored but doubtful, and so are left out of every correlation",
+        f"""SELECT {NAMES}, claim.name, claim.flag, claim.reason, file.name AS file, claim.file_id, claim.run_id,
+            claim.sheet, claim.row, claim.curve_id, claim.position
         FROM doubt AS claim {join_sample("claim")} JOIN file ON file.id = claim.file_id
         WHERE {CURRENT_DOUBT}""",
         tables=[doubt],

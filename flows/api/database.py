@@ -15,13 +15,12 @@ from claybase.db.connection import query, revision_of
 from claybase.flows.api.changes import Changes, File
 from claybase.flows.api.sample import Sample
 from claybase.flows.queries import history
-from claybase.flows.queries.predictions import outdated_notes, predicted_values
+from claybase.flows.queries.predictions import next_tests, outdated_notes, predicted_values
 from claybase.flows.queries.void_ratio_curves import void_ratio_curves
 from claybase.flows.steps.database import reading
 from claybase.flows.steps.files import REPORT, check_output
-from claybase.flows.steps.predictions import next_tests
 from claybase.flows.steps.request import database_path
-from claybase.pipeline.correlations.sites.advice import NextTests
+from claybase.pipeline.predictions.advice import NextTests
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.selection import Names, Selection
 
@@ -123,8 +122,7 @@ class Database(Changes):
         correlation: str | None = None,
     ) -> list["Figure"]:
         """The charts of the site or of a part of it, or those of a correlation, as Matplotlib figures."""
-        from claybase.flows.queries import site
-        from claybase.flows.steps import correlation_pages
+        from claybase.flows.queries import correlation_pages, site
         from claybase.pipeline.report.printing import draw
 
         selection = Selection.parse(source=source, stratum=stratum, location=location, depth=depth)
@@ -137,7 +135,7 @@ class Database(Changes):
 
     def report(self, output: File | None = None) -> Path:
         """Write the report, by default as report.html beside the database."""
-        from claybase.flows.steps.report import write_report
+        from claybase.flows.queries.report import write_report
 
         path = Path(output).expanduser() if output else self.path.with_name(REPORT)
         check_output(path, self.path, ".html", ".htm")

@@ -16,7 +16,7 @@ def _as_flow(command: str, keywords: dict[str, Any]) -> Outcome:
     module = "claybase.flows.ingest" if command == "fetch" else f"claybase.flows.{command}"
     needed = [module, "alembic.command"]
     if command == "run":
-        needed.append("claybase.flows.steps.report")
+        needed.append("claybase.flows.queries.report")
     with prefect_server(needed):
         return getattr(import_module(module), command)(**keywords)
 
@@ -33,8 +33,8 @@ def carry_out(command: str, prefect: bool | None, db: str | Path, **keywords: An
         prefect = bool(keywords.get("dask") or named_server())
     if prefect:
         return _as_flow(command, {"db": str(db), **keywords})
+    from claybase.flows.stages import execute
     from claybase.flows.steps.request import Request
-    from claybase.flows.steps.stages import execute
     from claybase.flows.steps.work import Runner
 
     return execute(Request.of(command, db, **keywords), Runner())

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from claybase.db.samples import find_sample
+from claybase.db.samples import find_sample, rows_of
 from claybase.flows.queries import sample as queries
 from claybase.flows.queries.functions import (
     OWN_CURVE,
@@ -34,7 +34,7 @@ class Sample:
         self._db = db
         self._as_of = as_of
         with reading(db, as_of) as connection:
-            row = queries.rows_of(connection, "samples", find_sample(connection, name, source)).iloc[0]
+            row = rows_of(connection, "samples", find_sample(connection, name, source)).iloc[0]
         self.name: str = row["sample"]
         self.source: str = row["source"]
 
@@ -45,7 +45,7 @@ class Sample:
 
     def _rows(self, view: str) -> pd.DataFrame:
         with self._reading() as (connection, sample_id):
-            return queries.rows_of(connection, view, sample_id)
+            return rows_of(connection, view, sample_id)
 
     @property
     def properties(self) -> pd.DataFrame:

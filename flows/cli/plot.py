@@ -67,9 +67,8 @@ def plot(
     Example: claybase plot "Regina clay 196 kPa" --image pdf
     """
     from claybase.db.samples import find_sample
-    from claybase.flows.queries import site
-    from claybase.flows.steps import correlation_pages
-    from claybase.flows.steps.page_data import load_sample_results
+    from claybase.flows.queries import correlation_pages, site
+    from claybase.flows.queries.page_data import load_sample_results
     from claybase.schema.selection import Selection
 
     selects_ground = bool(location or stratum or depth)

@@ -37,7 +37,7 @@ def _print_values(rows: "pd.DataFrame", style: Style) -> None:
 
 
 def _print_next_tests(db: Path, source: str | None, as_of: int | None, style: Style) -> None:
-    from claybase.flows.steps.predictions import next_tests
+    from claybase.flows.queries.predictions import next_tests
 
     if source is None:
         raise ClaybaseError('--next-test needs --source. `claybase sql "SELECT * FROM sources"` lists them.')
@@ -139,7 +139,10 @@ def predict(
         )
         _print_curves(table, notes, style)
     elif given:
-        _print_values(values_for(given, suction), style)
+        rows, doubts = values_for(given, suction)
+        for doubt in doubts:
+            notify(doubt)
+        _print_values(rows, style)
     else:
         with reading(db, as_of) as connection:
             rows = predicted_values(connection, sample, source, suction)

@@ -18,7 +18,7 @@ def report(
     db: Db = DB,
 ) -> None:
     """Write the report: one HTML file that works offline."""
-    from claybase.flows.steps.report import write_report
+    from claybase.flows.queries.report import write_report
 
     check_output(output, db, ".html", ".htm")
     say(f"Report: {write_report(db, output or db.resolve().with_name(REPORT))}")

@@ -40,8 +40,8 @@ def show(
     Example: claybase show "Wallaceburg clay"
     """
     from claybase.db.samples import find_sample
+    from claybase.flows.queries.advice import db_option
     from claybase.flows.queries.sample import results_with_advice
-    from claybase.flows.steps.advice import db_option
     from claybase.pipeline.report.tables import long_table
 
     with reading(db, as_of) as connection:

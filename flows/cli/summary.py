@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from claybase.db import summary
-from claybase.db.samples import changed_since, load_samples
+from claybase.db.changes import changed_since
+from claybase.db.samples import load_samples
 from claybase.flows.cli.show import screen_width
 from claybase.flows.cli.terminal import notify, print_frame, say
-from claybase.flows.steps.advice import db_option, sample_advice, tests_to_do
+from claybase.flows.queries.advice import db_option, sample_advice, tests_to_do
+from claybase.flows.queries.page_data import load_alarms
 from claybase.flows.steps.database import reading
 from claybase.flows.steps.outcome import FileReport, Outcome
-from claybase.flows.steps.page_data import alarms_of
 from claybase.pipeline.report.blocks import Advice
 from claybase.pipeline.report.plain_text import advice_lines, wrapped
 from claybase.schema.words import plural, quoted
@@ -93,7 +94,7 @@ def _advice(connection: sqlite3.Connection, outcome: Outcome, run_id: int) -> It
             yield f"Next, add your own data: claybase run FILE_OR_FOLDER{option}"
         return
 
-    alarms = alarms_of(connection, own.index.tolist())
+    alarms = load_alarms(connection, own.index.tolist())
     if len(alarms) > _MOST_ALARMS:
         yield f"\nNeeds attention ({_MOST_ALARMS} of {len(alarms):,}; the report has all)"
     elif alarms:

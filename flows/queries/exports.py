@@ -15,10 +15,10 @@ from claybase.db.files import original
 from claybase.db.rows import whole_view
 from claybase.db.samples import find_sample, load_samples, select_samples
 from claybase.flows.queries.functions import OWN_CURVE, Numbers, check_methods, functions, with_predicted_retention
+from claybase.flows.queries.report import replacing
 from claybase.flows.queries.spreadsheets import Credit, write_table
 from claybase.flows.steps.database import load_soils, reading
 from claybase.flows.steps.files import check_output
-from claybase.flows.steps.report import replacing
 from claybase.pipeline.derive import solvers
 from claybase.pipeline.derive.functions import in_units
 from claybase.pipeline.soil import Soil

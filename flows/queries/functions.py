@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from claybase.flows.steps.predictions import predicted_retention
+from claybase.flows.queries.predictions import predicted_retention
 from claybase.pipeline.derive import permeability as permeabilities
 from claybase.pipeline.derive import predicted, strength
 from claybase.pipeline.derive.declared import DERIVED

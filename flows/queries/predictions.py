@@ -5,26 +5,53 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from claybase.db.predictions import changed_in_sources_of, load_predictions
-from claybase.db.rows import column
-from claybase.db.samples import find_sample, sample_names
-from claybase.flows.steps.predictions import predicted_retention
-from claybase.pipeline.correlations.sites.table import ground_of, predict_ground
-from claybase.pipeline.correlations.sites.water_contents import THETA, checked_suctions
+from claybase.db.changes import changed_in_sources_of
+from claybase.db.correlations import observations_from
+from claybase.db.predictions import load_predictions
+from claybase.db.samples import find_sample, find_source, load_samples, sample_names, samples_in
+from claybase.flows.steps.predict import by_standing, current_versions, load_for_predicting
+from claybase.pipeline.checks.values import doubts_in
+from claybase.pipeline.correlations.open_library import THETA
+from claybase.pipeline.predictions import advice
+from claybase.pipeline.predictions.rows import as_frame, with_names
+from claybase.pipeline.predictions.samples import predictions
+from claybase.pipeline.predictions.table import predict_collection
+from claybase.pipeline.predictions.water_contents import checked_suctions, with_predictors
 from claybase.schema.dataset import PROPERTY_COLUMNS, Collection, Dataset
-from claybase.schema.errors import ClaybaseError, unknown
-from claybase.schema.quantities import PROPERTIES
+from claybase.schema.errors import ClaybaseError
+from claybase.schema.frames import check_typed_properties
 from claybase.schema.words import first_few
 
 
 def _chosen(connection: sqlite3.Connection, sample: str | None, source: str | None) -> list[int]:
     if sample is not None:
         return [find_sample(connection, sample, source)]
-    sources = column(connection, "SELECT DISTINCT source FROM samples")
-    if source is not None and source not in sources:
-        raise unknown("source", source, sources)
-    sql = "SELECT sample.id FROM sample JOIN source ON source.id = source_id WHERE coalesce(source.name = ?, 1)"
-    return column(connection, sql, source)
+    return samples_in(connection, None if source is None else [find_source(connection, source)])
+
+
+def predicted_retention(
+    connection: sqlite3.Connection, sample_ids: Iterable[int], suction: float | Iterable[float]
+) -> pd.DataFrame:
+    """Rows like those of `load_predictions`: θ at each suction, for samples with a texture, a density or a point."""
+    sample_ids = list(sample_ids)
+    at = [(THETA.name, value) for value in checked_suctions(suction)]
+    parts = []
+    for ids, sources, versions in by_standing(connection, sample_ids, current_versions(connection)):
+        values, observations = load_for_predicting(connection, ids, theta=True), observations_from(connection, sources)
+        wanted = dict.fromkeys(with_predictors(values, observations) if at else (), at)
+        if wanted:
+            parts.append(predictions(values, observations, versions, wanted, subjects=()))
+    rows = pd.concat(parts) if parts else as_frame([])
+    return with_names(rows, load_samples(connection, sample_ids)).assign(run_id=None)
+
+
+def next_tests(connection: sqlite3.Connection, source: str) -> advice.NextTests:
+    """How much one more test would narrow a source's bands, and which of its samples are least known."""
+    sample_ids = _chosen(connection, None, source)
+    for _, sources, versions in by_standing(connection, sample_ids, current_versions(connection)):
+        values = load_for_predicting(connection, sample_ids)
+        return advice.next_tests(values, observations_from(connection, sources), versions)
+    raise ClaybaseError(f"The source {source!r} has no sample.")
 
 
 def outdated_notes(connection: sqlite3.Connection, sample: str | None = None, source: str | None = None) -> list[str]:
@@ -49,22 +76,20 @@ def predicted_values(
     sample_ids = _chosen(connection, sample, source)
     rows = load_predictions(connection, sample_ids)
     if suction is not None:
-        parts = [rows[rows["name"] != THETA], predicted_retention(connection, sample_ids, suction)]
+        parts = [rows[rows["name"] != THETA.name], predicted_retention(connection, sample_ids, suction)]
         rows = pd.concat([part for part in parts if len(part)] or parts[:1])
         rows = rows.sort_values(["sample_id", "name", "suction"], ignore_index=True)
     return rows.drop(columns="sample_id")
 
 
-def values_for(properties: dict[str, float], suction: float | Iterable[float] | None = None) -> pd.DataFrame:
-    """The same rows for one soil with these properties, in stored units, by the shipped coefficients."""
-    for name, value in properties.items():
-        quantity = PROPERTIES[name]
-        if not quantity.low <= value <= quantity.high:
-            unit = " percent" if quantity.unit == "%" else ""
-            raise ClaybaseError(f"{name} must lie between {quantity.low:g} and {quantity.high:g}{unit}.")
-    if properties.get("clay", 0) + properties.get("sand", 0) > 100:
-        raise ClaybaseError("Clay and sand add up to more than 100 percent.")
-    claims = [("soil", name, value, None, "measured", "", 0) for name, value in properties.items()]
-    collection = Collection.of(Dataset(properties=pd.DataFrame(claims, columns=PROPERTY_COLUMNS)), source="lab")
-    rows = predict_ground(ground_of(collection), [] if suction is None else checked_suctions(suction))
-    return rows.drop(columns=["source", "sample", "run_id"])
+def values_for(
+    properties: dict[str, float], suction: float | Iterable[float] | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The same rows for one soil with these properties, in stored units, by the shipped coefficients; and doubts."""
+    check_typed_properties(properties)
+    given = [("This soil", name, value, None, "measured", "", 0) for name, value in properties.items()]
+    dataset = Dataset(properties=pd.DataFrame(given, columns=PROPERTY_COLUMNS))
+    dataset.doubts = doubts_in(dataset)
+    suctions = [] if suction is None else checked_suctions(suction)
+    rows, doubts = predict_collection(Collection.of(dataset, source="lab"), suctions)
+    return rows.drop(columns=["source", "sample", "run_id"]), [*dataset.doubts["reason"].unique(), *doubts]

@@ -1,13 +1,14 @@
 """What is asked of the ground as a whole: its charts, and what needs attention."""
 
 import sqlite3
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from claybase.db.samples import select_samples
-from claybase.flows.steps.page_data import load_alarms, load_charted, load_survey
+from claybase.db.samples import load_collection, select_samples
+from claybase.flows.queries.page_data import load_alarms, load_charted_results
+from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.figure import Figure
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.selection import Selection
@@ -23,13 +24,16 @@ def charts(connection: sqlite3.Connection, selection: Selection) -> tuple[list[F
 
     A selection of sources may also bring part of the library to the front.
     """
-    survey = load_survey(connection)
-    if selection != Selection():
-        chosen = survey.samples.index.isin(select_samples(connection, selection))
-        own = chosen & ~survey.samples["library"]
-        survey = replace(survey, chosen=survey.samples.index[own if own.any() and not selection.sources else chosen])
-    rows = site_figures(survey, load_charted(connection, survey))
-    subject = f"{survey.name} (with generated points)" if (survey.foreground["generated"] == 1).any() else survey.name
+    collection = load_collection(connection)
+    samples, chosen = collection.samples, None
+    if selection:
+        selected = samples.index.isin(select_samples(connection, selection))
+        own = selected & ~samples["library"]
+        chosen = samples.index[own if own.any() and not selection.sources else selected]
+    charted = ChartedSamples(collection, chosen)
+    rows = site_figures(charted, load_charted_results(connection, charted))
+    is_generated = (charted.foreground["generated"] == 1).any()
+    subject = f"{charted.name} (with generated points)" if is_generated else charted.name
     return [figure for row in rows for figure in row], subject
 
 
@@ -43,5 +47,5 @@ def figures(connection: sqlite3.Connection, selection: Selection) -> list["Canva
 
 def attention(connection: sqlite3.Connection) -> pd.DataFrame:
     """A row for each thing that needs attention, the gravest first. `subject` is a sample or a file."""
-    rows = [asdict(alarm) for alarm in load_alarms(connection, load_survey(connection))]
+    rows = [asdict(alarm) for alarm in load_alarms(connection)]
     return pd.DataFrame(rows, columns=_ATTENTION).astype({"curve_id": "Int64"})

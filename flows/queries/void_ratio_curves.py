@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,20 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from claybase.db.correlations import load_version
+from claybase.db.correlations import load_refit, load_scores
 from claybase.db.curated import curated_files
-from claybase.db.samples import find_sample, load_samples
+from claybase.db.samples import find_sample, load_doubts, load_samples
 from claybase.flows.steps.database import reading
-from claybase.pipeline.correlations.builtin import CORRELATIONS
-from claybase.pipeline.correlations.members import Evidence, members_of
+from claybase.pipeline.correlations.members import members_of, x_of
+from claybase.pipeline.correlations.papers import PAPERS
 from claybase.pipeline.correlations.recipes import SEGMENT_PAIRS
 from claybase.pipeline.correlations.rivals import IN_WHOLE_CURVES, segments_label, whole_curve_scores
-from claybase.pipeline.correlations.void_ratio_curves import Prediction, Version, compression_curve, shrinkage_curve
+from claybase.pipeline.correlations.values import SampleValues
 from claybase.pipeline.models import MODELS
+from claybase.pipeline.predictions.void_ratio_curves import Coefficients, Prediction, compression_curve, shrinkage_curve
 from claybase.pipeline.readers import read_bytes
 from claybase.schema.dataset import Collection
 from claybase.schema.errors import ClaybaseError, unknown
-from claybase.schema.quantities import PROPERTIES
+from claybase.schema.frames import check_typed_properties
 from claybase.schema.units import Array
 
 SUCTIONS = (0, 1, 10, 100, 1e3, 1e4, 1e5, 1e6)
@@ -34,37 +35,30 @@ GIVEN_PROPERTIES = ("liquid_limit", "plastic_limit", "specific_gravity", "initia
 
 @dataclass
 class Basis:
-    versions: dict[str, Version]
+    versions: dict[str, Coefficients]
     pair: tuple[str, str]
 
 
 @cache
-def paper_evidence() -> Evidence:
+def papers_soils() -> SampleValues:
     """Mbonimpa's Table 1, on which the published coefficients rest. It needs no database."""
     dataset = next(read_bytes(data, path) for source, path, data in curated_files() if source.name == "mbonimpa")
-    samples = Collection.of(dataset, "mbonimpa").samples
+    collection = Collection.of(dataset, "mbonimpa")
     rows = dataset.published.assign(fit_id=dataset.published.groupby(["sample", "model"]).ngroup())
     fits = rows.drop_duplicates("fit_id").set_index("fit_id")
-    fits = fits.assign(
-        sample_id=pd.Index(samples["sample"]).get_indexer(fits["sample"]),
-        status="ok",
-        n_points=0,
-        initial_saturation=np.nan,
-    )
-    return Evidence(samples, fits, rows)
+    sample_ids = pd.Index(collection.samples["sample"]).get_indexer(fits["sample"])
+    fits = fits.assign(sample_id=sample_ids, status="ok", curve_id=np.nan, path="drying")
+    return SampleValues(replace(collection, fits=fits, parameters=rows))
 
 
-def _published(name: str) -> Version | None:
-    correlation = CORRELATIONS[name]
+def _published(name: str) -> Coefficients | None:
+    correlation = PAPERS[name]
     if not correlation.published:
         return None
-    members = members_of(correlation, paper_evidence())
-    # Negative ids, so that these are not taken for samples of the database.
-    table = pd.DataFrame(
-        {"x": correlation.x(members)[:, 0], "y": correlation.y(members)},
-        index=-1 - members.index,
-    )
-    return Version("published", dict(correlation.published), table)
+    members = members_of(correlation, papers_soils())
+    columns = {"x": x_of(members, correlation)[:, 0], "y": members["y"].to_numpy()}
+    ids = -1 - members["sample_id"]  # negative, so that these are not taken for samples of the database
+    return Coefficients("published", dict(correlation.published), pd.DataFrame(columns, ids))
 
 
 def parse_choices(choices: list[str]) -> dict[str, str]:
@@ -84,12 +78,12 @@ def parse_choices(choices: list[str]) -> dict[str, str]:
     return {name: named.get(name, for_all) for name in IN_WHOLE_CURVES}
 
 
-def _refitted(connection: sqlite3.Connection, name: str, which: str, region: str | None) -> Version | None:
+def _refitted(connection: sqlite3.Connection, name: str, which: str, region: str | None) -> Coefficients | None:
     stored_name = f"{region}.{name}" if region else name
-    found = load_version(connection, stored_name, None if which == "latest" else int(which))
+    found = load_refit(connection, stored_name, None if which == "latest" else int(which))
     if found:
         number, coefficients, members = found
-        return Version(f"version {number} of {region}" if region else f"version {number}", coefficients, members)
+        return Coefficients(f"version {number} of {region}" if region else f"version {number}", coefficients, members)
     if name == "c_psi_absolute":  # a rival, which the prediction can do without
         return None
     lacking = "refit" if which == "latest" else f"version {which}"
@@ -111,9 +105,9 @@ def basis_of(connection: sqlite3.Connection | None, choices: dict[str, str], reg
             versions[name] = version
     scores = {}
     if connection and set(choices.values()) == {"latest"}:
-        scores = dict(connection.execute("SELECT candidate, loo_rmse FROM correlation_scores"))
+        scores = load_scores(connection).set_index("candidate")["loo_rmse"].to_dict()
     if segments_label(SEGMENT_PAIRS[0]) not in scores:  # also for a given version, whose answer must never change
-        scores = {name: score for name, _, score in whole_curve_scores(paper_evidence())}
+        scores = {name: score for name, _, score in whole_curve_scores(papers_soils())}
     pairs = [pair for pair in SEGMENT_PAIRS if set(pair) <= set(versions)]
     return Basis(versions, min(pairs, key=lambda pair: scores.get(segments_label(pair), np.inf)))
 
@@ -139,15 +133,13 @@ def _predictions(
 
 def given_soil(given: dict[str, float | None]) -> dict[str, Any]:
     """A soil from properties that were typed in."""
-    for name, value in given.items():
-        quantity, flag = PROPERTIES[name], f"--{name.replace('_', '-')}"
-        if value is None and name.endswith("limit"):
+    for name in ("liquid_limit", "plastic_limit"):
+        if given[name] is None:
             raise ClaybaseError(
-                f"{flag} is needed. With no properties at all, predict takes the stored samples. {_OTHERWISE}"
+                f"--{name.replace('_', '-')} is needed. With no properties at all, predict takes the stored samples. "
+                f"{_OTHERWISE}"
             )
-        if value is not None and not quantity.low <= value <= quantity.high:
-            unit = " percent" if quantity.unit == "%" else ""
-            raise ClaybaseError(f"{flag} must lie between {quantity.low:g} and {quantity.high:g}{unit}.")
+    check_typed_properties({name: value for name, value in given.items() if value is not None})
     soil = {name: np.nan if value is None else value for name, value in given.items()}
     return soil | {"e_0": soil["initial_void_ratio"]}
 
@@ -162,7 +154,10 @@ def stored_soils(connection: sqlite3.Connection, name: str | None, source: str |
         subject = f"{name!r} has no" if name else "No stored sample has"
         raise ClaybaseError(f"{subject} liquid_limit and plastic_limit. {_OTHERWISE}")
     e_0 = samples["initial_void_ratio"].fillna(samples["specific_gravity"] / samples["dry_density"] - 1)
-    return samples.assign(e_0=e_0).to_dict("records")
+    doubts = load_doubts(connection, samples.index)
+    doubts = doubts[doubts["name"].isin(GIVEN_PROPERTIES)]
+    doubted = [doubts.loc[doubts["sample_id"] == sample_id, "name"].tolist() for sample_id in samples.index]
+    return samples.assign(e_0=e_0, doubted=doubted).to_dict("records")
 
 
 def _parameters(prediction: Prediction) -> str:

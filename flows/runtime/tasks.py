@@ -14,12 +14,12 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
 from claybase.flows.runtime.cluster import dask_runner
+from claybase.flows.stages import execute
 from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.ingest import ingest_file
 from claybase.flows.steps.outcome import FileReport, Outcome
 from claybase.flows.steps.refit import Fitter
 from claybase.flows.steps.request import Request
-from claybase.flows.steps.stages import execute
 from claybase.flows.steps.work import Runner, Stage, Work
 from claybase.flows.steps.workers import Workers, finish
 from claybase.pipeline.fitting.job import Job

@@ -1,7 +1,8 @@
 """Store a user's decisions, each as a run: retract, fix and pool."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from claybase.db import choices
 from claybase.db.pools import POOLED
 from claybase.db.rows import Run
 from claybase.db.samples import find_sample, load_collection
+from claybase.flows.steps.check import check
 from claybase.flows.steps.database import load_soils, up_to_date, writing
 from claybase.pipeline.derive.preconsolidation import check_choice
 from claybase.pipeline.models import select
@@ -30,6 +32,14 @@ class Decision:
 
     def __str__(self) -> str:
         return f"Run {self.run_id}: {self.message}"
+
+
+@contextmanager
+def _deciding(db: Path, command: str, wait: bool) -> Iterator[Run]:
+    """A run that stores a decision, after which the samples are checked again."""
+    with up_to_date(db), writing(db, command, wait) as run:
+        yield run
+        check(run)
 
 
 def retract(
@@ -53,7 +63,7 @@ def retract(
     elif not reason or not reason.strip():
         raise ClaybaseError("Say why, with --reason.")
     notices = []
-    with up_to_date(db), writing(db, "retract --undo" if undo else "retract", wait) as run:
+    with _deciding(db, "retract --undo" if undo else "retract", wait) as run:
         if file is not None:
             choices.retract_file(run, str(file), source, reason)
         elif sample is not None:
@@ -151,7 +161,7 @@ def fix(
     if [value is not None, bounded, undo].count(True) != 1:
         raise ClaybaseError("Give a value, or --min and --max, or --undo.")
     limits = (low, high) if value is None else (value, value)
-    with up_to_date(db), writing(db, "fix --undo" if undo else "fix", wait) as run:
+    with _deciding(db, "fix --undo" if undo else "fix", wait) as run:
         sample_id = find_sample(run.connection, sample, source)
         _check_fix(run, sample_id, model, name, limits, undo)
         low, high = choices.restrict(run, sample_id, model, name, None if undo else limits, reason)
@@ -222,7 +232,7 @@ def pool(
         raise unknown("kind", kind, KINDS)
     if path is not None and path not in PATHS:
         raise unknown("path", path, PATHS)
-    with up_to_date(db), writing(db, "pool --undo" if undo else "pool", wait) as run:
+    with _deciding(db, "pool --undo" if undo else "pool", wait) as run:
         sample_id = find_sample(run.connection, sample, source)
         if not undo:
             return _pool(run, sample_id, sample, kind, path, reason)

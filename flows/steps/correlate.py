@@ -1,63 +1,46 @@
 """The correlate step: refit the correlations that the changed samples bear on, and renew the predictions."""
 
 import sqlite3
+from collections.abc import Iterable
 
 import pandas as pd
 
 from claybase.db import correlations as stored
-from claybase.db.rows import Run, frame
-from claybase.db.samples import load_doubts, load_fits, load_reported, load_samples, wettest_saturation
-from claybase.flows.steps import site_correlations
-from claybase.flows.steps.predictions import current_versions
-from claybase.pipeline.correlations.builtin import CORRELATIONS
+from claybase.db.changes import take_changed
+from claybase.db.rows import Run
+from claybase.db.samples import load_collection, load_samples, samples_in, with_results
+from claybase.flows.steps.predict import renew_predictions
+from claybase.pipeline.correlations import regression, shipped
 from claybase.pipeline.correlations.declaration import Correlation
-from claybase.pipeline.correlations.definitions import parse
-from claybase.pipeline.correlations.members import Evidence, candidates, derived_as_fits, with_reported
-from claybase.pipeline.correlations.regression import published_version, regress
+from claybase.pipeline.correlations.definitions import BUILT_IN, parse
+from claybase.pipeline.correlations.members import members_among, observations_of
 from claybase.pipeline.correlations.rivals import IN_WHOLE_CURVES, WHOLE_CURVE, rival_scores, whole_curve_scores
-from claybase.pipeline.correlations.sites.versions import shipped
+from claybase.pipeline.correlations.values import SampleValues
+from claybase.pipeline.correlations.version import Version, as_rows, published_rows
 
-REVISION = 6
-"""Raise it when a change alters votes, versions or predictions: all are then made again."""
+REVISION = 7
+"""Raise it when a change alters observations, versions or predictions: all are then made again."""
+_SAMPLES_AT_A_TIME = 2000
+_OF_A_CHANGE = ["name", "sample_id", "site", "content", "reason"]
+_KINDS = ("retention", "shrinkage", "suction_shrinkage", "compression")
+"""Those whose points the rule of membership looks at."""
 
 
-def declared(connection: sqlite3.Connection) -> list[Correlation]:
-    """The papers' correlations and the user's. Those with a site effect that claybase ships are not among them."""
-    correlations = list(CORRELATIONS.values())
+def declared(connection: sqlite3.Connection) -> dict[str, Correlation]:
+    """The built-in correlations and the user's."""
+    correlations = dict(BUILT_IN)
     for toml in stored.definitions(connection).values():
-        _, own = parse(toml)
-        correlations += own
+        correlations |= {correlation.name: correlation for correlation in parse(toml)[1]}
     return correlations
 
 
-def _holders(connection: sqlite3.Connection, correlation: Correlation, among: list[int] | None = None) -> set[int]:
-    """The samples that may be candidates, because they have the correlation's subject."""
-    if "derived" in correlation.parameters:
-        return stored.with_derived(connection, correlation.parameters["derived"], among)
-    if correlation.parameters:
-        return stored.with_fits(connection, correlation.parameters, among)
-    kind, _, name = str(correlation.subject).rpartition(".")
-    if kind == "reported":
-        return stored.with_reported(connection, name, among)
-    return stored.with_property(connection, name, among)
-
-
-def _evidence(connection: sqlite3.Connection, correlations: list[Correlation]) -> Evidence:
-    sample_ids = sorted(set().union(*(_holders(connection, correlation) for correlation in correlations)))
+def load_values(
+    connection: sqlite3.Connection, sample_ids: Iterable[int], correlations: list[Correlation]
+) -> SampleValues:
+    """Of these samples, all that the correlations may use."""
     models = {model for correlation in correlations for model in correlation.parameters}
-    fits, parameters = load_fits(connection, sample_ids, models)
-    fits["initial_saturation"] = fits["initial_saturation"].astype(float)
-    if any(correlation.soft for correlation in correlations):
-        measured = fits["curve_id"].map(wettest_saturation(connection)).astype(float)
-        fits["initial_saturation"] = fits["initial_saturation"].fillna(measured)
-    derived_names = {name for correlation in correlations for name in correlation.parameters.get("derived", ())}
-    if derived_names:
-        more_fits, values = derived_as_fits(stored.load_derived_values(connection, derived_names))
-        if len(more_fits):
-            fits = pd.concat([fits, more_fits]) if len(fits) else more_fits
-            parameters = pd.concat([parameters, values]) if len(parameters) else values
-    samples = with_reported(load_samples(connection, sample_ids), load_reported(connection, sample_ids))
-    return Evidence(samples, fits, parameters, load_doubts(connection, sample_ids))
+    names = {variable.rpartition(".")[2] for correlation in correlations for variable in correlation.needs}
+    return SampleValues(with_results(connection, load_collection(connection, sample_ids, _KINDS), models, names))
 
 
 def _define(run: Run, definitions: list[str], dropped: list[str]) -> list[Correlation]:
@@ -70,24 +53,66 @@ def _define(run: Run, definitions: list[str], dropped: list[str]) -> list[Correl
         stored.define(run, name, toml)
         fresh += correlations
     for selection in {correlation.selection for correlation in fresh if correlation.selection}:
-        selection.check(frame(run.connection, "SELECT DISTINCT source, stratum, location_id FROM samples"))
+        selection.check(load_samples(run.connection))
     return fresh
 
 
-def _refit(run: Run, correlation: Correlation, evidence: Evidence) -> bool:
-    """Returns whether it has a new version."""
-    if correlation.published and not correlation.regional:
-        stored.add_version(run, *published_version(correlation), first=True)
-    facts = candidates(correlation, evidence)
-    stored.replace_exclusions(run, correlation.name, facts["reason"])
-    regression = regress(correlation, facts[facts["reason"] == ""])
-    if regression is None:
-        stored.end_refit(run, correlation.name)
-        return False
-    version_id = stored.add_version(run, regression.summary, regression.coefficients)
+def _observe(run: Run, correlations: list[Correlation], sample_ids: list[int]) -> pd.DataFrame:
+    """Renew the samples' observations. Returns those that came or went."""
+    names = [correlation.name for correlation in correlations]
+    moved: list[list] = []
+    for start in range(0, len(sample_ids), _SAMPLES_AT_A_TIME):
+        some = sample_ids[start : start + _SAMPLES_AT_A_TIME]
+        found = observations_of(correlations, load_values(run.connection, some, correlations))
+        changes = stored.replace_observations(run, names, some, found)
+        moved += changes[_OF_A_CHANGE].to_numpy().tolist()
+    return pd.DataFrame(moved, columns=_OF_A_CHANGE)
+
+
+def _store_shipped(run: Run, correlation: Correlation, version: Version, contents: list[str], first: bool) -> bool:
+    rows = as_rows(correlation, version, shipped.fingerprint_of(version, contents))
+    version_id = stored.add_version(run, *rows, first=first)
     if version_id is not None:
-        run.insert("member", regression.members.assign(correlation_id=version_id))
+        stored.add_estimate(run, version_id, version.to_dict())
     return version_id is not None
+
+
+def _store_first_versions(run: Run) -> None:
+    for correlation in BUILT_IN.values():
+        if correlation.shipped:
+            _store_shipped(run, correlation, shipped.shipped().versions[correlation.name], contents=[], first=True)
+        elif correlation.published:
+            stored.add_version(run, *published_rows(correlation), first=True)
+
+
+def _refit(run: Run, correlation: Correlation) -> bool:
+    """Returns whether it has a new version. A shipped correlation with no member here stays as shipped."""
+    name = correlation.name
+    members = members_among(stored.observations_in(run.connection, [name]), correlation)
+    if correlation.shipped:
+        version = shipped.updated(correlation, members, stored.former_members(run.connection, [name]))
+        if len(members) or version is not shipped.shipped().versions[name]:
+            return _store_shipped(run, correlation, version, members["content"].tolist(), first=False)
+    elif fitted := regression.regress(correlation, members):
+        rows = as_rows(correlation, fitted.version, regression.fingerprint_of(correlation, members))
+        version_id = stored.add_version(run, *rows)
+        if version_id is not None:
+            stored.add_residuals(run, version_id, fitted.residuals)
+        return version_id is not None
+    stored.end_refit(run, name)
+    return False
+
+
+def _score_whole_curves(run: Run) -> None:
+    sample_ids = set(stored.observations_in(run.connection, IN_WHOLE_CURVES)["sample_id"])
+    values = load_values(run.connection, sample_ids, [BUILT_IN[name] for name in IN_WHOLE_CURVES])
+    stored.replace_scores(run, [(WHOLE_CURVE, *score) for score in whole_curve_scores(values)], only=WHOLE_CURVE)
+
+
+def _score_rivals(run: Run, correlations: dict[str, Correlation]) -> None:
+    members = stored.left_out_residuals(run.connection)
+    fitted = [(correlation, members[name]) for name, correlation in correlations.items() if name in members]
+    stored.replace_scores(run, rival_scores(fitted), but=WHOLE_CURVE)
 
 
 def _notices(connection: sqlite3.Connection, fresh: list[Correlation]) -> list[str]:
@@ -106,45 +131,31 @@ def _notices(connection: sqlite3.Connection, fresh: list[Correlation]) -> list[s
     return notices
 
 
-def _refit_declared(run: Run, changed: list[int], fresh: list[Correlation], everything: bool) -> list[str]:
-    connection = run.connection
-    correlations = declared(connection)
-    stored.end_others(run, [correlation.name for correlation in correlations])
-    due_names = {correlation.name for correlation in fresh} | stored.concerning(connection, changed)
-    due = [
-        correlation
-        for correlation in correlations
-        if everything or correlation.name in due_names or _holders(connection, correlation, among=changed)
-    ]
-    renewed = []
-    if due:
-        curves_due = any(correlation.name in IN_WHOLE_CURVES for correlation in due)
-        evidence = _evidence(connection, due + [CORRELATIONS[name] for name in IN_WHOLE_CURVES if curves_due])
-        renewed = [correlation.name for correlation in due if _refit(run, correlation, evidence)]
-        if curves_due:
-            scores = [(WHOLE_CURVE, *score) for score in whole_curve_scores(evidence)]
-            stored.replace_scores(run, scores, "quantity = ?", WHOLE_CURVE)
-    if due or stored.lost_a_refit(run):
-        members = stored.left_out_residuals(connection)
-        fitted = [
-            (correlation, members[correlation.name]) for correlation in correlations if correlation.name in members
-        ]
-        stored.replace_scores(run, rival_scores(fitted), "quantity != ?", WHOLE_CURVE)
-    return renewed
-
-
 def correlate(run: Run, definitions: list[str], dropped: list[str]) -> tuple[list[str], list[str]]:
     """Returns the correlations that have a new version, and notices."""
-    changed, everything = stored.take_changed(run, signature=f"{REVISION}/{shipped().stamp}")
+    connection = run.connection
+    changed, everything = take_changed(run, "correlated", signature=f"{REVISION}/{shipped.shipped().stamp}")
     if not (changed or everything or definitions or dropped):
         return [], []
     if everything:
-        site_correlations.store_shipped_versions(run)
-    before = current_versions(run.connection)
+        _store_first_versions(run)
+    before = stored.current_refits(connection)
     fresh = _define(run, definitions, dropped)
-    renewed = _refit_declared(run, changed, fresh, everything)
-    notices = _notices(run.connection, fresh)
+    correlations = declared(connection)
+    stored.end_others(run, correlations)
+
+    moved = _observe(run, list(correlations.values()), changed)
+    if fresh and not everything:
+        _observe(run, fresh, samples_in(connection))
+    due = set(correlations if everything else moved.loc[moved["reason"] == "", "name"])
+    due.update(correlation.name for correlation in fresh)
+    renewed = [name for name, correlation in correlations.items() if name in due and _refit(run, correlation)]
+
+    if due.intersection(IN_WHOLE_CURVES):
+        _score_whole_curves(run)
+    if dropped or any(not correlations[name].shipped for name in due):
+        _score_rivals(run, correlations)
     if changed:
-        renewed_at_sites, site_notices = site_correlations.renew(run, changed, before, everything)
-        return renewed + renewed_at_sites, notices + site_notices
-    return renewed, notices
+        ended = before.keys() - stored.current_refits(connection).keys()
+        renew_predictions(run, changed, moved, {*renewed, *ended})
+    return renewed, _notices(connection, fresh)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from claybase.db import connection as opening
 from claybase.db.backup import back_up
-from claybase.flows.steps.progress import notify
+from claybase.flows.steps.progress import notify, silently
 from claybase.schema.words import plural
 
 if TYPE_CHECKING:
@@ -40,22 +40,27 @@ def writing(path: Path, command: str, wait: bool = True, keep: bool = True) -> I
         yield run
 
 
+def _upgrade(path: Path) -> None:
+    """The upgraded database is checked at once, so that what needs attention is never missing from it."""
+    from claybase.flows.steps.check import check
+
+    with writing(path, "upgrade") as run:
+        check(run)
+
+
 @contextmanager
 def up_to_date(path: Path) -> Iterator[Path]:
     """The database in today's format: itself or, for a user who cannot write to it, a temporary copy."""
     if opening.require_database(path) == opening.REVISIONS[-1]:
         yield path
     elif opening.can_write(path):
-        with writing(path, "upgrade"):
-            pass
+        _upgrade(path)
         yield path
     else:
-        from claybase.db.migrate import upgrade
-
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as folder, silently():
             copy = Path(folder, path.name)
             back_up(path, copy)
-            upgrade(copy, _catalogue())
+            _upgrade(copy)
             yield copy
 
 

@@ -15,5 +15,5 @@ def derive(run: Run, sample_ids: list[int], collection: Collection, results: Res
     """
     samples = soils(collection, results)
     derived = derived_values(samples)
-    stored.replace_classification(run, sample_ids, classification(samples, derived, collection.doubts))
+    stored.replace_classification(run, sample_ids, classification(samples, derived))
     return stored.replace_derived(run, sample_ids, derived)

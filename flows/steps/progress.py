@@ -47,6 +47,11 @@ def collecting_notices() -> Iterator[list[str]]:
             yield notices
 
 
+def silently() -> AbstractContextManager[None]:
+    """Nothing that is done within is told."""
+    return listening(Listener(notify=lambda text: None, progress=lambda description, total: nullcontext(_ignore)))
+
+
 def _ignore(amount: float) -> None:
     pass
 

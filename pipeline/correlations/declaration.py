@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -9,16 +10,35 @@ import numpy as np
 from claybase.schema.selection import Selection
 from claybase.schema.units import Array
 
-Form = Literal["proportional", "linear", "log", "power"]
+Form = Literal["proportional", "linear", "log", "power", "ln", "√", "curve"]
 Facts = Mapping[str, Any]
-"""Index properties by name, and parameters by their bare names, in stored units."""
+"""The variables of one sample or of several, by name."""
 _TERMS = {"linear": " + {coefficient}·{x}", "log": " + {coefficient}·ln {x}", "power": "·{x}^{coefficient}"}
 
 
 @dataclass(frozen=True)
 class Term:
+    """A number that is worked out from a sample's variables. `label` is its symbol in a formula."""
+
     label: str
     compute: Callable[[Facts], Any]
+    unit: str = "-"
+    name: str = ""
+
+    @classmethod
+    def of(cls, name: str, label: str = "", unit: str = "-") -> "Term":
+        """One variable as it is."""
+        return cls(label or name, itemgetter(name), unit, name)
+
+    @property
+    def key(self) -> str:
+        """What its range is stored under."""
+        return self.name or self.label
+
+    @property
+    def axis(self) -> str:
+        """Such as `w_L (%)`. A label may end in its own [unit]."""
+        return f"{self.label.removesuffix(f' [{self.unit}]')} ({'–' if self.unit == '-' else self.unit})"
 
     @property
     def bracketed(self) -> str:
@@ -26,34 +46,50 @@ class Term:
         return f"({self.label})" if set(self.label) & set("/·− ") else self.label
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Correlation:
-    """y from one or more x.
+    """A target y from one or more predictors x.
 
-    form         k·x; a + b·x; a + b·ln x; or a·x^b, which is fitted on logarithms.
-    properties   The index properties that it needs, measured, and reported results as `reported.NAME`.
-    parameters   The parameters that it needs, by model. Where two models could supply them, the first that has a
-                 sound fit does. The model `derived` stands for derived values.
-    subject      The property that makes a sample a candidate, where no parameters do.
-    soft         Only for soft, initially saturated soils.
-    per_soil     The samples of one soil share a single vote.
+    gives        What it is for, in words.
+    form         `proportional`: k·x. `linear`: a + b·x. `log`: a + b·ln x. `power`: a·x^b, fitted on logarithms.
+                 `ln` and `√`: that function of y is a + b·(the first of `terms`) + c·(the second) + …
+                 `curve`: the prior for retention curves.
+    needs        The variables that a member must have, as `values.py` names them. A sample that has the first is a
+                 candidate, unless the correlation takes `parameters`. A term may leave out a variable's prefix.
+    parameters   The fitted parameters that it needs, by model. A sample with a fit of one of these is a candidate.
+                 Where two models could supply them, the first that has a sound fit does.
+    published    The coefficients that its reference prints, which hold over `published_range` of the first predictor.
+    textbook     A formula that it is scored beside.
     site_effect  The soils of one site may err together.
-    selection    The sources, strata and locations that it takes.
-    preparation, ranges, path, y_name   Which other samples and curves it takes.
+    shipped      It comes fitted to the open library, with its ranges, and a database's own tests update that fit.
+    family       Within one, a site errs alike whatever the predictors, so a test calibrates all of its correlations.
+    identity     The variables by which a test is known again in another file.
+    per_soil     The samples of one soil count once.
+
+    The other fields limit its domain. `soft` is for soft, initially saturated soils, and `fine_grained` leaves out
+    sands. `selection`, `preparation` and `ranges` choose samples, and `path` and `y_name` choose curves.
     """
 
     name: str
+    gives: str = ""
+    reference: str = ""
     form: Form
     target: Term
     predictors: tuple[Term, ...]
-    properties: tuple[str, ...] = ()
+    terms: tuple[Term, ...] = ()
+    needs: tuple[str, ...] = ()
     parameters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    subject: str | None = None
-    reference: str = ""
     published: Mapping[str, float] | None = None
-    soft: bool = False
-    per_soil: bool = False
+    published_range: tuple[float, float] | None = None
+    textbook: Term | None = None
     site_effect: bool = False
+    shipped: bool = False
+    family: str = ""
+    identity: tuple[str, ...] = ("liquid_limit", "plastic_limit", "initial_void_ratio", "initial_water_content", "clay")
+    per_soil: bool = False
+
+    soft: bool = False
+    fine_grained: bool = False
     selection: Selection = field(default_factory=Selection)
     preparation: tuple[str, ...] = ()
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -64,7 +100,7 @@ class Correlation:
     def coefficients(self) -> list[str]:
         if self.form == "proportional":
             return ["k"]
-        return list("abcdefghi"[: len(self.predictors) + 1])
+        return list("abcdefghi"[: len(self.terms or self.predictors) + 1])
 
     @property
     def regional(self) -> bool:
@@ -74,18 +110,28 @@ class Correlation:
     @property
     def scale(self) -> str:
         """What residuals, R² and errors are measured in."""
-        return "ln y" if self.form == "power" else "y"
+        return {"power": "ln y", "ln": "ln y", "√": "√ y"}.get(self.form, "y")
 
     @property
     def formula(self) -> str:
+        if self.form == "curve":
+            return "θ at each suction in kPa = that of a class of soils + site"
         if self.form == "proportional":
             return f"{self.target.label} = k·{self.predictors[0].bracketed}"
-        formula = f"{self.target.label} = a"
-        for coefficient, term in zip(self.coefficients[1:], self.predictors, strict=True):
-            formula += _TERMS[self.form].format(coefficient=coefficient, x=term.bracketed)
+        if self.terms:
+            terms = [f"{name}·{term.label}" for name, term in zip(self.coefficients[1:], self.terms, strict=True)]
+            formula = f"{self.form} {self.target.label} = a + {' + '.join(terms)}"
+        else:
+            formula = f"{self.target.label} = a"
+            for coefficient, term in zip(self.coefficients[1:], self.predictors, strict=True):
+                formula += _TERMS[self.form].format(coefficient=coefficient, x=term.bracketed)
         if self.site_effect:
             formula += "·site" if self.form == "power" else " + site"
         return formula
+
+    @property
+    def predictor_names(self) -> list[str]:
+        return [term.key for term in self.predictors]
 
     def x(self, facts: Facts) -> Array:
         """The predictors, as (sample, predictor)."""
@@ -94,20 +140,31 @@ class Correlation:
     def y(self, facts: Facts) -> Array:
         return np.asarray(self.target.compute(facts), dtype=float)
 
+    def by_name(self, x: Array) -> Facts:
+        return dict(zip(self.predictor_names, x.T, strict=True))
+
     def design(self, x: Array) -> Array:
-        columns = np.log(x) if self.form in ("log", "power") else x
-        return columns if self.form == "proportional" else np.column_stack([np.ones(len(x)), columns])
+        """The columns that the coefficients multiply."""
+        if self.form == "proportional":
+            return x
+        if self.terms:
+            x = np.column_stack([term.compute(self.by_name(x)) for term in self.terms])
+        return np.column_stack([np.ones(len(x)), np.log(x) if self.form in ("log", "power") else x])
 
     def scaled(self, y: Array) -> Array:
-        return np.log(y) if self.form == "power" else y
+        if self.scale == "√ y":
+            return np.sqrt(np.maximum(y, 0))  # a clod may seem to swell a little
+        return np.log(y) if self.scale == "ln y" else y
 
     def unscaled(self, y: Array) -> Array:
-        return np.exp(y) if self.form == "power" else y
+        if self.scale == "√ y":
+            return np.maximum(y, 0) ** 2
+        return np.exp(y) if self.scale == "ln y" else y
 
     def weights(self, coefficients: Mapping[str, float]) -> Array:
         """Named coefficients as the vector that multiplies `design`."""
         first, *rest = (coefficients[name] for name in self.coefficients)
-        return np.array([self.scaled(np.asarray(first)), *rest])
+        return np.array([np.log(first) if self.form == "power" else first, *rest])
 
     def __call__(self, x: Array, coefficients: Mapping[str, float]) -> Array:
         return self.unscaled(self.design(x) @ self.weights(coefficients))

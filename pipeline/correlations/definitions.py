@@ -3,18 +3,19 @@
 import re
 import tomllib
 from dataclasses import replace
-from operator import itemgetter
 from typing import Any
 
-from claybase.pipeline.correlations.builtin import CORRELATIONS
 from claybase.pipeline.correlations.declaration import Correlation, Term
-from claybase.pipeline.correlations.sites.builtin import NAMES as SHIPPED_NAMES
+from claybase.pipeline.correlations.open_library import SHIPPED
+from claybase.pipeline.correlations.papers import PAPERS
 from claybase.pipeline.derive.declared import DERIVED
 from claybase.pipeline.models import MODELS
 from claybase.schema.errors import ClaybaseError, unknown
 from claybase.schema.kinds import PATHS, WATER_CONTENTS
-from claybase.schema.quantities import PREPARATIONS, PROPERTIES, REPORTED
+from claybase.schema.quantities import PREPARATIONS, PROPERTIES, QUANTITIES, REPORTED
 from claybase.schema.selection import Selection
+
+BUILT_IN = PAPERS | SHIPPED
 
 _KEYS = ("name", "target", "predictors", "form", "site_effect", "samples")
 _SELECTORS = ("sources", "strata", "locations")
@@ -63,6 +64,13 @@ def _variables() -> list[str]:
     return variables
 
 
+def _unit(variable: str) -> str:
+    kind, _, name = variable.rpartition(".")
+    if kind in MODELS:
+        return next(parameter.unit for parameter in MODELS[kind].parameters if parameter.name == name)
+    return (DERIVED if kind == "derived" else QUANTITIES)[name].unit
+
+
 def _own(name: str, content: dict[str, Any], samples: dict[str, Any]) -> Correlation:
     variables = _variables()
     target = _one("target", content["target"], variables)
@@ -70,34 +78,34 @@ def _own(name: str, content: dict[str, Any], samples: dict[str, Any]) -> Correla
     names = (target, *predictors)
     if not 1 <= len(predictors) <= 8 or len(set(names)) < len(names):
         raise ClaybaseError("Give one to eight different predictors, other than the target.")
-    properties = tuple(variable for variable in names if variable.partition(".")[0] in (*PROPERTIES, "reported"))
     parameters: dict[str, tuple[str, ...]] = {}
-    columns = {variable: variable for variable in properties}
+    needs = []
     for variable in names:
-        if variable not in properties:
-            model, _, columns[variable] = variable.partition(".")
-            parameters[model] = (*parameters.get(model, ()), columns[variable])
-            if columns[variable] in properties:
-                raise ClaybaseError(f"{columns[variable]} cannot be both a property and a parameter here.")
+        model, _, parameter = variable.partition(".")
+        if model in MODELS:
+            parameters[model] = (*parameters.get(model, ()), parameter)
+        else:
+            needs.append(variable)
+    needs.sort(key=lambda variable: not variable.startswith("derived."))  # a test makes a sample a candidate
     if len(parameters) > 1:
         models = " and ".join(sorted(parameters))
         raise ClaybaseError(f"A correlation takes parameters from one model only, not from {models}.")
     if not isinstance(content.get("site_effect", False), bool):
         raise ClaybaseError("site_effect must be true or false.")
-    kinds = {MODELS[model].kind for model in parameters if model in MODELS}
+    kinds = {MODELS[model].kind for model in parameters}
     for key, users in (("path", {"retention", "shrinkage"}), ("y", {"retention"})):
         if key in samples and not kinds & users:
             raise ClaybaseError(f"{key} goes only with the parameters of a {' or '.join(sorted(users))} model.")
-    terms = [Term(variable, itemgetter(columns[variable])) for variable in names]
+    terms = [Term.of(variable, unit=_unit(variable)) for variable in names]
     return Correlation(
         name=name,
+        reference="Declared by a user",
         form=_one("form", content.get("form"), ("linear", "log", "power")),  # type: ignore[arg-type]
         target=terms[0],
         predictors=tuple(terms[1:]),
-        properties=properties,
+        needs=tuple(needs),
         parameters=parameters,
         site_effect=content.get("site_effect", False),
-        subject=None if parameters else target,
         path=_one("path", samples.get("path", "drying"), PATHS) if kinds & {"retention", "shrinkage"} else None,
         y_name=_one("y", samples.get("y", WATER_CONTENTS[0]), WATER_CONTENTS) if "retention" in kinds else None,
     )
@@ -113,7 +121,7 @@ def parse(text: str) -> tuple[str, list[Correlation]]:
     name, samples = content.get("name"), content.get("samples", {})
     if not isinstance(name, str) or not re.fullmatch(r"[\w-]{1,60}", name):
         raise ClaybaseError("It needs a name of letters, digits, - and _.")
-    if name in CORRELATIONS or name in SHIPPED_NAMES:
+    if name in BUILT_IN:
         raise ClaybaseError(f"{name} is a built-in correlation. Choose another name.")
     filters = _filters(samples)
     if "target" in content:
@@ -121,4 +129,4 @@ def parse(text: str) -> tuple[str, list[Correlation]]:
     if set(content) != {"name", "samples"} or not any(filters.values()) or {"path", "y"} & set(samples):
         raise ClaybaseError("It needs a target, predictors and a form; or only [samples], for a regional set.")
     filters = {key: value for key, value in filters.items() if value}
-    return name, [replace(built_in, name=f"{name}.{built_in.name}", **filters) for built_in in CORRELATIONS.values()]
+    return name, [replace(built_in, name=f"{name}.{built_in.name}", **filters) for built_in in PAPERS.values()]

@@ -1,198 +1,264 @@
-"""Which samples vote in a correlation, and why the others do not."""
+"""Which samples are members of a correlation, and why the others are left out.
 
-from dataclasses import dataclass, field
+Each sample that has the test for a correlation gives it one observation, which depends on that sample alone:
+
+    name         The correlation
+    site         The source, or its study
+    predictors   A JSON list, with null for what is not known
+    y, points    What was measured: one value, or a JSON list of pairs of suction and θ
+    basis        How y is known: measured, reported, derived, fitted or published
+    content      A digest of the values, by which the same test is known in another file
+    reason       Why it is left out, or an empty string
+
+Of the observations that have the same content, the first is the member.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from hashlib import blake2b
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from claybase.pipeline.correlations import retention_prior
 from claybase.pipeline.correlations.declaration import Correlation
-from claybase.schema.quantities import REPORTED
-from claybase.schema.units import significant
+from claybase.pipeline.correlations.drying_curves import drying_curves
+from claybase.pipeline.correlations.open_library import RETENTION_PRIOR
+from claybase.pipeline.correlations.values import SampleValues, Value, unsound
+from claybase.schema.units import Array
 
+COLUMNS = ["name", "sample_id", "site", "predictors", "y", "points", "basis", "content", "reason"]
 SATURATED = 0.95
-ENOUGH_STRESS = 360.0
-"""About 400 kPa. An oedometer test that stops sooner seldom reaches the virgin line."""
-SHORT_TEST = "the test stops short of 400 kPa"
-_BEYOND_THE_POINTS = "extrapolated beyond the measured suctions"
-_AT_A_SUCTION = ("field_capacity", "wilting_point", "available_water", "cole")
-_IDENTITY = ("liquid_limit", "plastic_limit", "initial_void_ratio", "initial_water_content", "clay", "dry_density")
-_DOUBTS = ("poor_fit", "not_converged", "assumed_parameter", "uncertain", "unsuited_model")
-_ON_A_PARAMETER = {"at_bound": "at a bound", "poorly_determined": "poorly determined"}
-_ASIDE = ("y_r", "psi_r")
-"""Often on a bound or unseen in sound fits, so they count against a fit only where they are themselves used."""
+MOST_LOCAL_CURVES = 100
+"""More would hardly move a site's offset, so a large site is not worked out again for each new curve."""
+_ENOUGH_TO_IDENTIFY = 3
+"""With fewer known values, two tests may agree by chance, so they are the same only under the same name."""
+_MOST_RISE = 0.03
+_NEAR_SATURATION = 10
+"""In kPa."""
 
 
-@dataclass
-class Evidence:
-    """`samples` is indexed by sample id. `fits` has `sample_id`, `model`, `status`, `flags`, `n_points`, `path`,
-    `y_name` and the `initial_saturation` of its curve, and `parameters` has `fit_id`, `name` and `value`."""
+class _Test(NamedTuple):
+    """What makes a sample a candidate: a result, or a fit with its `parameters`."""
 
-    samples: pd.DataFrame
-    fits: pd.DataFrame
-    parameters: pd.DataFrame
-    doubts: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["sample_id", "name", "flag"]))
+    value: Value
+    parameters: dict[str, float]
 
 
-def with_reported(samples: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:
-    """The samples with a column `reported.NAME` for each result. Replicates give their median."""
-    medians = reported.groupby(["name", "sample_id"])["value"].median()
-    columns = {f"reported.{name}": medians.get(name, np.nan) for name in REPORTED}
-    return samples.assign(**columns) if len(samples) else samples.assign(**dict.fromkeys(columns, np.nan))
-
-
-def derived_as_fits(derived: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each sample's first value of each name, shaped as one fit of a model called `derived`, under a negative id.
-
-    `derived` has `sample_id`, `name`, `value`, `flags`, and the stress that an oedometer test `reached`.
-    """
-    is_short = (derived["name"] == "compression_index") & (derived["reached"] < ENOUGH_STRESS)
-    is_beyond = derived["name"].isin(_AT_A_SUCTION) & derived["flags"].str.contains("extrapolated")
-    flags = derived["flags"].mask(is_short, derived["flags"] + ",short:" + derived["name"])
-    flags = flags.mask(is_beyond, flags + ",beyond:" + derived["name"])
-    values = derived.assign(fit_id=-derived["sample_id"], flags=flags, unsound=is_short | is_beyond)
-    values = values.sort_values("unsound", kind="stable").drop_duplicates(["fit_id", "name"])
-    fits = values.groupby("fit_id")["flags"].agg(",".join).to_frame()
-    fits = fits.assign(sample_id=-fits.index, model="derived", status="ok", n_points=0.0, initial_saturation=np.nan)
-    return fits, values[["fit_id", "name", "value"]]
-
-
-def site_names(samples: pd.DataFrame) -> pd.Series:
-    """A site is a source, or a study within one."""
-    study = samples["study"].astype(object)
-    return samples["source"].where(study.isna(), samples["source"] + " / " + study.fillna(""))
-
-
-def doubted(doubts: pd.DataFrame) -> dict[int, dict[str, str]]:
-    """By sample and by the name of a value, which is empty for the whole sample: why it must not vote."""
-    reasons: dict[int, dict[str, str]] = {}
-    for sample_id, name, flag in zip(doubts["sample_id"], doubts["name"], doubts["flag"], strict=True):
-        reasons.setdefault(sample_id, {}).setdefault(name, f"doubtful: {flag}")
-    return reasons
-
-
-def _fault(flags: str, used: set[str]) -> str:
-    """Why a fit is not sound, or an empty string."""
-    for entry in flags.split(","):
-        flag, _, name = entry.partition(":")
-        if flag in _ON_A_PARAMETER and (name in used or name not in _ASIDE):
-            return f"{_ON_A_PARAMETER[flag]}: {name}"
-        if flag in ("short", "beyond") and name in used:
-            return SHORT_TEST if flag == "short" else _BEYOND_THE_POINTS
-    doubts = [flag for flag in flags.split(",") if flag in _DOUBTS]
-    return f"poorly determined: {doubts[0]}" if doubts else ""
-
-
-def _one_fit_each(correlation: Correlation, evidence: Evidence) -> pd.DataFrame:
-    """By sample: the parameters of its soundest fit, measured before published and longer curves first."""
-    models = list(correlation.parameters)
-    used = [name for names in correlation.parameters.values() for name in names]
-    fits = evidence.fits[evidence.fits["model"].isin(models)]
-    parameters = evidence.parameters[evidence.parameters["fit_id"].isin(fits.index)]
-    values = parameters.pivot(index="fit_id", columns="name", values="value").reindex(fits.index)
-    values = values.reindex(columns=list(dict.fromkeys([*used, *values]))).astype(float)
-    # A fit that does not have the parameter at all, such as Leong's on an inundated test, is no candidate.
-    is_candidate = values[used].notna().all(axis=1)
-    if not correlation.per_soil:
-        is_candidate |= fits["status"] != "ok"
-    fits = fits[is_candidate]
-    faults = {flags: _fault(flags, set(used)) for flags in fits["flags"].unique()}
-    reasons = fits["flags"].map(faults).astype(object)
-    reasons = reasons.where(fits["status"] == "ok", "no fit: " + fits["status"])
-    for column, wanted in (("path", correlation.path), ("y_name", correlation.y_name)):
-        if wanted:
-            reasons = reasons.where(fits[column] == wanted, f"out of domain: not {wanted}")
-    preferences = [
-        reasons != "",
-        reasons.str.startswith("out of domain"),
-        fits["model"].map(models.index),
-        -fits["n_points"].fillna(0),
-        fits.index,
-    ]
-    order = np.lexsort(preferences[::-1])
-    chosen = fits.iloc[order].drop_duplicates("sample_id")
-    rows = values.loc[chosen.index].assign(reason=reasons, specimen_saturation=chosen["initial_saturation"])
-    return rows.set_axis(pd.Index(chosen["sample_id"], dtype=int))
-
-
-def _domain(correlation: Correlation, facts: pd.DataFrame) -> list[tuple[pd.Series, str]]:
-    rules = [(facts["generated"] == 1, "generated")]
-    if correlation.preparation:
-        wanted = " or ".join(correlation.preparation)
-        rules.append((~facts["preparation"].isin(correlation.preparation), f"out of domain: not {wanted}"))
-    for name, (low, high) in correlation.ranges.items():
-        rules.append((~facts[name].between(low, high), f"out of domain: {name} not within {low:g}–{high:g}"))
-    if correlation.soft:
-        by_weight = facts["initial_water_content"] * facts["specific_gravity"] / facts["initial_void_ratio"]
-        saturation = facts["specimen_saturation"].astype(float).fillna(facts["initial_saturation"]).fillna(by_weight)
-        rules.append((facts["preparation"] == "compacted", "out of domain: compacted"))
-        rules.append((saturation < SATURATED, f"out of domain: starts below Sr {SATURATED}"))
-    if "plastic_limit" in correlation.properties:
-        non_plastic = (facts["non_plastic"] == 1) | (facts["liquid_limit"] <= facts["plastic_limit"])
-        rules.append((non_plastic, "out of domain: non-plastic"))
-    return rules
-
-
-def _doubts(correlation: Correlation, evidence: Evidence, sample_ids: pd.Index) -> pd.Series:
-    """By sample: the doubt on it, or on a value that the correlation uses, or an empty string."""
-    used = ["", *(name.removeprefix("reported.") for name in correlation.properties)]
-    reasons = doubted(evidence.doubts[evidence.doubts["name"].isin(used)])
-    first = {sample_id: next(iter(own.values())) for sample_id, own in reasons.items()}
-    return pd.Series([first.get(sample_id, "") for sample_id in sample_ids], index=sample_ids, dtype=object)
-
-
-def _repeats(correlation: Correlation, members: pd.DataFrame) -> pd.Series:
-    """The members whose values and index properties are those of a member in another source, with its name."""
-    reasons = {}
-    if members["source"].nunique() > 1:
-        values = np.column_stack([correlation.x(members), correlation.y(members), members[list(_IDENTITY)]])
-        values = np.nan_to_num(significant(values.astype(float), 6), nan=-1)
-        first: dict[bytes, tuple[str, str]] = {}
-        for sample_id, source, sample, row in zip(
-            members.index, members["source"], members["sample"], values, strict=True
-        ):
-            first_source, first_sample = first.setdefault(row.tobytes(), (source, sample))
-            if first_source != source:
-                reasons[sample_id] = f"repeats {first_source}/{first_sample}"
-    return pd.Series(reasons, dtype=object)
-
-
-def candidates(correlation: Correlation, evidence: Evidence) -> pd.DataFrame:
-    """The facts of each sample that has the correlation's subject, with a `reason` that is empty for members."""
-    samples = evidence.samples
-    if correlation.selection:
-        samples = samples[correlation.selection.mask(samples)]
-    if correlation.parameters:
-        fitted = _one_fit_each(correlation, evidence)
-        fitted = fitted.drop(columns=[name for name in correlation.properties if name in fitted])
-        facts = (
-            samples.drop(columns=[name for name in fitted if name in samples]).join(fitted, how="inner").sort_index()
-        )
-    else:
-        facts = samples[samples[correlation.subject].notna()].assign(reason="")
-    if facts.empty:
-        return facts
-    rules = [*_domain(correlation, facts), (facts["reason"] != "", facts["reason"])]
-    for name in correlation.properties:
-        rules += [
-            (facts[name].isna(), f"missing: {name}"),
-            (facts["assumed"].str.contains(name), f"assumed: {name}"),
+def _fitted(correlation: Correlation, values: SampleValues) -> dict[int, _Test]:
+    """By sample, its soundest fit. A measured curve goes before a published set, and a long one before a short."""
+    models, collection = list(correlation.parameters), values.collection
+    fits = collection.fits[collection.fits["model"].isin(models)]
+    if fits.empty:
+        return {}
+    parameters: dict[int, dict[str, float]] = defaultdict(dict)
+    for row in collection.parameters[collection.parameters["fit_id"].isin(fits.index)].itertuples():
+        parameters[row.fit_id][row.name] = row.value
+    ranked = defaultdict(list)
+    for fit in fits.itertuples():
+        used, own = correlation.parameters[fit.model], parameters[fit.Index]
+        curve_id = None if pd.isna(fit.curve_id) else int(fit.curve_id)
+        lacking = [name for name in used if name not in own]  # as Leong's η is on an inundated test
+        wanted = ((correlation.path, fit.path), (correlation.y_name, fit.y_name))
+        unlike = [name for name, its_own in wanted if name and name != its_own]
+        reasons = [
+            f"out of domain: not {unlike[-1]}" if unlike else "",
+            values.doubt_of_curves([curve_id]),
+            "" if fit.status == "ok" else f"no fit: {fit.status}",
+            f"missing: {lacking[0]}" if lacking else "",
+            unsound(fit.flags, used),
         ]
-    doubts = _doubts(correlation, evidence, facts.index)
-    rules.append((doubts != "", doubts))
+        value = Value(0, _first(reasons), "fitted" if curve_id else "published", curve_id)
+        n_points = fit.n_points if curve_id else 0
+        rank = (bool(value.reason), bool(unlike), bool(lacking), models.index(fit.model), -n_points, fit.Index)
+        ranked[fit.sample_id].append((rank, _Test(value, own)))
+    return {sample_id: min(own, key=lambda entry: entry[0])[1] for sample_id, own in ranked.items()}
+
+
+def _first(reasons: Iterable[str]) -> str:
+    return next(filter(None, reasons), "")
+
+
+def _wettest_saturation(values: SampleValues, sample_id: int, curve_id: int) -> float:
+    """The highest Sr near saturation along an e(ψ) curve, where the water content was read at the same suctions."""
+    collection = values.collection
+    curves = collection.curves[collection.curves["sample_id"] == sample_id]
+    void_ratios = dict(zip(*collection.along(curve_id, "x", "y"), strict=True))
+    found = []
+    for curve in curves[(curves["kind"] == "retention") & (curves["path"] == "drying")].itertuples():
+        for suction, water in zip(*collection.along(curve.Index, "x", "y"), strict=True):
+            if suction <= _NEAR_SATURATION and suction in void_ratios:
+                e = void_ratios[suction]
+                to_saturation = {
+                    "saturation": 1,
+                    "gravimetric_water_content": values.rows[sample_id]["specific_gravity"] / e,
+                    "volumetric_water_content": (1 + e) / e,
+                }
+                found.append(water * to_saturation[curve.y_name])
+    return np.fmax.reduce(found, initial=np.nan)
+
+
+def _starts_unsaturated(values: SampleValues, sample_id: int, curve_id: int | None) -> bool:
+    """By the first that is known of the specimen's stated Sr, its own points, and the sample's state."""
+    row = values.rows[sample_id]
+    by_weight = row["initial_water_content"] * row["specific_gravity"] / row["initial_void_ratio"]
+    saturations = [row["initial_saturation"], by_weight]
+    if curve_id:
+        stated = values.collection.curves.at[curve_id, "initial_saturation"]
+        saturations = [stated, _wettest_saturation(values, sample_id, curve_id), *saturations]
+    return next((saturation < SATURATED for saturation in saturations if not np.isnan(saturation)), False)
+
+
+def _outside_domain(correlation: Correlation, values: SampleValues, sample_id: int, test: Value) -> Iterator[str]:
+    row = values.rows[sample_id]
+    if correlation.preparation and row["preparation"] not in correlation.preparation:
+        yield f"not {' or '.join(correlation.preparation)}"
+    for name, (low, high) in correlation.ranges.items():
+        if not low <= row[name] <= high:
+            yield f"{name} not within {low:g}–{high:g}"
+    if correlation.soft and row["preparation"] == "compacted":
+        yield "compacted"
+    if correlation.soft and _starts_unsaturated(values, sample_id, test.curve_id):
+        yield f"starts below Sr {SATURATED}"
+    if correlation.fine_grained and values.predictor_rows[sample_id]["coarse"]:
+        yield "a sand or a non-plastic soil"
+    is_non_plastic = row["non_plastic"] == 1 or row["liquid_limit"] <= row["plastic_limit"]
+    if is_non_plastic and "plastic_limit" in correlation.needs:
+        yield "non-plastic"
+
+
+def _reason(correlation: Correlation, values: SampleValues, sample_id: int, test: Value, needed: list[Value]) -> str:
+    """The one rule of membership. A doubt comes first, so that every correlation says the same of it."""
+    if values.rows[sample_id]["generated"] == 1:
+        return "generated"
+    reasons = [values.doubt(sample_id, name) for name in ("", *correlation.ranges)]
+    reasons += [value.reason for value in (test, *needed) if value.is_doubted]
+    reasons += [f"out of domain: {why}" for why in _outside_domain(correlation, values, sample_id, test)]
+    reasons.append(test.reason)
+    for variable, value in zip(correlation.needs, needed, strict=True):
+        reasons.append(value.reason)
+        if np.isnan(value.number) and correlation is not RETENTION_PRIOR:  # which takes whatever is known
+            reasons.append(f"missing: {variable.removeprefix('predictor.')}")
+    return _first(reasons)
+
+
+def _digest(numbers: Iterable[float], name: str) -> str:
+    text = " ".join([name, *(f"{number:.4g}" for number in numbers)])
+    return blake2b(text.encode(), digest_size=6).hexdigest()
+
+
+def _content(correlation: Correlation, values: SampleValues, sample_id: int, x: Array, y: float) -> str:
+    row = values.rows[sample_id]
+    if correlation.per_soil and not pd.isna(row["soil"]):
+        return _digest([y], row["soil"])
+    identity = [values.of(variable, sample_id).number for variable in correlation.identity]
+    if not correlation.shipped:
+        # Index properties alone often agree by chance among thousands of samples, and fitted parameters do not.
+        return _digest([y, *x, *identity], "" if correlation.parameters else row["sample"])
+    name = correlation.target.name
+    is_identified = np.isfinite(identity).sum() >= _ENOUGH_TO_IDENTIFY
+    return _digest([y, *identity], name if is_identified else f"{name} {row['sample']}")
+
+
+def _rounded(correlation: Correlation, number: float) -> float | None:
+    """A shipped correlation has thousands of members, and keeps fewer digits."""
+    return float(f"{number:.{6 if correlation.shipped else 12}g}") if np.isfinite(number) else None
+
+
+def _as_json(values: Sequence[Any]) -> str:
+    return json.dumps(values, separators=(",", ":"))
+
+
+def _candidates(correlation: Correlation, values: SampleValues) -> dict[int, _Test]:
+    if correlation.parameters:
+        tests = _fitted(correlation, values)
+    else:
+        tests = {sample_id: _Test(value, {}) for sample_id, value in values.results(correlation.needs[0]).items()}
+    if tests and correlation.selection:
+        selected = values.samples.index[correlation.selection.mask(values.samples)]
+        return {sample_id: tests[sample_id] for sample_id in selected if sample_id in tests}
+    return tests
+
+
+def _observed_values(correlation: Correlation, values: SampleValues, but: Collection[int]) -> Iterator[tuple]:
+    tests = {sample_id: test for sample_id, test in _candidates(correlation, values).items() if sample_id not in but}
+    if not tests:
+        return
+    needed = [[values.of(variable, sample_id) for variable in correlation.needs] for sample_id in tests]
+    facts: dict[str, Array] = {}
+    for i, variable in enumerate(correlation.needs):
+        facts[variable] = np.array([own[i].number for own in needed])
+        facts.setdefault(variable.rpartition(".")[2], facts[variable])
+    for model, used in correlation.parameters.items():
+        for name in {*used, *(name for test in tests.values() for name in test.parameters)}:
+            facts[f"{model}.{name}"] = np.array([test.parameters.get(name, np.nan) for test in tests.values()])
+            facts.setdefault(name, facts[f"{model}.{name}"])
     with np.errstate(all="ignore"):
-        y = correlation.scaled(correlation.y(facts))
-        defined = np.isfinite(correlation.design(correlation.x(facts))).all(axis=1) & np.isfinite(y)
-    rules.append((~defined, "out of domain: the form is not defined at its values"))
-    conditions, texts = zip(*rules, strict=True)
-    reasons = pd.Series(np.select(conditions, texts, default=""), index=facts.index, dtype=object)
-    repeats = _repeats(correlation, facts[reasons == ""])
-    reasons[repeats.index] = repeats
-    if correlation.per_soil:
-        soils = facts.loc[(reasons == "") & facts["soil"].notna(), ["source", "soil"]]
-        reasons[soils.index[soils.duplicated()]] = "its soil has one vote"
-    return facts.assign(reason=reasons)
+        x, y = correlation.x(facts), correlation.y(facts)
+        is_defined = np.isfinite(correlation.design(x)).all(axis=1) & np.isfinite(correlation.scaled(y))
+    for i, (sample_id, test) in enumerate(tests.items()):
+        reason = _reason(correlation, values, sample_id, test.value, needed[i])
+        if not reason and not is_defined[i]:
+            reason = "out of domain: the form is not defined at its values"
+        predictors = _as_json([_rounded(correlation, number) for number in x[i]])
+        content = _content(correlation, values, sample_id, x[i], y[i])
+        yield sample_id, predictors, _rounded(correlation, y[i]), None, test.value.basis, content, reason
 
 
-def members_of(correlation: Correlation, evidence: Evidence) -> pd.DataFrame:
-    facts = candidates(correlation, evidence)
-    return facts[facts["reason"] == ""]
+def _observed_curves(values: SampleValues) -> Iterator[tuple]:
+    for sample_id, curve in drying_curves(values).items():
+        points = retention_prior.thinned(curve.suction, curve.theta)
+        rises = retention_prior.greatest_rise(points) > _MOST_RISE
+        faults = [curve.doubt, curve.fault, f"θ rises with suction by more than {_MOST_RISE}" if rises else ""]
+        needed = [values.of(variable, sample_id) for variable in RETENTION_PRIOR.needs]
+        reason = _reason(RETENTION_PRIOR, values, sample_id, Value(0, _first(faults)), needed)
+        predictors = _as_json([_rounded(RETENTION_PRIOR, value.number) for value in needed])
+        name = "" if len(points) >= _ENOUGH_TO_IDENTIFY else values.rows[sample_id]["sample"]
+        yield sample_id, predictors, None, _as_json(points), "measured", _digest(np.ravel(points), name), reason
+
+
+def observations_of(
+    correlations: Iterable[Correlation], values: SampleValues, but: Collection[int] = ()
+) -> pd.DataFrame:
+    """Those of each correlation in turn, by sample. `but` are samples to pass over."""
+    rows = []
+    for correlation in correlations:
+        if correlation is RETENTION_PRIOR:
+            found = _observed_curves(values)
+        else:
+            found = _observed_values(correlation, values, but)
+        for sample_id, *rest in sorted(found):
+            rows.append((correlation.name, sample_id, values.rows[sample_id]["site"], *rest))
+    return pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype({"sample_id": int, "y": float})
+
+
+def members_among(observations: pd.DataFrame, correlation: Correlation) -> pd.DataFrame:
+    """The correlation's sound observations, and each test once."""
+    is_sound = (observations["name"] == correlation.name) & (observations["reason"] == "")
+    return observations[is_sound].drop_duplicates("content")
+
+
+def members_of(correlation: Correlation, values: SampleValues) -> pd.DataFrame:
+    return members_among(observations_of([correlation], values), correlation)
+
+
+def local_tests(observations: pd.DataFrame) -> pd.DataFrame:
+    """The observations that calibrate their sites. A test that two sites hold counts once at each."""
+    sound = observations[observations["reason"] == ""]
+    local = sound.drop_duplicates(["name", "site", "content"]).sort_values("content", kind="stable")
+    place = local.groupby(["name", "site"]).cumcount()
+    return local[(local["name"] != RETENTION_PRIOR.name) | (place < MOST_LOCAL_CURVES)]
+
+
+def x_of(observations: pd.DataFrame, correlation: Correlation) -> Array:
+    """Their predictors, as (observation, predictor)."""
+    numbers = json.loads(f"[{','.join(observations['predictors'])}]")
+    return np.array(numbers, dtype=float).reshape(len(observations), len(correlation.predictors))
+
+
+def readings_of(observations: pd.DataFrame) -> retention_prior.Readings:
+    """Those of the prior for retention curves, as it takes them."""
+    points = [json.loads(text) for text in observations["points"]]
+    return retention_prior.readings(x_of(observations, RETENTION_PRIOR), points)

@@ -35,7 +35,7 @@ class Tests(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimate:
-    """β with its covariance, σ and τ."""
+    """β with its covariance, σ and τ. With no site effect, τ is 0."""
 
     coefficients: Array
     covariance: Array
@@ -142,7 +142,7 @@ def variance_at_site(estimate: Estimate, design: Array, local_design: Array) -> 
 
 
 def _tempered(residuals: Array, sigma: float) -> Array:
-    """With outliers drawn in. Between two tests that disagree, the other sites have the casting vote."""
+    """With outliers drawn in. Between two tests that disagree, the other sites decide."""
     if len(residuals) < 2:
         return residuals
     middle = np.median(residuals if len(residuals) > 2 else np.append(residuals, 0))

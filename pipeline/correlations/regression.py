@@ -1,66 +1,64 @@
-"""Fit a correlation to its members, with the errors of those left out and the influence of each."""
+"""Fit a correlation to its members: by least squares, or with an effect for each site."""
 
-import json
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from claybase.pipeline.correlations import mixed_model
 from claybase.pipeline.correlations.declaration import Correlation
-from claybase.pipeline.correlations.members import site_names
-from claybase.schema.units import Array, significant
+from claybase.pipeline.correlations.members import x_of
+from claybase.pipeline.correlations.mixed_model import Estimate, Tests
+from claybase.pipeline.correlations.version import Version
+from claybase.schema.units import Array
+
+_LEAST_TEXTBOOK_VALUE = 0.005
+"""Where a formula gives less, or nothing positive, it is scored as giving this."""
 
 
 class Regression(NamedTuple):
-    """One version: the cells of its row, its coefficients and its members."""
+    """`residuals` has a row for each member."""
 
-    summary: dict[str, Any]
-    coefficients: pd.DataFrame
-    members: pd.DataFrame
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+    version: Version
+    residuals: pd.DataFrame
 
 
-def published_version(correlation: Correlation) -> tuple[dict[str, Any], pd.DataFrame]:
-    """The cells of its row, and its coefficients."""
-    assert correlation.published
-    summary = {
-        "name": correlation.name,
-        "formula": correlation.formula,
-        "scale": correlation.scale,
-        "fingerprint": "published",
-    }
-    return summary, pd.DataFrame(correlation.published.items(), columns=["name", "value"])
+def rms(values: Array | None) -> float | None:
+    return None if values is None else float(np.sqrt(np.mean(values**2)))
 
 
-def _coefficients(correlation: Correlation, weights: Array, errors: Array, freedom: int) -> pd.DataFrame:
-    """A power law's factor is estimated as ln a, so its interval is lopsided."""
-    half_widths = scipy.special.stdtrit(freedom, 0.975) * errors
-    table = np.column_stack([weights, errors, weights - half_widths, weights + half_widths])
-    if correlation.form == "power":
-        table[0] = np.exp(np.clip(table[0], -700, 700))
-        table[0, 1] = table[0, 0] * errors[0]
-    return pd.DataFrame(table, columns=["value", "std_error", "ci_low", "ci_high"]).assign(
-        name=correlation.coefficients
-    )
+def tests_of(correlation: Correlation, observations: pd.DataFrame) -> Tests:
+    design = correlation.design(x_of(observations, correlation))
+    return Tests(design, correlation.scaled(observations["y"].to_numpy(float)), observations["site"].to_numpy())
 
 
-class _Solution(NamedTuple):
-    """`left_out` are the residuals of fits that have not seen the member. `spreads` has σ and τ of a site effect."""
+def textbook_residuals(correlation: Correlation, members: pd.DataFrame) -> Array | None:
+    """Those of the published coefficients or of the textbook's formula, if it has either."""
+    x = x_of(members, correlation)
+    if correlation.published:
+        expected = correlation.design(x) @ correlation.weights(correlation.published)
+    elif correlation.textbook:
+        textbook = correlation.textbook.compute(correlation.by_name(x))
+        expected = correlation.scaled(np.maximum(textbook, _LEAST_TEXTBOOK_VALUE))
+    else:
+        return None
+    return correlation.scaled(members["y"].to_numpy(float)) - expected
 
-    weights: Array
-    errors: Array
-    left_out: Array
-    cooks: Array
-    spreads: dict[str, float]
+
+def ranges_of(
+    correlation: Correlation, members: pd.DataFrame, earlier: Version | None = None
+) -> dict[str, list[float]]:
+    """The range of each predictor, over these members and those of an earlier version."""
+    ranges = {}
+    for name, values in correlation.by_name(x_of(members, correlation)).items():
+        values = np.append(values, earlier.ranges[name] if earlier else [])
+        ranges[name] = [float(np.nanmin(values)), float(np.nanmax(values))]
+    return ranges
 
 
-def _least_squares(design: Array, observed: Array) -> _Solution:
+def _least_squares(design: Array, observed: Array) -> tuple[Estimate, Array, Array]:
+    """The estimate, each member's residual from a fit that has not seen it, and its Cook's distance."""
     n, size = design.shape
     lengths = np.linalg.norm(design, axis=0)
     solver = np.linalg.pinv(design / lengths) / lengths[:, None]
@@ -71,73 +69,56 @@ def _least_squares(design: Array, observed: Array) -> _Solution:
     with np.errstate(all="ignore"):
         left_out = np.where(leverage < 1 - 1e-9, residuals / (1 - leverage), np.nan)
         cooks = left_out**2 * leverage / (size * variance)
-    return _Solution(weights, np.sqrt(variance * (solver**2).sum(axis=1)), left_out, cooks, spreads={})
-
-
-def _with_site_effect(plain: _Solution, tests: mixed_model.Tests) -> _Solution:
-    """Whole sites are left out. Influence stays that in the plain fit."""
-    estimate = mixed_model.fit(tests)
-    return plain._replace(
-        weights=estimate.coefficients,
-        errors=np.sqrt(np.diag(estimate.covariance)),
-        left_out=mixed_model.left_out_residuals(estimate, tests),
-        spreads={"sigma": estimate.sigma, "tau": estimate.tau},
-    )
+    return Estimate(weights, variance * solver @ solver.T, sigma=float(np.sqrt(variance)), tau=0), left_out, cooks
 
 
 def regress(correlation: Correlation, members: pd.DataFrame) -> Regression | None:
     """None where the members are too few, or too alike, to give the coefficients an error.
 
-    A member is influential if its Cook's distance is above 4/n.
+    With a site effect, whole sites are left out. A member is influential if its Cook's distance in the plain fit is
+    above 4/n.
     """
-    n, size = len(members), len(correlation.coefficients)
+    n, n_sites, size = len(members), members["site"].nunique(), len(correlation.coefficients)
     if n <= size:
         return None
-    x = significant(correlation.x(members))
-    y = significant(correlation.y(members))
-    design, observed = correlation.design(x), correlation.scaled(y)
-    lengths = np.linalg.norm(design, axis=0)
-    if not lengths.all() or np.linalg.matrix_rank(design / lengths, tol=1e-9) < size:
+    tests = tests_of(correlation, members)
+    lengths = np.linalg.norm(tests.design, axis=0)
+    if not lengths.all() or np.linalg.matrix_rank(tests.design / lengths, tol=1e-9) < size:
         return None
-    content = correlation.formula.encode() + members.index.to_numpy(np.int64).tobytes() + x.tobytes() + y.tobytes()
-    solution = _least_squares(design, observed)
-    if correlation.site_effect:
-        sites = site_names(members)
-        content += " ".join(sites).encode()
-        if 1 < sites.nunique() < n:
-            solution = _with_site_effect(solution, mixed_model.Tests(design, observed, sites.to_numpy()))
-    residuals, left_out, cooks = observed - design @ solution.weights, solution.left_out, solution.cooks
-    r2 = 1 - np.mean(residuals**2) / np.var(observed) if np.ptp(observed) else np.nan
-    summary = {
-        "name": correlation.name,
-        "formula": correlation.formula,
-        "scale": correlation.scale,
-        "validity": "; ".join(
-            f"{term.label} {values.min():.4g} to {values.max():.4g}"
-            for term, values in zip(correlation.predictors, x.T, strict=True)
-        ),
-        "fingerprint": blake2b(content, digest_size=12).hexdigest(),
-        "n": n,
-        "r2": float(r2),
-        "rmse": _rms(residuals),
-        "loo_rmse": _rms(left_out),
-        "published_rmse": None,
-    }
-    if correlation.published:
-        summary["published_rmse"] = _rms(observed - design @ correlation.weights(correlation.published))
+    estimate, left_out, cooks = _least_squares(tests.design, tests.y)
+    if correlation.site_effect and 1 < n_sites < n:
+        estimate = mixed_model.fit(tests)
+        left_out = mixed_model.left_out_residuals(estimate, tests)
+    residuals = tests.y - tests.design @ estimate.coefficients
+    version = Version(
+        name=correlation.name,
+        number=0,
+        estimate=estimate,
+        ranges=ranges_of(correlation, members),
+        n=n,
+        n_sites=n_sites,
+        left_out_rmse=rms(left_out),
+        textbook_rmse=rms(textbook_residuals(correlation, members)),
+        r2=float(1 - np.mean(residuals**2) / np.var(tests.y)) if np.ptp(tests.y) else None,
+        rmse=rms(residuals),
+    )
     rows = {
-        "sample_id": members.index,
-        "predictors": [json.dumps(row) for row in x.tolist()],
-        "y": y,
+        "sample_id": members["sample_id"].to_numpy(),
         "residual": residuals,
         "loo_residual": left_out,
         "cooks_distance": cooks,
         "influential": (cooks > 4 / n) | np.isnan(left_out),
     }
-    coefficients = _coefficients(correlation, solution.weights, solution.errors, n - size)
-    for name, value in solution.spreads.items():
-        coefficients.loc[len(coefficients), ["name", "value"]] = name, value
-    return Regression(summary, coefficients, pd.DataFrame(rows))
+    return Regression(version, pd.DataFrame(rows))
+
+
+def fingerprint_of(correlation: Correlation, members: pd.DataFrame) -> str:
+    """Changes whenever the regression on these members would."""
+    numbers = (members["sample_id"].to_numpy(np.int64), x_of(members, correlation), members["y"].to_numpy(float))
+    content = correlation.formula.encode() + b"".join(part.tobytes() for part in numbers)
+    if correlation.site_effect:
+        content += " ".join(members["site"]).encode()
+    return blake2b(content, digest_size=12).hexdigest()
 
 
 def prediction_spread(

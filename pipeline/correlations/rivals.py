@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.correlations import recipes
-from claybase.pipeline.correlations.builtin import CORRELATIONS
 from claybase.pipeline.correlations.declaration import Correlation, Facts, Term
-from claybase.pipeline.correlations.members import Evidence, members_of
+from claybase.pipeline.correlations.members import members_of, x_of
+from claybase.pipeline.correlations.papers import PAPERS
 from claybase.pipeline.correlations.recipes import Predictor
+from claybase.pipeline.correlations.regression import tests_of
+from claybase.pipeline.correlations.values import SampleValues
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.suction_shrinkage import half_way_suction
 from claybase.schema.quantities import KPA_PER_CM
@@ -24,24 +26,31 @@ BASELINE = "mbonimpa: eq. 5, 9 and 10"
 NESTED = "mbonimpa: the best trial, chosen inside the cross-validation"
 IN_WHOLE_CURVES = ("shrinkage_limit", "alpha", "beta", "psi_p", "psi_es", "c_psi", "c_psi_absolute")
 _SUCTIONS = np.logspace(0, 7, 71) * KPA_PER_CM
+_FEWEST_SOILS = 5
 _MOST_FOLDS = 30
 """Beyond this many soils, they are left out in this many groups."""
 
 _SHAPE = {"mbonimpa": ("e_0", "e_s", "alpha", "beta")}
+_INDEX_PROPERTIES = ("liquid_limit", "plastic_limit", "specific_gravity")
 _TESTED = replace(
-    CORRELATIONS["alpha"], properties=("liquid_limit", "plastic_limit", "specific_gravity"), parameters=_SHAPE
+    PAPERS["alpha"],
+    form="linear",
+    predictors=tuple(map(Term.of, (*_INDEX_PROPERTIES, *_SHAPE["mbonimpa"]))),
+    needs=_INDEX_PROPERTIES,
+    parameters=_SHAPE,
 )
+"""Its members are the soils that have both a curve of their own and all that a prediction starts from."""
 _TRIALS = {
     # α is tangled with β, while the half-way suction is a property of the soil alone.
-    "half_way": replace(CORRELATIONS["alpha"], target=Term("ψ₅₀", half_way_suction), parameters=_SHAPE),
+    "half_way": replace(PAPERS["alpha"], target=Term("ψ₅₀", half_way_suction), parameters=_SHAPE),
     "constant_beta": replace(
-        CORRELATIONS["beta"], form="proportional", predictors=(Term("1", lambda soil: np.ones(len(soil["e_0"]))),)
+        PAPERS["beta"], form="proportional", predictors=(Term("1", lambda soil: np.ones(len(soil["e_0"]))),)
     ),
     # Eq. 5 gives w_L and w_P one coefficient between them. This gives each its own.
     "free_limits": replace(
-        CORRELATIONS["shrinkage_limit"],
+        PAPERS["shrinkage_limit"],
         form="linear",
-        predictors=(Term("w_L", lambda soil: soil["liquid_limit"]), Term("w_P", lambda soil: soil["plastic_limit"])),
+        predictors=(Term.of("liquid_limit"), Term.of("plastic_limit")),
     ),
 }
 Recipe = Callable[[Facts, Predictor], Array]
@@ -90,19 +99,17 @@ _SMOOTH: dict[str, Recipe] = {
 class _Folds:
     """Errors of recipes on some groups of the tested soils, with coefficients that have seen none of them."""
 
-    def __init__(self, evidence: Evidence, declared: dict[str, Correlation]) -> None:
+    def __init__(self, values: SampleValues, declared: dict[str, Correlation]) -> None:
         self.declared = declared
-        tested = members_of(declared["tested"], evidence)
-        names = [*_TESTED.properties, *_SHAPE["mbonimpa"]]
-        self.facts = {name: values.to_numpy(float) for name, values in tested.reindex(columns=names).items()}
-        self.fold = pd.Series(np.arange(len(tested)) % _MOST_FOLDS, index=tested.index)
+        tested = members_of(_TESTED, values)
+        self.facts = _TESTED.by_name(x_of(tested, _TESTED))
+        self.fold = pd.Series(np.arange(len(tested)) % _MOST_FOLDS, index=tested["sample_id"])
         self.data = {}
         for name, correlation in declared.items():
-            members = members_of(correlation, evidence)
+            members = members_of(correlation, values)
             if len(members) > len(correlation.coefficients) + 2:
-                design = correlation.design(correlation.x(members))
-                y = correlation.scaled(correlation.y(members))
-                self.data[name] = (design, y, self.fold.reindex(members.index).to_numpy())
+                design, y, _ = tests_of(correlation, members)
+                self.data[name] = (design, y, self.fold.reindex(members["sample_id"]).to_numpy())
 
     def errors(self, recipes: dict[str, Recipe], held_out: list[int]) -> Array:
         """As (recipe, soil): the RMSE in e of each held-out soil, and NaN for the others."""
@@ -125,11 +132,11 @@ class _Folds:
         return errors
 
 
-def whole_curve_scores(evidence: Evidence) -> list[tuple[str, int, float]]:
+def whole_curve_scores(values: SampleValues) -> list[tuple[str, int, float]]:
     """Each candidate, the number of soils, and the mean of their RMSE in e against their own eq. 4 curves."""
-    used = {name: CORRELATIONS[name] for name in IN_WHOLE_CURVES}
-    folds = _Folds(evidence, used | _TRIALS | {"tested": _TESTED})
-    if not {"tested", "shrinkage_limit", "alpha", "beta", *_TRIALS} <= set(folds.data):
+    used = {name: PAPERS[name] for name in IN_WHOLE_CURVES}
+    folds = _Folds(values, used | _TRIALS)
+    if len(folds.fold) < _FEWEST_SOILS or not {"shrinkage_limit", "alpha", "beta", *_TRIALS} <= set(folds.data):
         return []
     every = dict(_SMOOTH)
     for pair in recipes.SEGMENT_PAIRS:

@@ -6,12 +6,11 @@ from typing import Any
 
 from claybase.pipeline.derive.texture import fine_earth, texture_class
 from claybase.pipeline.derive.value import flags_if
+from claybase.pipeline.models.plasticity_chart import a_line, u_line
 from claybase.pipeline.soil import Soil, known
 
 INDICES = ("plasticity_index", "modified_plasticity_index", "liquidity_index", "activity")
 CLASSES = ("uscs", "uscs_fines", "bs5930", "volume_change_potential", "collapse_class", "collapse_screen", "texture")
-INPUTS = ("liquid_limit", "plastic_limit", "initial_water_content", "dry_density", "initial_void_ratio", "clay")
-"""The properties that are passed on with their doubts."""
 
 USCS_HIGH_PLASTICITY = 50
 """The liquid limit from which a fine soil is CH or MH."""
@@ -23,16 +22,6 @@ VOLUME_CHANGE_POTENTIAL = {"none": 0, "low": 10, "medium": 20, "high": 40}
 """The modified plasticity index at which each class of the NHBC Standards, chapter 4.2, begins."""
 COLLAPSE_CLASSES = {"none": 0, "slight": 0.02, "moderate": 0.06, "moderately severe": 0.10, "severe": inf}
 """The strain on wetting at 200 kPa with which each class of ASTM D5333 ends."""
-
-
-def a_line(liquid_limit: Any) -> Any:
-    """The plasticity index that parts clays, above, from silts: 0.73(w_L − 20)."""
-    return 0.73 * (liquid_limit - 20)
-
-
-def u_line(liquid_limit: Any) -> Any:
-    """The highest plasticity index that natural soils are known to have: 0.9(w_L − 8)."""
-    return 0.9 * (liquid_limit - 8)
 
 
 def _tidy(number: float) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from claybase.pipeline.derive.classification import CLASSES, INDICES, INPUTS, classify
+from claybase.pipeline.derive.classification import CLASSES, INDICES, classify
 from claybase.pipeline.derive.declared import DERIVATIONS, DERIVED
 from claybase.pipeline.derive.value import COLUMNS, Value
 from claybase.pipeline.soil import Soil
@@ -26,18 +26,11 @@ def derived_values(soils: Sequence[Soil]) -> pd.DataFrame:
     return frames.DERIVED.validate(derived) if rows else derived
 
 
-def classification(soils: Sequence[Soil], derived: pd.DataFrame, doubts: pd.DataFrame | None = None) -> pd.DataFrame:
-    """A row for each sample that can be classed. Of several collapse indices, the highest gives the class.
-
-    A doubt about a property that a class rests on, such as a liquid limit of 999, passes into the row's flags.
-    """
+def classification(soils: Sequence[Soil], derived: pd.DataFrame) -> pd.DataFrame:
+    """A row for each sample that can be classed. Of several collapse indices, the highest gives the class."""
     indices = derived[(derived["name"] == "collapse_index") & derived["value"].notna()].sort_values("value")
     highest = {row.sample_id: (row.value, row.flags.split(",")) for row in indices.itertuples()}
     classes = {soil.id: classify(soil, *highest.get(soil.id, ())) for soil in soils}
-    if doubts is not None:
-        for doubt in doubts[doubts["name"].isin(INPUTS)].itertuples():
-            if classes.get(doubt.sample_id):
-                classes[doubt.sample_id]["flags"].append(doubt.flag)
     rows = [
         row | {"sample_id": sample_id, "flags": ",".join(dict.fromkeys(row["flags"]))}
         for sample_id, row in classes.items()

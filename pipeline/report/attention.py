@@ -1,33 +1,21 @@
-"""What needs attention, ranked: only what a user can act on, each with its cause and the command that mends it."""
+"""What needs attention, ranked: each doubt and each file that was not wholly stored, with the command that mends it."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
+from claybase.pipeline.checks.check import FAULTS
+from claybase.pipeline.checks.findings import CHECKS
 from claybase.pipeline.curve import curve_title
 from claybase.pipeline.report.blocks import Advice, Link
-from claybase.pipeline.report.faults import faults
-from claybase.pipeline.report.faults.fault import Fault
-from claybase.pipeline.report.survey import Survey
-from claybase.pipeline.report.words import with_quantities_in_words
-from claybase.schema.words import plural, quoted, sentence
+from claybase.pipeline.report.words import present, with_quantities_in_words
+from claybase.schema.words import listing, plural, quoted, sentence
 
-RANKING = (
-    "refused file",
-    "wrong unit",
-    "swapped label",
-    "mistyped point",
-    "mistyped value",
-    "doubtful value",
-    "wrong label",
-    "no model fits",
-    "rejected rows",
-)
-"""The gravest first: data that are missing or wrong throughout, before one wrong value."""
-
-FileOf = Callable[[int], str | None]
-"""From a sample's id to the path of the file that gave its properties."""
+RANKING = ("refused file", *FAULTS, "rejected rows")
+"""The gravest first."""
 
 
 @dataclass
@@ -48,69 +36,72 @@ class Alarm:
         return Advice(subject, self.cause, self.command + db_option)
 
 
-def _read_again(path: str, source: str | None) -> str:
-    return f"claybase run {quoted(path)}" + (f" --source {quoted(source)}" if source else "")
+def _read_again(paths: list[str], source: str | None) -> str:
+    return f"claybase run {' '.join(map(quoted, paths))}" + (f" --source {quoted(source)}" if source else "")
 
 
-def _retract_sample(sample: pd.Series, reason: str) -> str:
-    names = f"--sample {quoted(sample['sample'])} --source {quoted(sample['source'])}"
-    return f"claybase retract {names} --reason {quoted(reason)}"
+def _place(doubt: Any) -> str:
+    """Such as `limits.csv, row 7`."""
+    parts = [
+        doubt.file,
+        doubt.sheet if present(doubt.sheet) else "",
+        f"row {doubt.row:.0f}" if present(doubt.row) else "",
+    ]
+    return ", ".join(filter(None, parts))
 
 
-def _of_sample(survey: Survey, sample_id: int, reason: str, cause: str, file_of: FileOf) -> Alarm:
-    """A property is mended in its file. Of a data frame there is none to mend."""
-    sample = survey.samples.loc[sample_id]
-    file = file_of(sample_id)
-    if file:
-        mend, command = "Correct the file and read it again:", _read_again(file, sample["source"])
+def _of_finding(doubts: list[Any]) -> Alarm:
+    """`doubts` are those of one check on one sample. A property is mended in its file, and a curve may be withdrawn."""
+    first = doubts[0]
+    fault = CHECKS[first.flag].fault
+    cause = f"{sentence(first.reason)} See {listing(list(dict.fromkeys(map(_place, doubts))))}."
+    cause += " It is left out of the correlations."
+    paths = list(dict.fromkeys(doubt.location for doubt in doubts if present(doubt.location) and not doubt.library))
+    curve_id = int(first.curve_id) if present(first.curve_id) else None
+    if curve_id:
+        what, target = "curve", f"--curve {curve_id}"
+        if present(first.position):
+            what, target = "point", f"{target} --point {first.position:.0f}"
+        mend = f"Correct the file and run it again, or withdraw the {what}:" if paths else f"To withdraw the {what}:"
+        cause = f"{curve_title(first.kind, first.path, first.label)}. {cause}"
+        command = f"claybase retract {target} --reason {quoted(fault)}"
+    elif paths:
+        mend, command = "Correct the file and read it again:", _read_again(paths, first.source)
     else:
-        mend, command = "To withdraw the sample:", _retract_sample(sample, reason)
-    return Alarm(reason, sample["source"], sample["sample"], f"{cause} {mend}", command, sample_id)
+        names = f"--sample {quoted(first.sample)} --source {quoted(first.source)}"
+        mend, command = "To withdraw the sample:", f"claybase retract {names} --reason {quoted(fault)}"
+    cause = f"{cause} {mend}"
+    return Alarm(fault, first.source, first.sample, cause, command, first.sample_id, curve_id, bool(first.library))
 
 
-def _of_fault(survey: Survey, fault: Fault, file_of: FileOf) -> Alarm:
-    if fault.curve_id is None:
-        return _of_sample(survey, fault.sample_id, fault.reason, fault.cause, file_of)
-    source, name, library = (survey.samples.at[fault.sample_id, column] for column in ("source", "sample", "library"))
-    kind, path, label, file = (survey.curves.at[fault.curve_id, column] for column in ("kind", "path", "label", "file"))
-    what, target = "curve", f"--curve {fault.curve_id}"
-    if fault.position is not None:
-        what, target = "point", f"{target} --point {fault.position}"
-    mend = f"To withdraw the {what}:" if library else f"Correct {file} and run it again, or withdraw the {what}:"
-    cause = f"{curve_title(kind, path, label)}. {fault.cause} {mend}"
-    command = f"claybase retract {target} --reason {quoted(fault.reason)}"
-    return Alarm(fault.reason, source, name, cause, command, fault.sample_id, fault.curve_id, library)
+def of_doubts(doubts: pd.DataFrame) -> Iterator[Alarm]:
+    """`doubts` are as `described_doubts` gives them. The values that one finding names make one entry."""
+    findings = defaultdict(list)
+    for doubt in doubts.itertuples():
+        findings[doubt.sample_id, doubt.flag, doubt.reason].append(doubt)
+    return map(_of_finding, findings.values())
 
 
-def _of_files(refused: pd.DataFrame, rejects: pd.DataFrame) -> Iterator[Alarm]:
+def of_files(refused: pd.DataFrame, rejects: pd.DataFrame) -> Iterator[Alarm]:
+    """`refused` has the `file`, `location` and `error` of each file that could not be read.
+
+    `rejects` has, for each of the user's files with rejected rows, `file`, `location`, `source`, `n_rows`, and the
+    `row` and `reason` of the first.
+    """
     for file in refused.itertuples():
-        cause = f"Not stored. {file.error} With that settled, read it again:"
-        yield Alarm("refused file", None, file.file, cause, _read_again(file.location, None))
+        cause = f"Not stored. {file.error} Once that is mended, read it again:"
+        yield Alarm("refused file", None, file.file, cause, _read_again([file.location], None))
     for file in rejects.itertuples():
         first = "row" if file.n_rows == 1 else "the first is row"
         reason = with_quantities_in_words(file.reason).rstrip(".")
         cause = f"{plural(file.n_rows, 'row')} rejected; {first} {file.row}: {reason}."
-        if file.location:
-            cause, command = f"{cause} Correct the file and read it again:", _read_again(file.location, file.source)
+        if present(file.location):
+            cause, command = f"{cause} Correct the file and read it again:", _read_again([file.location], file.source)
         else:
             cause, command = f"{cause} To list them:", 'claybase sql "SELECT * FROM rejects"'
         yield Alarm("rejected rows", file.source, file.file, cause, command)
 
 
-def alarms(
-    survey: Survey, refused: pd.DataFrame, rejects: pd.DataFrame, doubts: pd.DataFrame, file_of: FileOf
-) -> list[Alarm]:
-    """The user's own before the library's, and then by `RANKING`.
-
-    refused  `file`, `location` and `error` of each file that could not be read.
-    rejects  For each of the user's files with rejected rows: `file`, `location`, `source`, `n_rows`, and the `row`
-             and `reason` of the first.
-    doubts   `sample_id` and `reason` of each doubt that the readers had of the user's values.
-    """
-    found = [*_of_files(refused, rejects), *(_of_fault(survey, fault, file_of) for fault in faults(survey))]
-    explained = {alarm.sample_id for alarm in found}
-    for doubt in doubts.drop_duplicates("sample_id").itertuples():
-        if doubt.sample_id not in explained and doubt.sample_id in survey.samples.index:
-            cause = sentence(with_quantities_in_words(doubt.reason))
-            found.append(_of_sample(survey, doubt.sample_id, "doubtful value", cause, file_of))
-    return sorted(found, key=lambda alarm: (alarm.library, RANKING.index(alarm.reason)))
+def gravest_first(alarms: list[Alarm]) -> list[Alarm]:
+    """The user's own come before the library's."""
+    return sorted(alarms, key=lambda alarm: (alarm.library, RANKING.index(alarm.reason)))

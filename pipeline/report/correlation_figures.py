@@ -2,44 +2,35 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from claybase.pipeline.correlations.declaration import Correlation
+from claybase.pipeline.correlations.declaration import Correlation, Term
 from claybase.pipeline.correlations.regression import prediction_spread
-from claybase.pipeline.correlations.sites.chart import SiteChart
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.report.figure import BLUE, FAINT, GREY, INK, RED, Figure, colour
-from claybase.pipeline.report.words import in_words, label, model_title
+from claybase.pipeline.report.words import label, model_title
 from claybase.schema.quantities import QUANTITIES
 from claybase.schema.units import Array
 
 _MOST_MEMBERS = 3000
 _MOST_EARLIER_VERSIONS = 5
-_MOST_SITES = 7
 _MOST_COEFFICIENTS = 9
 SCATTERS = {"sigma": "Scatter within a site", "tau": "Scatter between sites"}
 """The coefficients that describe a site effect."""
 
-_UNITS = {"I_p": "%", "w_L − w_s": "%", "α": "for ψ in cm", "w_L^1.45·ρ_s/e_s": "w_L in %, ρ_s in kg/m³"}
 
-
-def _axis(term: str) -> str:
-    """A term is an expression, a property, or MODEL.PARAMETER. It may end in its own [unit]."""
-    model, _, name = term.partition(".")
-    if term.endswith("]"):
-        return term.replace("[", "(").replace("]", ")")
-    if model in ("derived", "reported"):
-        return f"{label(name)}, as {model}"
-    words, unit = term, _UNITS.get(term, "-")
-    if term in QUANTITIES:
-        words, unit = label(term), QUANTITIES[term].unit
-    for parameter in MODELS[model].parameters if model in MODELS else ():
-        if parameter.name == name:
-            words, unit = f"{name} of {model_title(model)}", parameter.unit
-    return f"{words} ({'–' if unit == '-' else unit})"
+def _axis(term: Term) -> str:
+    """A variable that a user named is given in words."""
+    kind, _, name = term.label.rpartition(".")
+    if kind in ("derived", "reported"):
+        return replace(term, label=f"{label(name)}, as {kind}").axis
+    if kind in MODELS:
+        return replace(term, label=f"{name} of {model_title(kind)}").axis
+    return replace(term, label=label(name)).axis if term.label in QUANTITIES else term.axis
 
 
 def coefficients_by_version(history: pd.DataFrame) -> dict[int, dict[str, float]]:
@@ -49,7 +40,7 @@ def coefficients_by_version(history: pd.DataFrame) -> dict[int, dict[str, float]
     return versions
 
 
-def _add_members(figure: Figure, name: str, rows: pd.DataFrame, shade: str, hollow: bool = False) -> None:
+def add_members(figure: Figure, name: str, rows: pd.DataFrame, shade: str, hollow: bool = False) -> None:
     """`rows` has `x`, `y` and `sample_id`."""
     every = 1 + len(rows) // _MOST_MEMBERS
     rows = rows[::every]
@@ -81,8 +72,8 @@ def scatter(correlation: Correlation, history: pd.DataFrame, members: pd.DataFra
     *earlier, version = refits
     x = np.array([json.loads(text) for text in members["predictors"]])
     single = x.shape[1] == 1
-    target = _axis(correlation.target.label)
-    x_label = _axis(correlation.predictors[0].label) if single else f"Predicted {target}"
+    target = _axis(correlation.target)
+    x_label = _axis(correlation.predictors[0]) if single else f"Predicted {target}"
     figure = Figure(f"correlation-{correlation.name}", correlation.formula, x_label, target)
     figure.log_y = correlation.form == "power"
     figure.log_x = figure.log_y or (single and correlation.form == "log")
@@ -104,31 +95,9 @@ def scatter(correlation: Correlation, history: pd.DataFrame, members: pd.DataFra
 
     members = members.assign(x=places)
     ordinary = members[members["influential"] == 0]
-    _add_members(figure, "Members of the library", ordinary[ordinary["library"] == 1], GREY)
-    _add_members(figure, "Your members", ordinary[ordinary["library"] == 0], INK)
-    _add_members(figure, "Members that sway the line", members[members["influential"] == 1], INK, hollow=True)
-    return figure
-
-
-def site_scatter(name: str, chart: SiteChart, own: pd.DataFrame) -> Figure:
-    """The textbook's line, the library's, and that of each of the user's sites, whose `own` members have their ids."""
-    figure = Figure(f"correlation-{name}", in_words(chart.title), in_words(chart.x_label), chart.y_label)
-    figure.log_x, figure.log_y = chart.log_x, chart.log_y
-    lines = chart.lines
-    x = lines["x"].to_numpy(float)
-    figure.add("95% band for a new site", "band", x, lines["low_95"], BLUE, top=lines["high_95"].to_numpy(float))
-    _add_members(figure, "Library", chart.members[chart.members["library"] == 1], FAINT)
-    if lines["textbook"].notna().any():
-        figure.add(f"Textbook: {in_words(chart.textbook_label)}", "dashed", x, lines["textbook"], RED)
-    figure.add("The library's line", "line", x, lines["library"], BLUE)
-    if not np.allclose(lines["current"], lines["library"], rtol=1e-3):
-        figure.add(f"With this database's tests, version {chart.version}", "dotted", x, lines["current"], BLUE)
-
-    sites = list(chart.site_lines)[-_MOST_SITES:]
-    for i, site in enumerate(sites):
-        figure.add(f"The line of {site}", "line", x, chart.site_lines[site], colour(i + 2))
-        _add_members(figure, f"Tests of {site}", own[own["site"] == site], colour(i + 2))
-    _add_members(figure, "Your other tests", own[~own["site"].isin(sites)], INK)
+    add_members(figure, "Members of the library", ordinary[ordinary["library"] == 1], GREY)
+    add_members(figure, "Your members", ordinary[ordinary["library"] == 0], INK)
+    add_members(figure, "Members that sway the line", members[members["influential"] == 1], INK, hollow=True)
     return figure
 
 

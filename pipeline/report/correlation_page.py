@@ -1,43 +1,37 @@
 """The page of a correlation, and the list of them all."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
-from claybase.pipeline.correlations.sites.builtin import RETENTION_PRIOR, SITE_CORRELATIONS, SYMBOLS
-from claybase.pipeline.report.blocks import Block, Cell, Folded, Link, Table, Text, Title, section
-from claybase.pipeline.report.correlation_figures import SCATTERS, coefficients_by_version
+from claybase.pipeline.correlations.declaration import Correlation
+from claybase.pipeline.correlations.version import Version
+from claybase.pipeline.report.blocks import Block, Cell, Figures, Folded, Link, Table, Text, Title, section
+from claybase.pipeline.report.correlation_figures import (
+    SCATTERS,
+    coefficients_by_version,
+    scatter,
+    version_figures,
+)
+from claybase.pipeline.report.site_lines import about_the_lines, site_lines
 from claybase.pipeline.report.words import in_words, present
-from claybase.schema.words import listing, number, plural, sentence
+from claybase.schema.words import number, plural, sentence
 
 _MOST_ROWS = 300
 _OF_THE_PRIOR = ("theta_1", "theta_10", "theta_33", "theta_100", "theta_1500", "theta_30000")
 """As many of its coefficients as fit on a page."""
-_GIVES = {
-    "shrinkage_limit": "Shrinkage limit from the liquid and plastic limits",
-    "psi_es": "Suction at which shrinkage ends",
-    "psi_p": "Suction at which shrinkage begins",
-    "c_psi": "Suction compression index, from the relative shrinkage",
-    "c_psi_absolute": "Suction compression index, from the absolute shrinkage",
-    "alpha": "α of Mbonimpa's curve of shrinkage under suction",
-    "beta": "β of Mbonimpa's curve of shrinkage under suction",
-    "eta": "η of Leong's compression curve, from the activity",
-    "microstructural_saturation": "Saturation held inside the aggregates, from the clay fraction",
-    RETENTION_PRIOR: "Retention curve from texture and density",
-}
 
 
-def gives(name: str) -> str:
-    """In words, what a correlation is for. Empty for a user's own."""
-    if name in SITE_CORRELATIONS:
-        correlation = SITE_CORRELATIONS[name]
-        return in_words(f"{correlation.target.symbol} from {listing([SYMBOLS[one] for one in correlation.predictors])}")
-    return _GIVES.get(name, "")
+def _error_scale(correlation: Correlation) -> str:
+    """Such as `ln α`."""
+    return in_words(correlation.scale.removesuffix("y") + correlation.target.label)
 
 
-def error_scale(formula: str, scale: str) -> str:
-    """Such as `ln α`, where the stored `scale` is `ln y`."""
-    left = formula.partition(" =")[0]
-    prefix = scale.removesuffix("y")
-    return left if left.startswith(prefix) else prefix + left
+def _error_headings(shipped: bool) -> tuple[str, str]:
+    """Those of a refit's error, and of its rival's."""
+    if shipped:
+        return "Error on a site left out", "Error of the textbook formula"
+    return "Error on a sample left out", "Error as published"
 
 
 def _heading(coefficient: str) -> str:
@@ -54,11 +48,8 @@ def _change(now: float, before: float | None) -> str:
     return f" ({(now - before) / abs(before):+.1%})".replace("-", "−")
 
 
-def version_table(history: pd.DataFrame, first: str, error: str, rival: str) -> Table:
-    """The latest first, with how far each coefficient moved from the version before.
-
-    `first` is what version 0 is called. `error` and `rival` head the errors of the refit and of the published formula.
-    """
+def _version_table(history: pd.DataFrame, first: str, shipped: bool) -> Table:
+    """The latest first, with how far each coefficient moved from the version before. `first` names version 0."""
     versions = coefficients_by_version(history)
     names = list(dict.fromkeys(name for coefficients in versions.values() for name in coefficients))
     if set(_OF_THE_PRIOR) <= set(names):
@@ -77,7 +68,7 @@ def version_table(history: pd.DataFrame, first: str, error: str, rival: str) -> 
         title = f"{version}, of run {run_id:.0f}" if version else first
         rows.append([title, f"{n:,.0f}" if present(n) else "", *values, number(loo_rmse), number(published_rmse)])
         before = coefficients
-    numbers = ["Members", *(_heading(name) for name in names), error, rival]
+    numbers = ["Members", *(_heading(name) for name in names), *_error_headings(shipped)]
     return Table("", ["Version", *numbers], rows[::-1][:_MOST_ROWS], numbers)
 
 
@@ -90,7 +81,7 @@ def _folded(title: str, total: int, table: Table) -> Folded:
     return Folded(title, [cut, table])
 
 
-def member_tables(members: pd.DataFrame) -> list[Block]:
+def _member_tables(members: pd.DataFrame) -> list[Block]:
     """`members` are rows of `correlation_members`, with `sample_id` and `library`. The user's own come first."""
     members = members.sort_values("library", kind="stable")
     inside, outside = members[members["included"] == 1], members[members["included"] == 0]
@@ -106,36 +97,69 @@ def member_tables(members: pd.DataFrame) -> list[Block]:
     ]
 
 
-def _listed(current: pd.DataFrame, error: str, rival: str) -> Table:
+def correlation_page(
+    correlation: Correlation,
+    history: pd.DataFrame,
+    members: pd.DataFrame,
+    versions: Mapping[str, Version],
+    observations: pd.DataFrame,
+) -> list[Block]:
+    """`members` are those to list. `versions` and `observations` are as `site_lines` takes them."""
+    about, formula = sentence(correlation.reference), correlation.formula
+    if correlation.shipped:
+        first, figure = "The library's, as shipped", site_lines(correlation, versions, observations)
+        about, formula = f"{about} {about_the_lines(correlation, versions[correlation.name])}", in_words(formula)
+    else:
+        first, figure = "Published", scatter(correlation, history, members[members["included"] == 1])
+        about += f" Errors are in {_error_scale(correlation)}."
+    title = in_words(correlation.gives) or "A correlation of your own"
+    return [
+        Title(
+            title,
+            f"The correlation {correlation.name}: {formula}",
+        ),
+        Text(f"{about} Valid for {in_words(history['validity'].iloc[-1])}."),
+        Figures([figure]),
+        *section(
+            "How each version moved it",
+            _version_table(history, first, correlation.shipped),
+            Figures(list(version_figures(correlation.name, history, first, log_a=correlation.form == "power"))),
+        ),
+        *section("Your samples in it" if correlation.shipped else "Its samples", *_member_tables(members)),
+    ]
+
+
+def _listed(correlations: Mapping[str, Correlation], latest: pd.DataFrame, shipped: bool) -> Table:
     rows: list[list[Cell]] = [
         [
-            Link(row.name, f"correlation/{row.page}"),
-            gives(row.name),
+            Link(row.name, f"correlation/{page}"),
+            in_words(correlations[row.name].gives),
             in_words(row.formula),
-            f"{row.n:,.0f}" if present(row.n) else "",
+            f"{row.n:,.0f}",
             str(row.version) if row.version else "as shipped",
             number(row.loo_rmse),
             number(row.published_rmse),
-            in_words(error_scale(row.formula, row.scale)) if present(row.loo_rmse) else "",
+            _error_scale(correlations[row.name]) if present(row.loo_rmse) else "",
         ]
-        for row in current.itertuples()
+        for page, row in enumerate(latest.itertuples())
+        if correlations[row.name].shipped == shipped
     ]
-    numbers = ["Members", "Version", error, rival]
+    numbers = ["Members", "Version", *_error_headings(shipped)]
     return Table("", ["Name", "Gives", "Formula", *numbers, "Errors are in"], rows, numbers)
 
 
-def correlations_view(current: pd.DataFrame, scores: pd.DataFrame) -> list[Block]:
-    """`current` has the latest version of each, with the number of its `page` and whether it is `by_site`."""
+def correlations_view(
+    correlations: Mapping[str, Correlation], latest: pd.DataFrame, scores: pd.DataFrame
+) -> list[Block]:
+    """`latest` has the latest version of each correlation, in the order of their pages."""
     rivals: list[list[Cell]] = [
         [in_words(row.quantity), in_words(row.candidate), f"{row.n:,}", number(row.loo_rmse)]
         for row in scores.itertuples()
     ]
-    by_site = _listed(current[current["by_site"]], "Error on a site left out", "Error of the textbook formula")
-    others = _listed(current[~current["by_site"]], "Error on a sample left out", "Error as published")
     return [
         Title("Correlations", "Each error is a root mean square, so the smaller the better."),
-        *section("Those that predict your samples, and learn each site", by_site),
-        *section("Those of the papers, and your own", others),
+        *section("Those that predict your samples, and learn each site", _listed(correlations, latest, shipped=True)),
+        *section("Those of the papers, and your own", _listed(correlations, latest, shipped=False)),
         Folded(
             "Rival forms, on samples that they have not seen",
             [Table("", ["Quantity", "Form", "Samples", "Error"], rivals, numbers=("Samples", "Error"))],

@@ -17,8 +17,8 @@ from claybase.pipeline.report.blocks import (
     Title,
     section,
 )
+from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.figure import Figure
-from claybase.pipeline.report.survey import Survey
 from claybase.schema.kinds import KINDS
 from claybase.schema.words import listing, plural
 
@@ -27,32 +27,32 @@ _UNFOLDED = 15
 _MOST_ROWS = 300
 
 
-def _extent(survey: Survey) -> str:
+def _extent(charted: ChartedSamples) -> str:
     """Such as `24 samples from 4 locations, 0.5 to 12 m deep, with 12 test curves`."""
-    samples = survey.foreground
+    samples = charted.foreground
     text = plural(len(samples), "sample")
     locations = samples[["source", "location_id"]].dropna().drop_duplicates()
     if len(locations):
         text += f" from {plural(len(locations), 'location')}"
     if samples["depth"].nunique() > 1:
         text += f", {samples['depth'].min():g} to {samples['depth'].max():g} m deep"
-    n_curves = int(survey.curves["sample_id"].isin(samples.index).sum())
+    n_curves = int(charted.collection.curves["sample_id"].isin(samples.index).sum())
     if n_curves:
         text += f", with {plural(n_curves, 'test curve')}"
     return f"{text}."
 
 
 def ground_view(
-    survey: Survey, figures: list[list[Figure]], alarms: list[Alarm], next_steps: list[Advice], db_option: str
+    charted: ChartedSamples, figures: list[list[Figure]], alarms: list[Alarm], next_steps: list[Advice], db_option: str
 ) -> list[Block]:
-    samples = survey.foreground
+    samples = charted.foreground
     if samples["library"].all():
         opening: list[Block] = [
-            Title("The library", _extent(survey)),
+            Title("The library", _extent(charted)),
             Text("None of your own samples is stored yet. Add a file or a folder with: claybase run PATH"),
         ]
     else:
-        opening = [Title(f"The ground of {survey.name}", _extent(survey))]
+        opening = [Title(f"The ground of {charted.name}", _extent(charted))]
     n_generated = int((samples["generated"] == 1).sum())
     if n_generated:
         opening.append(
@@ -136,11 +136,11 @@ def database_view(
     ]
 
 
-def sample_index(survey: Survey, classes: pd.DataFrame, packets: pd.Series) -> pd.DataFrame:
+def sample_index(charted: ChartedSamples, classes: pd.DataFrame, packets: pd.Series) -> pd.DataFrame:
     """A row for each sample, the user's own first, for the report's list and its filters."""
-    samples = survey.samples
+    samples = charted.samples
     tests: dict[int, list[str]] = {}
-    for sample_id, kind in survey.curves[["sample_id", "kind"]].drop_duplicates().to_numpy().tolist():
+    for sample_id, kind in charted.collection.curves[["sample_id", "kind"]].drop_duplicates().to_numpy().tolist():
         tests.setdefault(sample_id, []).append(KINDS[kind].label.lower())
     index = pd.DataFrame(
         {
@@ -156,7 +156,7 @@ def sample_index(survey: Survey, classes: pd.DataFrame, packets: pd.Series) -> p
             "tests": pd.Series({sample_id: ", ".join(names) for sample_id, names in tests.items()}, dtype=object),
             "assumed": samples["assumed"],
             "packet": packets,
-            "foreground": samples.index.isin(survey.foreground.index).astype(int),
+            "foreground": samples.index.isin(charted.foreground.index).astype(int),
         },
         index=samples.index.rename("id"),
     )

@@ -30,7 +30,6 @@ from claybase.pipeline.report.words import (
     model_title,
     place_of,
     present,
-    with_quantities_in_words,
 )
 from claybase.pipeline.soil import Fit
 from claybase.schema.quantities import QUANTITIES
@@ -115,10 +114,6 @@ def _opening(sample: SampleResults) -> list[Block]:
         blocks.append(Text(properties["soil_description"]))
     if properties["generated"] == 1:
         blocks.append(Text("The points of this sample are generated, not measured.", warning=True))
-    for reason in dict.fromkeys(doubt["reason"] for doubt in sample.doubts):
-        doubt = with_quantities_in_words(reason).rstrip(".")
-        if not any(warning.cause.startswith(sentence(doubt)) for warning in sample.warnings):
-            blocks.append(Text(f"Doubtful: {doubt}.", warning=True))
     return blocks + section("Needs attention", Advices(sample.warnings))
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from claybase.pipeline.derive.classification import BS_PLASTICITY, a_line, fractions, u_line
+from claybase.pipeline.derive.classification import BS_PLASTICITY, fractions
 from claybase.pipeline.derive.texture import OUTLINES
+from claybase.pipeline.models.plasticity_chart import a_line, u_line
+from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.figure import BLUE, COLOURS, FAINT, GREEN, GREY, INK, PURPLE, RED, Figure, Style, colour
-from claybase.pipeline.report.survey import Survey
 from claybase.pipeline.report.words import label
 from claybase.schema.kinds import KINDS
 from claybase.schema.quantities import QUANTITIES
@@ -41,13 +42,13 @@ _GRADING = ("sand", "silt", "clay", "fines", "passing_425", "silt_limit")
 _TRIANGLE_HEIGHT = np.sqrt(3) / 2
 
 
-def _coloured(survey: Survey, rows: pd.DataFrame, sample_ids: Any) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _coloured(charted: ChartedSamples, rows: pd.DataFrame, sample_ids: Any) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Rows of the foreground by stratum or by source, with a colour for each.
 
     Where the groups are few, each has the same colour in every chart. Else the chart's largest have the colours.
     """
-    groups = survey.groups.loc[sample_ids].to_numpy()
-    named = survey.groups.unique()
+    groups = charted.groups.loc[sample_ids].to_numpy()
+    named = charted.groups.unique()
     if len(named) > len(COLOURS):
         named = pd.Series(groups).value_counts().index[: len(COLOURS)]
     yield "Others", GREY, rows[~pd.Index(groups).isin(named)]
@@ -55,38 +56,38 @@ def _coloured(survey: Survey, rows: pd.DataFrame, sample_ids: Any) -> Iterator[t
         yield name, shade, rows[groups == name]
 
 
-def _is_assumed(survey: Survey, sample_ids: pd.Index, *properties: str) -> Array:
+def _is_assumed(charted: ChartedSamples, sample_ids: pd.Index, *properties: str) -> Array:
     """Whether any of these properties is assumed, for each sample."""
-    listed = survey.samples.loc[sample_ids, "assumed"]
+    listed = charted.samples.loc[sample_ids, "assumed"]
     return np.array([not set(properties).isdisjoint(names.split(",")) for names in listed], dtype=bool)
 
 
-def _add_samples(figure: Figure, survey: Survey, places: pd.DataFrame, properties: tuple[str, ...]) -> None:
+def _add_samples(figure: Figure, charted: ChartedSamples, places: pd.DataFrame, properties: tuple[str, ...]) -> None:
     """`places` has `x` and `y` by sample, from these properties. The library goes behind the foreground."""
-    behind = places[places.index.isin(survey.background.index)]
+    behind = places[places.index.isin(charted.background.index)]
     figure.add("Library", "points", behind["x"], behind["y"], FAINT)
-    in_front = _in_front(survey, places)
-    is_assumed = _is_assumed(survey, in_front.index, *properties)
+    in_front = _in_front(charted, places)
+    is_assumed = _is_assumed(charted, in_front.index, *properties)
     measured, assumed = in_front[~is_assumed], in_front[is_assumed]
-    for name, shade, rows in _coloured(survey, measured, measured.index):
+    for name, shade, rows in _coloured(charted, measured, measured.index):
         figure.add(name, "points", rows["x"], rows["y"], shade, samples=rows.index.to_numpy())
     figure.add("Assumed", "assumed", assumed["x"], assumed["y"], INK, samples=assumed.index.to_numpy())
 
 
-def _in_front(survey: Survey, places: pd.DataFrame) -> pd.DataFrame:
-    return places[places.index.isin(survey.foreground.index)]
+def _in_front(charted: ChartedSamples, places: pd.DataFrame) -> pd.DataFrame:
+    return places[places.index.isin(charted.foreground.index)]
 
 
-def _plasticity_chart(survey: Survey) -> Iterator[Figure]:
-    liquid, plastic = survey.samples["liquid_limit"], survey.samples["plastic_limit"]
+def _plasticity_chart(charted: ChartedSamples) -> Iterator[Figure]:
+    liquid, plastic = charted.samples["liquid_limit"], charted.samples["plastic_limit"]
     places = pd.DataFrame({"x": liquid, "y": liquid - plastic}).dropna()
-    shown = _in_front(survey, places)
+    shown = _in_front(charted, places)
     if shown.empty:
         return
     figure = Figure("site-plasticity", "Plasticity chart", QUANTITIES["liquid_limit"].axis, "Plasticity index (%)")
     right, top = max(100, 1.05 * shown["x"].max()), max(70, 1.1 * shown["y"].max())
     figure.x_range, figure.y_range = (0, right), (0, top)
-    _add_samples(figure, survey, places, ("liquid_limit", "plastic_limit"))
+    _add_samples(figure, charted, places, ("liquid_limit", "plastic_limit"))
     knee = 25.5  # the A-line runs level at a plasticity index of 4 below this liquid limit
     figure.add("A-line", "line", [12.4, knee, right], [4, 4, a_line(right)], INK)
     figure.add("U-line", "dashed", [8, right], [0, u_line(right)], GREY)
@@ -102,9 +103,9 @@ def _plasticity_chart(survey: Survey) -> Iterator[Figure]:
     yield figure
 
 
-def _plans(survey: Survey) -> Iterator[Figure]:
+def _plans(charted: ChartedSamples) -> Iterator[Figure]:
     for east, north, unit, title in _PLANS:
-        rows = survey.foreground.dropna(subset=[east, north])
+        rows = charted.foreground.dropna(subset=[east, north])
         if east == "longitude":
             rows = rows[rows["easting"].isna() | rows["northing"].isna()]
         if len(rows):
@@ -138,8 +139,8 @@ def _is_lopsided(values: pd.Series) -> bool:
     return bool(values.min() > 0 and values.max() > 8 * values.median())
 
 
-def _water_profile(survey: Survey) -> Iterator[Figure]:
-    samples = survey.foreground.dropna(subset="depth")
+def _water_profile(charted: ChartedSamples) -> Iterator[Figure]:
+    samples = charted.foreground.dropna(subset="depth")
     percent = samples[list(_WATER_CONTENTS)].assign(initial_water_content=100 * samples["initial_water_content"])
     every = pd.Series(percent.to_numpy().ravel()).dropna()
     if every.empty:
@@ -148,7 +149,7 @@ def _water_profile(survey: Survey) -> Iterator[Figure]:
     figure.log_x = _is_lopsided(every)
     for name, (style, shade) in _WATER_CONTENTS.items():
         values = percent[name].dropna()
-        is_assumed = _is_assumed(survey, values.index, name)
+        is_assumed = _is_assumed(charted, values.index, name)
         parts: list[tuple[str, Style, pd.Series]] = [
             (label(name), style, values[~is_assumed]),
             (f"{label(name)}, assumed", "assumed", values[is_assumed]),
@@ -158,8 +159,8 @@ def _water_profile(survey: Survey) -> Iterator[Figure]:
     yield figure
 
 
-def _result_profiles(survey: Survey, results: pd.DataFrame) -> Iterator[Figure]:
-    depths = survey.foreground["depth"].dropna()
+def _result_profiles(charted: ChartedSamples, results: pd.DataFrame) -> Iterator[Figure]:
+    depths = charted.foreground["depth"].dropna()
     for name in CHARTED:
         found = results[(results["name"] == name) & results["sample_id"].isin(depths.index)]
         if found.empty:
@@ -177,21 +178,21 @@ def _result_profiles(survey: Survey, results: pd.DataFrame) -> Iterator[Figure]:
         yield figure
 
 
-def _compressibility_chart(survey: Survey, results: pd.DataFrame) -> Iterator[Figure]:
+def _compressibility_chart(charted: ChartedSamples, results: pd.DataFrame) -> Iterator[Figure]:
     """Cc against whichever predictor more of the tested samples have or, with no tests, more of the predicted."""
     found = results[(results["name"] == "compression_index") & (results["value"] > 0)]
-    predictors = survey.foreground[["initial_void_ratio", "liquid_limit"]]
+    predictors = charted.foreground[["initial_void_ratio", "liquid_limit"]]
     tested = found.loc[found["basis"] != "predicted", "sample_id"]
     n_tested, n_all = (predictors[predictors.index.isin(ids)].count() for ids in (tested, found["sample_id"]))
     if not n_all.any():
         return
     predictor = max(predictors.columns, key=lambda name: (n_tested[name], n_all[name]))
-    found = found.assign(x=found["sample_id"].map(survey.samples[predictor])).dropna(subset="x")
-    in_front = found["sample_id"].isin(survey.foreground.index)
+    found = found.assign(x=found["sample_id"].map(charted.samples[predictor])).dropna(subset="x")
+    in_front = found["sample_id"].isin(charted.foreground.index)
     title = f"Cc against {'the liquid limit' if predictor == 'liquid_limit' else 'the void ratio'}"
     figure = Figure.of("site-compressibility", title, predictor, "compression_index")
     figure.log_x = figure.log_y = True
-    behind = found[found["sample_id"].isin(survey.background.index) & found["basis"].isin(["reported", "derived"])]
+    behind = found[found["sample_id"].isin(charted.background.index) & found["basis"].isin(["reported", "derived"])]
     figure.add("Library", "points", behind["x"], behind["value"], FAINT)
     for basis, (entry, style, shade) in _BASES.items():
         rows = found[in_front & (found["basis"] == basis)]
@@ -205,18 +206,18 @@ def _in_triangle(sand: Array, clay: Array) -> tuple[Array, Array]:
     return 100 - sand - clay / 2, clay * _TRIANGLE_HEIGHT
 
 
-def _texture_triangle(survey: Survey) -> Iterator[Figure]:
-    graded = survey.samples.loc[survey.samples[["sand", "silt", "clay", "fines"]].count(axis=1) >= 2, list(_GRADING)]
+def _texture_triangle(charted: ChartedSamples) -> Iterator[Figure]:
+    graded = charted.samples.loc[charted.samples[["sand", "silt", "clay", "fines"]].count(axis=1) >= 2, list(_GRADING)]
     parts = {sample_id: fractions(row) for sample_id, row in graded.to_dict("index").items()}
     fine_earth = {sample_id: part for sample_id, part in parts.items() if part}
     sand, _, clay = np.array(list(fine_earth.values())).reshape(-1, 3).T
     x, y = _in_triangle(sand, clay)
     places = pd.DataFrame({"x": x.round(1), "y": y.round(1)}, index=list(fine_earth))
-    if _in_front(survey, places).empty:
+    if _in_front(charted, places).empty:
         return
     figure = Figure("site-texture", "Texture of the part finer than 2 mm, with the USDA classes", "", "")
     figure.shape, figure.x_range, figure.y_range = "diagram", (-9, 109), (-11, 91)
-    _add_samples(figure, survey, places, ("sand", "silt", "clay"))
+    _add_samples(figure, charted, places, ("sand", "silt", "clay"))
     for name, corners in OUTLINES.items():
         x, y = _in_triangle(*np.array([*corners, corners[0]], dtype=float).T)
         figure.add("", "trace", x, y, GREY)
@@ -237,11 +238,11 @@ def _some_of(curves: pd.DataFrame, most: int) -> pd.DataFrame:
     return curves.loc[turn.sort_values(kind="stable").index[:most]]
 
 
-def _joined(survey: Survey, curves: pd.DataFrame, log_x: bool) -> tuple[Array, Array, Array]:
+def _joined(charted: ChartedSamples, curves: pd.DataFrame, log_x: bool) -> tuple[Array, Array, Array]:
     """x, y and the sample's id along several curves, with a gap after each."""
     parts = [np.empty((3, 0))]
     for curve_id, sample_id, kind in zip(curves.index, curves["sample_id"], curves["kind"], strict=True):
-        x, y = survey.along(curve_id, "x", "y")
+        x, y = charted.collection.along(curve_id, "x", "y")
         order = np.arange(len(x)) if kind == "compression" else np.argsort(x, kind="stable")
         if log_x:
             order = order[x[order] > 0]
@@ -256,14 +257,15 @@ def _joined(survey: Survey, curves: pd.DataFrame, log_x: bool) -> tuple[Array, A
     return x, y, ids.astype(int)
 
 
-def _overlays(survey: Survey) -> Iterator[Figure]:
-    curves = survey.curves[survey.curves["n_points"] > 2].join(survey.samples["source"], on="sample_id")
+def _overlays(charted: ChartedSamples) -> Iterator[Figure]:
+    curves = charted.collection.curves.join(charted.samples["source"], on="sample_id")
+    curves = curves[curves["n_points"] > 2]
     for kind in KINDS.values():
         if not kind.site_chart:
             continue
         for (x_name, y_name), alike in curves[curves["kind"] == kind.name].groupby(["x_name", "y_name"]):
-            own = alike[alike["sample_id"].isin(survey.foreground.index)]
-            library = alike[alike["sample_id"].isin(survey.background.index)]
+            own = alike[alike["sample_id"].isin(charted.foreground.index)]
+            library = alike[alike["sample_id"].isin(charted.background.index)]
             if own.empty:
                 continue
             caption = f"{kind.site_chart}, {QUANTITIES[y_name].symbol} against {QUANTITIES[x_name].symbol}"
@@ -271,11 +273,11 @@ def _overlays(survey: Survey) -> Iterator[Figure]:
             if len(own) > _MOST_CURVES:
                 figure.title += f" ({_MOST_CURVES} of {len(own):,})"
             if len(library):
-                x, y, _ = _joined(survey, _some_of(library, _MOST_LIBRARY_CURVES), figure.log_x)
+                x, y, _ = _joined(charted, _some_of(library, _MOST_LIBRARY_CURVES), figure.log_x)
                 figure.add("Library", "trace", x, y, FAINT)
             shown = _some_of(own, _MOST_CURVES)
-            for name, shade, rows in _coloured(survey, shown, shown["sample_id"]):
-                x, y, ids = _joined(survey, rows, figure.log_x)
+            for name, shade, rows in _coloured(charted, shown, shown["sample_id"]):
+                x, y, ids = _joined(charted, rows, figure.log_x)
                 figure.add(name, "trace", x, y, shade, samples=ids)
             own_y = np.concatenate([series.y for series in figure.series if series.samples is not None])
             if y_name == "void_ratio":
@@ -284,17 +286,17 @@ def _overlays(survey: Survey) -> Iterator[Figure]:
             yield figure
 
 
-def site_figures(survey: Survey, results: pd.DataFrame) -> list[list[Figure]]:
+def site_figures(charted: ChartedSamples, results: pd.DataFrame) -> list[list[Figure]]:
     """The charts in rows: the first two, those against depth, and the others.
 
     `results` has a row for each value of `CHARTED`: `sample_id`, `name`, `value`, `low`, `high` and `basis`.
     """
     charts = [
-        *_plasticity_chart(survey),
-        *_plans(survey),
-        *_texture_triangle(survey),
-        *_compressibility_chart(survey, results),
-        *_overlays(survey),
+        *_plasticity_chart(charted),
+        *_plans(charted),
+        *_texture_triangle(charted),
+        *_compressibility_chart(charted, results),
+        *_overlays(charted),
     ]
-    profiles = [*_water_profile(survey), *_result_profiles(survey, results)]
+    profiles = [*_water_profile(charted), *_result_profiles(charted, results)]
     return [row for row in (charts[:2], profiles, charts[2:]) if row]

@@ -18,6 +18,6 @@ FLAGS: dict[str, str] = {
     "implausible": "The curve fails a check of the reading as a whole, and was stored with --insist",
     "likely_missing_code": "A value such as 999 is more likely a code for missing than a measurement",
     "wrong_ring_volume": "θ is far too low for a soil near saturation, as when the ring's volume is entered wrongly",
-    "duplicate": "The row repeats an earlier one, so it votes once",
+    "duplicate": "The row repeats an earlier one, so it counts once",
     "implies_oversaturation": "w and e₀ imply more water than there are voids, so one of them is doubtful",
 }

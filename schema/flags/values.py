@@ -37,6 +37,7 @@ FLAGS: dict[str, str] = {
     "non_plastic": "The soil is non-plastic, so its plasticity index is taken as 0",
     "assumed_all_passing_425": "The fraction passing 425 µm is not known and is taken as 100%, on the safe side",
     "coarse_soil": "The soil has under 50% fines, and its classes of plasticity describe only those",
+    "doubtful_input": "A property that the classes rest on is in doubt",
     "above_u_line": "The limits plot above the U-line, where natural soils are not found: check them",
     "silt_not_parted_at_50": "Silt and sand were not parted at 50 µm, so the USDA texture rests on an interpolation",
     "collapse_not_measured": "The collapse class rests on a predicted or an extrapolated strain",

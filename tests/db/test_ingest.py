@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from claybase.db.changes import changed_since
 from claybase.db.connection import reading
-from claybase.db.samples import changed_since, sample_names
+from claybase.db.samples import sample_names
 from claybase.pipeline.models import MODELS
 from support import RETENTION, cli, loam, one, run, shared, sql, table, write
 
@@ -22,7 +23,16 @@ def test_a_second_run_stores_nothing_new(curated):
     def sizes():
         return [
             one(f"SELECT count(*) FROM {table}")
-            for table in ("point", "fit", "correlation", "derived_value", "file", "sample_state", "score", "exclusion")
+            for table in (
+                "point",
+                "fit",
+                "correlation",
+                "derived_value",
+                "file",
+                "sample_state",
+                "score",
+                "observation",
+            )
         ]
 
     run(write("a.csv", RETENTION, loam("A")))

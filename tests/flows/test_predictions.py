@@ -1,4 +1,4 @@
-"""Predictions in a database: votes, versions, history, and what a run redoes."""
+"""Predictions in a database: members, versions, history, and what a run redoes."""
 
 from pathlib import Path
 
@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import claybase
-from claybase.flows.steps import site_correlations
+from claybase.flows.queries import correlation_pages
+from claybase.flows.steps import predict as predicting
 from claybase.flows.steps.database import reading
-from claybase.flows.steps.predictions import site_chart
 from claybase.pipeline import predict
 from support import cli, one, shared, sql, table, write
 
@@ -63,7 +63,7 @@ def test_retracting_the_tests_gives_the_first_answer_again(curated):
     assert latest("cc_e0")["value"].tolist() == pytest.approx(line["value"].tolist())
 
 
-def test_a_repeated_sample_votes_once_but_calibrates_both_sites(curated):
+def test_a_repeated_sample_counts_once_but_calibrates_both_sites(curated):
     add("first", TESTED)
     line = latest("cc_e0")
     add("reissue", [(f"{name}2", *values) for name, *values in TESTED] + UNTESTED)
@@ -73,7 +73,7 @@ def test_a_repeated_sample_votes_once_but_calibrates_both_sites(curated):
     assert sql(CC, "reissue")["n_local"].item() == 3
 
 
-def test_neither_a_doubt_nor_a_prediction_votes(curated):
+def test_neither_a_doubt_nor_a_prediction_is_a_member(curated):
     line = latest("cc_wl")
     add("site", [("A", 0.7, 999, 22, 0.3), *UNTESTED])
     assert latest("cc_wl").equals(line)
@@ -82,7 +82,7 @@ def test_neither_a_doubt_nor_a_prediction_votes(curated):
 
 
 def test_many_samples_are_predicted_again_only_when_a_correlation_has_moved_noticeably(curated, monkeypatch):
-    monkeypatch.setattr(site_correlations, "_FEW_SAMPLES", 0)
+    monkeypatch.setattr(predicting, "_FEW_SAMPLES", 0)
     add("large", UNTESTED)
     before = sql(CC, "large")
     add("typical", [("A", 0.7, 50, 25, 0.18)])
@@ -104,8 +104,8 @@ def test_a_measured_curve_moves_the_retention_prior_and_few_points_give_a_curve(
     assert (rows["value"].iloc[0], rows["n_local"].iloc[0]) == (pytest.approx(0.4, abs=0.005), 1)
     assert one("SELECT value FROM predictions WHERE sample = 'two' AND suction = 10") == rows["value"].iloc[0]
     with reading(curated) as connection:
-        chart = site_chart(connection, "retention_prior")
-    assert (chart.site_lines["site"] > chart.lines["current"])[:12].all()
+        lines = {one.name: one.y for one in correlation_pages.figures(connection, "retention_prior")[0].series}
+    assert (lines["The line of site"] > lines["The library's line"])[:12].all()
 
 
 def test_the_librarys_tests_never_count_twice_and_can_be_retracted(curated):
@@ -232,14 +232,14 @@ def test_predictions_that_rest_on_a_retracted_test_are_called_outdated_until_the
     assert cli("show", "D").stderr == ""
 
 
-def test_a_stored_sample_keeps_to_close_points_while_its_vote_averages_them(curated):
+def test_a_stored_sample_keeps_to_close_points_while_its_observation_averages_them(curated):
     add("site", [(1, 200, 0.37), (1, 300, 0.29)], header="sample,suction [kPa],volumetric_water_content [-]")
     rows = claybase.open(curated).predict(sample=1, source="site", suction=[200, 300, 1000])
     curve = rows[rows["name"] == "volumetric_water_content"].set_index("suction")["value"]
     assert curve[[200, 300]].tolist() == pytest.approx([0.37, 0.29], abs=0.012)
     assert one("SELECT value FROM predictions WHERE source = 'site' AND suction = 1000") == curve[1000]
     with reading(curated) as connection:
-        assert connection.execute("SELECT count(*) FROM vote WHERE points = '[[244.9,0.33]]'").fetchone()[0] == 1
+        assert connection.execute("SELECT count(*) FROM observation WHERE points = '[[244.9,0.33]]'").fetchone()[0] == 1
 
 
 @pytest.mark.parametrize("option", [("--source", "site"), ("--as-of", 1)])

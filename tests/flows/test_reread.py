@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from claybase.flows.steps import reading, stages
+from claybase.flows import stages
+from claybase.flows.steps import reading
 from claybase.pipeline.readers import read_bytes
 from support import RETENTION, ROOT, SUCTIONS, cli, loam, one, sql, write
 

@@ -50,12 +50,20 @@ def assert_the_past_is_unchanged():
             assert RELEASE.claybase_rows(view, "--as-of", run_id) == rows, f"{view} as of run {run_id}"
 
 
+def as_released(view, rows):
+    """The release left the Cc of S7 out of its shipped correlations. The upgrade lists that finding in `doubts`."""
+    if view == "doubts":
+        (finding,) = [row for row in rows if row[:4] == ("south", "S7", "compression_index", "far_from_library")]
+        del rows[finding]
+    return rows
+
+
 def test_it_can_be_read_before_anything_writes_to_it():
     released = RELEASE.rows_after(LAST_RUN)
     for view, rows in released.items():
         assert rows, view
         if view != "runs":
-            assert RELEASE.claybase_rows(view) == rows, view
+            assert as_released(view, RELEASE.claybase_rows(view)) == rows, view
     assert RELEASE.claybase_rows("runs") >= released["runs"]
     assert later_commands() == []
     cli("check")
@@ -70,7 +78,7 @@ def test_a_command_that_writes_leaves_every_view_whole():
         if view in ("runs", "constraints"):
             assert now[view] > rows, view
         else:
-            assert now[view] == rows, view
+            assert as_released(view, now[view]) == rows, view
     assert later_commands() == ["fix"]
     assert now["constraints"].total() == 2
     cli("check")

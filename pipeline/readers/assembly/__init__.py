@@ -1,1 +1,1 @@
-"""From records to a dataset: samples, curves, paths and plausibility."""
+"""From records to a dataset: samples, curves and paths, with the checks that a file must pass."""

@@ -1,22 +1,35 @@
 """From records to a dataset: set aside what is impossible, sort the rest, and check the reading as a whole."""
 
+from collections import Counter
+
 import pandas as pd
 
 from claybase.pipeline.readers.assembly import rejects as rejecting
-from claybase.pipeline.readers.assembly.curves import Curves, curves_of, store_curves
-from claybase.pipeline.readers.assembly.doubts import add_doubts, reject_coded_points, reject_zero_points
+from claybase.pipeline.readers.assembly.checking import CurveChecker, add_doubts, reject_placeholders
+from claybase.pipeline.readers.assembly.curves import curves_of, store_curves
 from claybase.pipeline.readers.assembly.initial_states import part_by_initial_state
-from claybase.pipeline.readers.assembly.oddities import flag_oddities, note_flags
-from claybase.pipeline.readers.assembly.plausibility import Check
-from claybase.pipeline.readers.assembly.properties import add_properties, porosities, values_of
+from claybase.pipeline.readers.assembly.properties import add_properties
 from claybase.pipeline.readers.assembly.published import check_published, published_sets
 from claybase.pipeline.readers.assembly.rejects import Rejects, sound, with_numbers
 from claybase.pipeline.readers.assembly.reported import add_reported
-from claybase.pipeline.readers.assembly.series import Series, count_conductivity_once, find_series, rows_of
+from claybase.pipeline.readers.assembly.series import count_conductivity_once, find_series, rows_of
 from claybase.pipeline.readers.columns.records import has
 from claybase.schema.dataset import Dataset
 from claybase.schema.quantities import MEASUREMENTS
 from claybase.schema.units import Array
+from claybase.schema.words import plural
+
+_NOTICES = {
+    "path_assumed": 'no path is given, so drying is assumed. If not, add a path column or give --set "path=wetting".',
+    "unloading_assumed": 'the stress only falls, so unloading is assumed. If not, give --set "path=loading".',
+    "path_inferred": "split from series that turn back on themselves, with the path taken from their direction.",
+    "specimen_inferred": "split from series that start over on another curve, as two specimens under one name do. "
+    "If they are different samples or paths, give them different names or add a path column.",
+    "replicates_joined": "the series starts over and follows much the same curve, so its runs are taken for "
+    "replicates, and fitted together. If they are two specimens, give them different names.",
+    "coarse_void_ratios": "the void ratios are rounded too coarsely to give a compression index.",
+}
+"""The flags of which the user is told as a file is read."""
 
 
 def _describing_samples(records: pd.DataFrame) -> Array:
@@ -29,11 +42,11 @@ def _describing_samples(records: pd.DataFrame) -> Array:
     return named & (numbers | has(records, "specimen"))
 
 
-def _checked_curves(records: pd.DataFrame, series: Series, properties: pd.DataFrame, check: Check) -> Curves:
-    curves = curves_of(records, series)
-    samples = curves.frame["sample"].to_numpy()
-    flag_oddities(curves, porosities(properties, samples))
-    return curves.only(check.apply(curves, values_of(properties, "specific_gravity", samples)))
+def _note_flags(dataset: Dataset) -> None:
+    counts = Counter(",".join(dataset.curves["flags"]).split(","))
+    for flag, notice in _NOTICES.items():
+        if counts[flag]:
+            dataset.notices.append(f"{plural(counts[flag], 'curve')}: {notice}")
 
 
 def _note_half_points(dataset: Dataset, records: pd.DataFrame, halves: Array) -> None:
@@ -51,8 +64,7 @@ def assemble(records: pd.DataFrame, dataset: Dataset, *, average: bool = False, 
     rejects = Rejects()
     rejecting.reject_impossible_values(records, rejects)
     if not insist:
-        reject_coded_points(records, rejects)
-        reject_zero_points(records, rejects)
+        reject_placeholders(records, rejects)
     found = list(find_series(records))
     on_curve = rows_of(found, len(records))
     count_conductivity_once(records, found, dataset.notices)
@@ -72,10 +84,9 @@ def assemble(records: pd.DataFrame, dataset: Dataset, *, average: bool = False, 
 
     for series in found:
         series.rows &= sound(records)
-    check = Check(rejects, dataset.notices, dataset.columns, insist=insist, standard=average)
-    with_points = [series for series in found if series.rows.any()]
-    store_curves(dataset, [_checked_curves(records, series, dataset.properties, check) for series in with_points])
-    note_flags(dataset)
+    checker = CurveChecker(dataset, rejects, insist=insist, standard=average)
+    store_curves(dataset, [checker.passing(curves_of(records, series)) for series in found if series.rows.any()])
+    _note_flags(dataset)
     add_doubts(dataset)
 
     rejects.store(dataset, records)

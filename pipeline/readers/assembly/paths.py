@@ -24,13 +24,6 @@ class Division:
     flag: Array
 
 
-def steps(batch: Batch, values: Array) -> Array:
-    """The change from the point before, which is zero at the first point of each curve."""
-    change = np.diff(values, prepend=0)
-    change[batch.starts] = 0
-    return change
-
-
 def spans_where(batch: Batch, chosen: Array) -> list[slice]:
     """The points of each chosen curve."""
     return [
@@ -46,7 +39,7 @@ def _mixed(batch: Batch, marks: Array) -> Array:
 
 def _turn_back(batch: Batch) -> Array:
     """The curves along which x both rises and falls."""
-    step = steps(batch, batch.x)
+    step = batch.steps(batch.x)
     return (batch.total(step > 0) > 0) & (batch.total(step < 0) > 0)
 
 
@@ -54,7 +47,7 @@ def _divide_oedometer_tests(division: Division, specimens: Batch, stated: Array,
     """A test stays one curve. It is an unloading if the file says so of every point, or if its stress only falls."""
     for span in spans_where(specimens, _mixed(specimens, inundated == 1)):
         division.leg[span] = flooding_states(specimens.x[span], inundated[span])
-    step = steps(specimens, specimens.x)
+    step = specimens.steps(specimens.x)
     only_falls = (specimens.total(step > 0) == 0) & (specimens.total(step < 0) > 0)
     assumed = only_falls & (specimens.total(stated) == 0)
     unloading = assumed | (specimens.total(division.path != "unloading") == 0)
@@ -102,7 +95,7 @@ def _may_repeat(points: pd.DataFrame, series: Series, curves: Batch) -> Array:
     if series.kind != "compression" and series.kind not in HYSTERETIC:
         return np.zeros(len(curves), dtype=bool)
     alternating = 2 * curves.levels.counts <= curves.counts
-    numbered_once = curves.total(steps(curves, column(points, "step")) > 0) == curves.counts - 1
+    numbered_once = curves.total(curves.steps(column(points, "step")) > 0) == curves.counts - 1
     is_leg = points["flags"].to_numpy()[curves.starts] == "path_inferred"
     return (_turn_back(curves) | alternating) & (curves.counts >= 2 * FEWEST_POINTS) & ~numbered_once & ~is_leg
 

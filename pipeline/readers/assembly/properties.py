@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from claybase.pipeline.readers.assembly.missing_codes import is_code
+from claybase.pipeline.checks.missing_codes import is_code
 from claybase.pipeline.readers.cells.grid import abridged
 from claybase.pipeline.readers.columns.records import column, fault
 from claybase.schema.dataset import PROPERTY_COLUMNS, Dataset
@@ -150,16 +150,8 @@ def add_properties(dataset: Dataset, records: pd.DataFrame, rows: Array, on_curv
         dataset.properties = _one_value_each(claims)
 
 
-def values_of(properties: pd.DataFrame, name: str, samples: Array) -> Array:
-    """One property of each of these samples, or NaN."""
-    if properties.empty:
-        return np.full(len(samples), np.nan)
-    claims = properties[properties["name"] == name].drop_duplicates("sample")
-    return claims.set_index("sample")["value"].reindex(samples).to_numpy(float)
-
-
-def porosities(properties: pd.DataFrame, samples: Array) -> Array:
+def porosities(dataset: Dataset, samples: Array) -> Array:
     """From e₀, or else from the densities."""
-    e = values_of(properties, "initial_void_ratio", samples)
-    solids = values_of(properties, "dry_density", samples) / values_of(properties, "specific_gravity", samples)
+    e = dataset.values_of("initial_void_ratio", samples)
+    solids = dataset.values_of("dry_density", samples) / dataset.values_of("specific_gravity", samples)
     return np.where(np.isnan(e), 1 - solids, e / (1 + e))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from claybase.flows.steps import report as reporting
+from claybase.flows.queries import report as reporting
 from claybase.pipeline.report.page import read_earlier
 from support import RETENTION, cli, loam, one, run, write
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from claybase.flows.queries.void_ratio_curves import paper_evidence
+from claybase.flows.queries.void_ratio_curves import papers_soils
 from claybase.pipeline.correlations.definitions import parse
 from claybase.schema import ClaybaseError
 from support import cli, one, run, sql, table, write
@@ -99,15 +99,16 @@ def test_each_sample_left_out_has_its_reason(curated):
         slurry("fill", extra=("compacted", "", ""))
         + slurry("dry", extra=("", 0.8, ""))
         + slurry("made", extra=("", "", "yes"))
-        + noisy
     )
+    header = CURVE + ",preparation,initial_saturation [-],generated"
+    cli("ingest", write("c.csv", header, noisy), "--source", "apart")  # among the others, its unit would be doubted
     twice = slurry("twice", extra=("", "", ""))
     run(
-        write("a.csv", CURVE + ",preparation,initial_saturation [-],generated", rows + twice),
+        write("a.csv", header, rows + twice),
         write("b.csv", CURVE, slurry("twice")[1:]),
     )
     reasons = dict(
-        sql("SELECT sample, reason FROM correlation_members WHERE name = 'alpha' AND source = 'lab'").to_numpy()
+        sql("SELECT sample, reason FROM correlation_members WHERE name = 'alpha' AND source != 'mbonimpa'").to_numpy()
     )
     assert reasons.pop("short").startswith(("poorly determined", "at a bound"))
     assert reasons == {
@@ -210,7 +211,7 @@ def test_the_published_error_and_the_band_on_the_papers_soils(curated):
         inside.append(np.mean((predicted["low_95"] <= e) & (e <= predicted["high_95"])))
     assert np.mean(errors) == pytest.approx(0.122, abs=0.002)
     assert 0.9 <= np.mean(inside) <= 0.995
-    assert len(paper_evidence().samples) == 17
+    assert len(papers_soils().samples) == 17
 
 
 def test_a_prediction_names_its_version_and_keeps_its_answer(curated):
@@ -228,7 +229,7 @@ def test_the_unphysical_is_refused_and_the_untested_is_warned_of():
     assert "w_s ≤ 0" in cli("predict", "--wl", 300, "--wp", 40, "--gs", 2.7, "--e0", 6, status=1).stderr
     assert "e_s ≥ e₀" in cli("predict", "--wl", 37, "--wp", 18, "--gs", 2.7, "--e0", 0.3, status=1).stderr
     assert "outside its range of validity" in cli("predict", "--wl", 37, "--wp", 18, "--gs", 2.7, "--e0", 3).stderr
-    assert "above the plastic limit" in cli("predict", "--wl", 18, "--wp", 37, "--gs", 2.7, "--e0", 1, status=1).stderr
+    assert "plastic_limit is above" in cli("predict", "--wl", 18, "--wp", 37, "--gs", 2.7, "--e0", 1, status=1).stderr
 
 
 def test_a_soil_whose_own_points_start_unsaturated_stays_out(curated):

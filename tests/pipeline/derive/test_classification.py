@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.path import Path
 
-from claybase.pipeline.derive.classification import a_line, classify, collapse_class, collapse_density, u_line
+from claybase.pipeline.derive.classification import classify, collapse_class, collapse_density
 from claybase.pipeline.derive.texture import OUTLINES, texture_class
+from claybase.pipeline.models.plasticity_chart import a_line, u_line
 from claybase.pipeline.soil import Soil
 from claybase.schema.quantities import PROPERTIES
 

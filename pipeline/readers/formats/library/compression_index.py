@@ -5,8 +5,9 @@ from hashlib import sha256
 
 import pandas as pd
 
+from claybase.pipeline.checks.values import ON_THE_COMPILATION, doubts_in
 from claybase.pipeline.readers.formats.library.sheet import Sheet
-from claybase.schema.dataset import DOUBT_COLUMNS, Dataset, Source
+from claybase.schema.dataset import Dataset, Source
 
 SOURCE = Source(
     "compression-index",
@@ -17,26 +18,9 @@ SOURCE = Source(
 SHA256 = "89c18951d450c07c2b0cf22ebdf4dc00a1f3f8027fd6e844b0a2c634ec3c60fd"
 """Its headers are ordinary ones, so only the published file itself is taken for the compilation."""
 
-_TYPICAL_SPECIFIC_GRAVITY = 2.7
-_HIGHEST_SATURATION = 1.15
-"""No clay's Gs lies so far below the typical one that it could explain a higher Sr."""
-
 
 def is_compilation(data: bytes) -> bool:
     return data.startswith(b"PK") and sha256(data).hexdigest() == SHA256
-
-
-def _doubts(sample: pd.Series, values: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    first_alike = sample.groupby([values[name] for name in values]).transform("first")
-    saturation = values["water_content"] * _TYPICAL_SPECIFIC_GRAVITY / values["void_ratio"]
-    for row, name in sample.items():
-        if first_alike[row] != name:
-            rows.append((name, "", "duplicate", f"it repeats {first_alike[row]}"))
-        elif saturation[row] > _HIGHEST_SATURATION:
-            reason = f"w and e₀ imply Sr = {saturation[row]:.2f} with Gs = {_TYPICAL_SPECIFIC_GRAVITY}"
-            rows.append((name, "", "implies_oversaturation", reason))
-    return pd.DataFrame(rows, columns=DOUBT_COLUMNS)
 
 
 def read_compilation(data: bytes) -> Dataset:
@@ -67,5 +51,7 @@ def read_compilation(data: bytes) -> Dataset:
         ),
     ]
     dataset = sheet.assemble(parts, "compilation", SOURCE)
-    dataset.doubts = _doubts(sample, values)
+    first_alike = sample.groupby([values[name] for name in values]).transform("first")
+    table = values.assign(sample=sample, first_alike=first_alike, sheet=sheet.name, row=values.index)
+    dataset.doubts = doubts_in(table, ON_THE_COMPILATION)
     return dataset

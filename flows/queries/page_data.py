@@ -1,0 +1,62 @@
+"""Gather what pages and figures are made from: samples' results, and what needs attention."""
+
+import sqlite3
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from claybase.db.doubts import described_doubts, files_with_rejects, refused_files
+from claybase.db.predictions import load_predictions
+from claybase.db.samples import load_classification, load_collection, load_derived, load_fits
+from claybase.flows.queries.predictions import predicted_retention
+from claybase.pipeline.report import attention
+from claybase.pipeline.report.attention import Alarm
+from claybase.pipeline.report.charted import ChartedSamples
+from claybase.pipeline.report.sample_figures import PREDICTED_SUCTIONS
+from claybase.pipeline.report.sample_results import SampleResults, sample_results
+from claybase.pipeline.report.site_figures import CHARTED
+from claybase.pipeline.results import ranked
+from claybase.pipeline.soil import soils
+
+
+def load_sample_results(
+    connection: sqlite3.Connection, sample_ids: Sequence[int], to_draw: bool = True
+) -> list[SampleResults]:
+    """Only those `to_draw` get their predicted retention curve, which takes some working out."""
+    collection = load_collection(connection, sample_ids)
+    results = ranked(*load_fits(connection, sample_ids))
+    predictions = load_predictions(connection, sample_ids)
+    frames = {
+        "derived": load_derived(connection, sample_ids),
+        "classification": load_classification(connection, sample_ids).reset_index(),
+        "reported": collection.reported,
+        "predictions": predictions,
+    }
+    without_a_curve = predictions.loc[predictions["name"] == "volumetric_water_content", "sample_id"].unique()
+    if to_draw and len(without_a_curve):
+        frames["predicted_curve"] = predicted_retention(connection, without_a_curve.tolist(), PREDICTED_SUCTIONS)
+    return sample_results(soils(collection, results), results, **frames)
+
+
+def load_charted_results(connection: sqlite3.Connection, charted: ChartedSamples) -> pd.DataFrame:
+    """The results that the charts of a site show, each with its `basis`."""
+    derived = load_derived(connection, charted.samples.index, CHARTED).dropna(subset="value")
+    predicted = load_predictions(connection, charted.foreground.index, CHARTED)
+    is_a_bound = derived["flags"].str.contains("lower_bound").astype(bool)
+    parts = [
+        derived.assign(basis=np.where(is_a_bound, "lower bound", "derived")),
+        charted.collection.reported.assign(basis="reported"),
+        predicted.assign(low=predicted["low_95"], high=predicted["high_95"], basis="predicted"),
+    ]
+    columns = {"sample_id": int, "name": object, "value": float, "low": float, "high": float, "basis": object}
+    parts = [part[part["name"].isin(CHARTED)].reindex(columns=list(columns)).astype(columns) for part in parts]
+    return pd.concat(parts, ignore_index=True)
+
+
+def load_alarms(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> list[Alarm]:
+    """Those of some samples or, by default, of every sample and every file."""
+    alarms = list(attention.of_doubts(described_doubts(connection, sample_ids)))
+    if sample_ids is None:
+        alarms += attention.of_files(refused_files(connection), files_with_rejects(connection))
+    return attention.gravest_first(alarms)

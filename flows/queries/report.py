@@ -1,0 +1,213 @@
+"""The report step: gather the report from the database, and keep the pages of the last one that still hold."""
+
+import hashlib
+import os
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+
+import pandas as pd
+
+from claybase.db import predictions as stored_predictions
+from claybase.db import summary
+from claybase.db.changes import changed_since
+from claybase.db.samples import load_classification, load_collection
+from claybase.flows.queries import correlation_pages
+from claybase.flows.queries.advice import SampleAdvice, db_option, sample_advice, tests_to_do
+from claybase.flows.queries.page_data import load_alarms, load_charted_results, load_sample_results
+from claybase.flows.steps.database import outdated_results, reading
+from claybase.flows.steps.progress import progress
+from claybase.pipeline.report import overview
+from claybase.pipeline.report.blocks import Block, Text, Title
+from claybase.pipeline.report.charted import ChartedSamples
+from claybase.pipeline.report.page import Earlier, Packet, Report, read_earlier, render
+from claybase.pipeline.report.sample_page import sample_page
+from claybase.pipeline.report.site_figures import site_figures
+from claybase.schema.errors import ClaybaseError
+
+PAGE_BYTES = 19_000_000
+"""Room for samples' pages. With the list of samples and the charts, the file then stays under 25 MB."""
+
+_SAMPLES_IN_A_PACKET = 16
+"""More would compress better, but a change to one sample redraws its whole packet."""
+_PACKETS_AT_A_TIME = 24
+_SMALL_SOURCE = 200
+_MOST_POOLED = 5
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A place to write, which then takes the place of `path`: a reader never sees half a file."""
+    draft = path.with_name(f".{os.getpid()}.{path.name}")
+    try:
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise ClaybaseError(f"Cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def _stamp(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def _code_stamp() -> str:
+    """Pages that other code drew are not kept."""
+    sources = [file for file in files("claybase.pipeline.report").iterdir() if file.is_file()]
+    return _stamp(version("claybase"), sorted(file.read_bytes() for file in sources))
+
+
+def _earlier(connection: sqlite3.Connection, path: Path) -> Earlier:
+    """The report that is to be replaced, if this code wrote it from this database."""
+    try:
+        earlier = read_earlier(path.read_bytes())
+    except (OSError, UnicodeDecodeError):
+        return Earlier()
+    is_database_or_report = earlier.stamp == _stamp(_code_stamp(), summary.identity(connection, earlier.run_id))
+    return earlier if is_database_or_report else Earlier()
+
+
+def _packet_names(samples: pd.DataFrame) -> pd.Series:
+    """The packet of each sample, those that matter most first: the user's own, small sources, and the latest."""
+    by_source = samples.index.to_series().groupby(samples["source"])
+    order = pd.DataFrame(
+        {
+            "library": samples["library"],
+            "large": by_source.transform("size") > _SMALL_SOURCE,
+            "first": by_source.transform("min"),
+            "part": samples.index // _SAMPLES_IN_A_PACKET,
+        }
+    )
+    order = order.sort_values(["library", "large", "part", "first"], ascending=[True, True, False, False])
+    return order["first"].astype(str) + "-" + order["part"].astype(str)
+
+
+@dataclass
+class _Wanted:
+    """A packet of samples' pages, and the earlier one if that still holds."""
+
+    name: str
+    stamp: str
+    sample_ids: list[int]
+    packet: Packet | None
+
+
+def _draw(connection: sqlite3.Connection, wanted: list[_Wanted], advice: SampleAdvice) -> None:
+    if not wanted:
+        return
+    found = load_sample_results(connection, [sample_id for one in wanted for sample_id in one.sample_ids])
+    by_id = {results.soil.id: advice.added_to(results) for results in found}
+    for one in wanted:
+        pages = {str(sample_id): sample_page(by_id[sample_id]) for sample_id in one.sample_ids}
+        one.packet = Packet.of(one.name, one.stamp, pages)
+
+
+def _sample_packets(
+    connection: sqlite3.Connection, names: pd.Series, advice: SampleAdvice, earlier: Earlier
+) -> list[Packet]:
+    """As many as there is room for. The one that overflows is kept too, so that the next run need not try it again."""
+    changed: set[int] = set()
+    if earlier.packets:
+        changed.update(changed_since(connection, earlier.run_id))
+        changed.update(stored_predictions.changed_since(connection, earlier.run_id))
+    members = defaultdict(list)
+    for sample_id, name in names.items():
+        members[name].append(sample_id)
+    wanted = []
+    for name, sample_ids in members.items():
+        stamp = _stamp(sample_ids, [advice.of(sample_id) for sample_id in sample_ids])
+        kept = earlier.kept(name, stamp) if changed.isdisjoint(sample_ids) else None
+        wanted.append(_Wanted(name, stamp, sample_ids, kept))
+
+    packets, room = [], PAGE_BYTES
+    with progress("Writing the report", len(wanted)) as advance:
+        for i, one in enumerate(wanted):
+            if room <= 0:
+                break
+            if one.packet is None:
+                ahead = wanted[i : i + _PACKETS_AT_A_TIME]
+                _draw(connection, [other for other in ahead if other.packet is None], advice)
+            assert one.packet is not None
+            packets.append(one.packet)
+            room -= len(one.packet.text)
+            advance(1)
+    return packets
+
+
+def _correlation_packets(connection: sqlite3.Connection, earlier: Earlier) -> Iterator[Packet]:
+    for number, (name, state) in enumerate(correlation_pages.states(connection).items()):
+        packet_name, stamp = f"correlation-{number}", _stamp(name, state)
+        kept = earlier.kept(packet_name, stamp)
+        yield kept or Packet.of(packet_name, stamp, {str(number): correlation_pages.page(connection, name)})
+
+
+def _notes(connection: sqlite3.Connection) -> list[Block]:
+    warning = outdated_results(connection).replace("`", "")
+    return [Text(warning, warning=True)] if warning else []
+
+
+def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier) -> Report:
+    option = db_option(db.name)
+    charted = ChartedSamples(load_collection(connection))
+    alarms = load_alarms(connection)
+    own = charted.samples[~charted.samples["library"]]
+    advice = sample_advice(connection, own.index, alarms, option)
+
+    names = _packet_names(charted.samples)
+    packets = _sample_packets(connection, names, advice, earlier)
+    n_pages = int(names.isin([packet.name for packet in packets]).sum())
+    omitted = Text("")
+    if n_pages < len(names):
+        omitted = Text(
+            f"To stay small, this report has pages for {n_pages:,} of the {len(names):,} samples, your own before the "
+            "library's. For any other, use claybase show and claybase plot."
+        )
+
+    runs = summary.run_log(connection)
+    last = runs[runs["status"] == "ok"].iloc[-1]
+    run_id = int(last["run_id"])
+    changed = charted.samples[charted.samples.index.isin(changed_since(connection, run_id - 1))]
+    figures = site_figures(charted, load_charted_results(connection, charted))
+    steps = advice.latest_pooling(_MOST_POOLED)
+    if len(own):
+        latest_source = own["source"].iloc[-1]
+        steps += tests_to_do(connection, latest_source, option)
+    views: dict[str, list[Block]] = {
+        "ground": [*_notes(connection), *overview.ground_view(charted, figures, alarms, steps, option)],
+        "attention": overview.attention_view(alarms, option),
+        "samples": [Title("Samples"), omitted],
+        "omitted": [omitted],
+        "correlations": correlation_pages.overview(connection),
+        "database": overview.database_view(
+            summary.totals(connection), summary.sources(connection), runs, changed, option
+        ),
+    }
+    return Report(
+        title=db.name,
+        subtitle=f"run {run_id}, {overview.time_of(last['finished_at'])}",
+        run_id=run_id,
+        stamp=_stamp(_code_stamp(), summary.identity(connection, run_id)),
+        alarms=sum(not alarm.library for alarm in alarms),
+        views=views,
+        samples=overview.sample_index(charted, load_classification(connection), names),
+        packets=[*packets, *_correlation_packets(connection, earlier)],
+    )
+
+
+def write_report(db: Path, path: Path) -> Path:
+    with reading(db, warn=False) as connection:
+        if not summary.latest_run(connection):
+            raise ClaybaseError(f"{db} is empty. `claybase run` fills it.")
+        report = _gather(connection, db, _earlier(connection, path))
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(render(report))
+    return path

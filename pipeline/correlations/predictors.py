@@ -1,0 +1,85 @@
+"""The index properties of samples as the shipped correlations take them, worked out from one another where need be."""
+
+import numpy as np
+import pandas as pd
+
+from claybase.schema.dataset import Collection
+from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY
+
+PROPERTY_OF = {"water_content": "initial_water_content"}
+"""The predictors that are not named after their property."""
+WORKED_OUT_FROM = {
+    "initial_void_ratio": ("dry_density", "bulk_density", "specific_gravity"),
+    "dry_density": ("bulk_density", "initial_void_ratio", "specific_gravity"),
+    "clay": ("silt", "sand", "fines"),
+    "sand": ("clay", "silt", "fines"),
+}
+"""Where a sample lacks the property itself."""
+_LOOSEST_SAND = 2.0
+"""A void ratio. A looser soil that is non-plastic or has few fines is a peat."""
+
+
+def _fine_earth(samples: pd.DataFrame) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """Clay and sand as shares of what is finer than 2 mm, with sand from 50 µm, as in the library.
+
+    Third comes the share of the whole soil that is so fine.
+    """
+    clay, silt, sand = samples["clay"], samples["silt"], samples["sand"]
+    silt = silt.fillna(samples["fines"] - clay)
+    clay = clay.fillna(samples["fines"] - silt).fillna(100 - silt - sand).clip(lower=0)
+    fines = (clay + silt).fillna(samples["fines"])  # sieving alone does not part silt from clay
+    sand = sand.fillna(100 - fines).clip(lower=0)
+    whole = fines + sand
+    is_all_gravel = whole == 0  # sand is the nearest that the library has
+    sand, whole = sand.mask(is_all_gravel, 1), whole.mask(is_all_gravel, 1).fillna(100)
+    # Silt is taken as spread evenly on log size, so part of one that ends at 63 µm is sand by the library's limit.
+    limit = samples["silt_limit"].where(samples["silt_limit"] >= 20, 50)
+    coarser = silt.fillna(0) * (1 - np.log(50 / 2) / np.log(limit / 2))
+    return 100 * clay / whole, (100 * (sand + coarser) / whole).clip(0, 100), whole
+
+
+def oedometer_starts(collection: Collection) -> pd.DataFrame:
+    """By sample: the stress `x` and the void ratio `y` at which its oedometer test starts.
+
+    Of several tests, those that start under the least load give their mean, whichever was stored first.
+    """
+    curves, points = collection.curves, collection.points
+    tests = curves.index[curves["kind"] == "compression"]
+    starts = points[points["curve_id"].isin(tests)].drop_duplicates("curve_id")
+    by_sample = starts[["x", "y"]].astype(float).set_axis(curves.loc[starts["curve_id"], "sample_id"].to_numpy())
+    least = by_sample.groupby(level=0)["x"].transform("min")
+    return by_sample[by_sample["x"].to_numpy() == least.to_numpy()].groupby(level=0).mean()
+
+
+def predictors_of(collection: Collection) -> pd.DataFrame:
+    """By sample. Limits, water content and fractions are in percent.
+
+    A missing e₀ or dry density is worked out from the other. `guessed` lists the predictors that rest on an assumption.
+    """
+    samples, starts = collection.samples, oedometer_starts(collection)
+    solids = samples["specific_gravity"].fillna(DEFAULT_SPECIFIC_GRAVITY)
+    density = samples["dry_density"].fillna(samples["bulk_density"] / (1 + samples["initial_water_content"]))
+    void_ratio = samples["initial_void_ratio"].fillna(starts.loc[starts["x"] == 0, "y"])
+    worked_out = solids / density - 1
+    no_solids = samples["specific_gravity"].isna() | samples["assumed"].str.contains("specific_gravity")
+    guessed = samples["assumed"].mask(no_solids & void_ratio.isna(), samples["assumed"] + ",initial_void_ratio")
+    guessed = guessed.mask(no_solids & density.isna(), guessed + ",dry_density")
+    clay, sand, fine_earth = _fine_earth(samples)
+    plastic = (samples["non_plastic"] != 1) & ~(samples["plastic_limit"] >= samples["liquid_limit"])
+    is_coarse = ~plastic | (samples["fines"] < 15) | ((sand > 70) & ~(clay > 15))
+    is_peat = (void_ratio > _LOOSEST_SAND) | (samples["initial_water_content"] * solids > _LOOSEST_SAND)
+    columns = {
+        "initial_void_ratio": void_ratio.fillna(worked_out.where(worked_out > 0)),
+        "water_content": 100 * samples["initial_water_content"].where(samples["initial_water_content"] > 0),
+        "liquid_limit": samples["liquid_limit"],
+        "plastic_limit": samples["plastic_limit"].where(plastic),
+        "plasticity_index": (samples["liquid_limit"] - samples["plastic_limit"]).where(plastic),
+        "clay": clay,
+        "sand": sand,
+        "cation_exchange_capacity": samples["cation_exchange_capacity"],
+        "dry_density": density.fillna(solids / (1 + void_ratio)),
+        "guessed": guessed,
+        "gravelly": fine_earth < 85,
+        "coarse": is_coarse & ~is_peat,
+    }
+    return pd.DataFrame(columns)
