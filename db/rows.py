@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from claybase.schema.text import with_plain_text
+
 AMONG = "IN (SELECT value FROM json_each(?))"
 """Tests against a list of any length, which is passed as `listed(values)`."""
 
@@ -23,7 +25,8 @@ def listed(values: Iterable[Any]) -> str:
 
 def frame(connection: sqlite3.Connection, sql: str, *arguments: Any) -> pd.DataFrame:
     cursor = connection.execute(sql, arguments)
-    return pd.DataFrame.from_records(cursor.fetchall(), columns=[column[0] for column in cursor.description])
+    names = [column[0] for column in cursor.description]
+    return with_plain_text(pd.DataFrame.from_records(cursor.fetchall(), columns=names))
 
 
 def whole_view(connection: sqlite3.Connection, name: str) -> pd.DataFrame:
@@ -97,4 +100,4 @@ class Run:
         self.end(table, f"id {AMONG}", listed(row_id for ids in unmatched.values() for row_id in ids))
         self._insert(table, [*rows, "run_id"], ((*row, self.id) for row in came))
         changes = [(*row, True) for row in came] + [(*row, False) for row, ids in unmatched.items() if ids]
-        return pd.DataFrame(changes, columns=[*rows, "new"])
+        return with_plain_text(pd.DataFrame(changes, columns=[*rows, "new"]))

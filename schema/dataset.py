@@ -9,6 +9,7 @@ import pandas as pd
 
 from claybase.schema.kinds import CONDITIONS
 from claybase.schema.quantities import BASES, PROPERTIES, REPORTED, TEXT_PROPERTIES
+from claybase.schema.text import frame_of
 from claybase.schema.units import Array
 
 CURVE_COLUMNS = ["sample", "kind", "path", "label", "x_name", "y_name", *CONDITIONS, "n_points", "flags"]
@@ -178,7 +179,7 @@ class Collection:
         columns["source"] = np.full(len(names), source, dtype=object)
         columns["sample"] = np.array(names, dtype=object)
         columns["library"] = np.zeros(len(names), dtype=bool)
-        collection = cls(pd.DataFrame(columns, copy=False), curves, points)
+        collection = cls(frame_of(columns), curves, points)
         if len(dataset.reported):
             collection.reported = with_ids(dataset.reported_with_units())[STORED_REPORTED_COLUMNS]
         if len(dataset.doubts):

@@ -57,8 +57,9 @@ def spawn(*arguments, **options):
 
 
 def sql(query, *values, db=None):
-    """Query the test's database as any SQLite client would."""
-    with contextlib.closing(sqlite3.connect(db or os.environ["CLAYBASE_DB"], timeout=30)) as connection:
+    """Query the test's database as any SQLite client would. A missing text is None under any pandas."""
+    connection = sqlite3.connect(db or os.environ["CLAYBASE_DB"], timeout=30)
+    with contextlib.closing(connection), pd.option_context("future.infer_string", False):
         return pd.read_sql_query(query, connection, params=values)
 
 

@@ -23,6 +23,7 @@ from claybase.flows.steps.request import database_path
 from claybase.pipeline.predictions.advice import NextTests
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.selection import Names, Selection
+from claybase.schema.text import with_plain_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,7 +66,7 @@ class Database(Changes):
             bound = [_bindable(value) for value in parameters]
         with self._reading() as connection:
             names, rows = query(connection, text, bound)
-        return pd.DataFrame.from_records(rows, columns=names)
+        return with_plain_text(pd.DataFrame.from_records(rows, columns=names))
 
     def sample(self, name: str, source: str | None = None) -> Sample:
         """The sample called `name`, or `source/name`."""
@@ -154,7 +155,7 @@ class Database(Changes):
         made = export(self.path, what, name, path, as_of=self.as_of, **options)
         if isinstance(made.content, bytes):
             return made.content
-        table = made.content.infer_objects()
+        table = with_plain_text(made.content.infer_objects())
         table.attrs.update(notes=made.notes, credit=str(made.credit))
         return table
 

@@ -12,6 +12,7 @@ from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.figure import Figure
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.selection import Selection
+from claybase.schema.text import with_plain_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -48,4 +49,4 @@ def figures(connection: sqlite3.Connection, selection: Selection) -> list["Canva
 def attention(connection: sqlite3.Connection) -> pd.DataFrame:
     """A row for each thing that needs attention, the gravest first. `subject` is a sample or a file."""
     rows = [asdict(alarm) for alarm in load_alarms(connection)]
-    return pd.DataFrame(rows, columns=_ATTENTION).astype({"curve_id": "Int64"})
+    return with_plain_text(pd.DataFrame(rows, columns=_ATTENTION)).astype({"curve_id": "Int64"})

@@ -13,6 +13,7 @@ from claybase.pipeline.models.declaration import Model
 from claybase.pipeline.results import Columns, RawResults, Results, rank
 from claybase.schema.dataset import Collection
 from claybase.schema.errors import ClaybaseError
+from claybase.schema.text import frame_of
 from claybase.schema.units import Array
 
 _FITS_VIEW = (
@@ -109,7 +110,7 @@ def _views(results: RawResults, collection: Collection) -> tuple[pd.DataFrame, p
     of_the_fit = {name: fits[name][owners] for name in ("fit_id", "source", "sample", "model", "curve_id", "path")}
     parameters = results.parameters | of_the_fit | {"origin": np.full(len(owners), "fitted", dtype=object)}
     return (
-        pd.DataFrame({name: fits[name] for name in _FITS_VIEW}, copy=False),
+        frame_of({name: fits[name] for name in _FITS_VIEW}),
         pd.DataFrame({name: parameters[name] for name in _PARAMETERS_VIEW}, copy=False),
     )
 

@@ -70,7 +70,7 @@ def _scatter(names: list[str], chosen: Mapping[str, Coefficients], at: dict[str,
         errors.append(error[0])
         freedoms.append(freedom)
     shared = pd.DataFrame(residuals).dropna()
-    together = shared.corr().fillna(0).to_numpy() if len(shared) > len(names) + 2 else np.eye(len(names))
+    together = shared.corr().fillna(0).to_numpy(copy=True) if len(shared) > len(names) + 2 else np.eye(len(names))
     np.fill_diagonal(together, 1)
     random = np.random.default_rng(0)
     normal = random.multivariate_normal(np.zeros(len(names)), together, _DRAWS, method="eigh").T
