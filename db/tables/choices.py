@@ -1,13 +1,11 @@
 """What a user has decided."""
 
-from sqlalchemy import Column, Float, ForeignKey, Integer, Table, Text
+from sqlalchemy import Column, Float, ForeignKey, Integer, Text
 
-from claybase.db.tables.common import metadata, one_of, versioned
+from claybase.db.tables.common import one_of, versioned_table
 
-retraction = Table(
+retraction = versioned_table(
     "retraction",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("target", Text, nullable=False, doc="`file`, `sample`, `curve` or `point`"),
     Column("file_id", ForeignKey("file.id"), index=True),
     Column("sample_id", ForeignKey("sample.id"), index=True),
@@ -15,29 +13,22 @@ retraction = Table(
     Column("position", Integer, doc="The point's place in its curve"),
     Column("reason", Text, nullable=False, doc="Why"),
     one_of("target", ("file", "sample", "curve", "point")),
-    *versioned(),
 )
 
-restriction = Table(
+restriction = versioned_table(
     "restriction",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("model", Text, nullable=False, doc="The [model](models.md)"),
     Column("name", Text, nullable=False, doc="The parameter"),
     Column("low", Float, doc="Lower bound"),
     Column("high", Float, doc="Upper bound; equal bounds fix the parameter"),
     Column("reason", Text, doc="Why"),
-    *versioned(),
 )
 
-pool = Table(
+pool = versioned_table(
     "pool",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("kind", Text, nullable=False, doc="The [kind](#kinds-of-curve) of the curves that are fitted as one"),
     Column("path", Text, nullable=False, doc="Their path"),
     Column("reason", Text, doc="Why"),
-    *versioned(),
 )

@@ -1,25 +1,28 @@
 """What files say of samples. A claim stands until a later version of its file supersedes it, or it is retracted."""
 
-from sqlalchemy import CheckConstraint, Column, Float, ForeignKey, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import CheckConstraint, Column, Float, ForeignKey, Integer, Text, UniqueConstraint
 
-from claybase.db.tables.common import FLAGS, metadata, one_of, quantity_columns, versioned
+from claybase.db.tables.common import (
+    FLAGS,
+    keyed_table,
+    numbered_table,
+    one_of,
+    quantity_columns,
+    versioned_table,
+)
 from claybase.schema.kinds import CONDITIONS, KINDS, PATHS
 from claybase.schema.quantities import BASES, REPORTED
 
-sample = Table(
+sample = numbered_table(
     "sample",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("source_id", ForeignKey("source.id"), nullable=False),
     Column("name", Text, nullable=False, doc="The sample's name within its source"),
     Column("run_id", ForeignKey("run.id"), nullable=False, doc="The run that first met it"),
     UniqueConstraint("name", "source_id"),
 )
 
-sample_property = Table(
+sample_property = versioned_table(
     "property",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
     Column("name", Text, nullable=False, doc="The index property"),
@@ -29,13 +32,10 @@ sample_property = Table(
     Column("sheet", Text, nullable=False, doc="Sheet, or AGS group"),
     Column("row", Integer, nullable=False, doc="Row in the file, from 1"),
     one_of("basis", BASES),
-    *versioned(),
 )
 
-published = Table(
+published = versioned_table(
     "published",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
     Column("kind", Text, nullable=False, doc="The kind of curve that the model describes"),
@@ -45,13 +45,10 @@ published = Table(
     Column("value", Float, nullable=False, doc="Its value"),
     Column("unit", Text, nullable=False, doc="Unit of `value`"),
     Column("flags", Text, nullable=False, doc=FLAGS),
-    *versioned(),
 )
 
-reported_value = Table(
+reported_value = versioned_table(
     "reported_value",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
     Column("name", Text, nullable=False, doc="The [reported result](#reported-results)"),
@@ -62,13 +59,10 @@ reported_value = Table(
     Column("sheet", Text, nullable=False, doc="Sheet, or AGS group"),
     Column("row", Integer, nullable=False, doc="Row in the file, from 1"),
     one_of("name", REPORTED),
-    *versioned(),
 )
 
-doubt = Table(
+doubt = versioned_table(
     "doubt",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
     Column("name", Text, nullable=False, doc="The property or result; empty for a curve, or for the whole sample"),
@@ -79,14 +73,11 @@ doubt = Table(
     Column("sheet", Text, doc="Sheet, or AGS group"),
     Column("row", Integer, doc="The row of the value in the file, or that of a curve's first point"),
     Column("on_reading", Integer, nullable=False, server_default="1", doc="1 where it was found as the file was read"),
-    *versioned(),
 )
 
 # A curve and its points never change. Other points make another curve.
-curve = Table(
+curve = numbered_table(
     "curve",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False),
     Column("file_id", ForeignKey("file.id"), nullable=False, doc="The version of the file that first brought it"),
     Column("kind", Text, nullable=False, doc="[Kind of curve](#kinds-of-curve)"),
@@ -103,9 +94,8 @@ curve = Table(
     UniqueConstraint("sample_id", "fingerprint"),
 )
 
-point = Table(
+point = keyed_table(
     "point",
-    metadata,
     Column("curve_id", ForeignKey("curve.id"), primary_key=True),
     Column("position", Integer, primary_key=True, doc="The point's place in its curve"),
     Column("x", Float, nullable=False, doc="x, in the stored unit"),
@@ -117,19 +107,15 @@ point = Table(
     Column("part_curve_id", ForeignKey("curve.id"), doc="In a pooled curve: the curve that the point is from"),
     Column("part_position", Integer, doc="In a pooled curve: the point's place in that curve"),
     CheckConstraint("x >= 0 AND y >= -1", name="range"),
-    sqlite_with_rowid=False,
 )
 
 # A file's claim that it holds a curve. Several files may hold the same one.
-holding = Table(
+holding = versioned_table(
     "holding",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("curve_id", ForeignKey("curve.id"), nullable=False, index=True),
     Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
     Column("label", Text, nullable=False, doc="What this file calls the curve"),
     Column("flags", Text, nullable=False, doc="What its reader noticed"),
     Column("sheet", Text, doc="Sheet, or AGS group"),
     Column("first_row", Integer, doc="The row of this file on which the curve begins"),
-    *versioned(),
 )

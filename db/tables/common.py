@@ -1,8 +1,8 @@
-"""What the tables share: their metadata, the columns of a versioned row, and checks that follow from the schema."""
+"""What the tables share: their metadata, the three forms of a table, and checks that follow from the schema."""
 
 from collections.abc import Iterable
 
-from sqlalchemy import CheckConstraint, Column, Float, ForeignKey, MetaData
+from sqlalchemy import CheckConstraint, Column, Float, ForeignKey, Integer, MetaData, Table
 from sqlalchemy.schema import SchemaItem
 
 from claybase.schema.quantities import QUANTITIES
@@ -20,13 +20,25 @@ metadata = MetaData(
 FLAGS = "[Flags](#flags), joined by commas"
 
 
-def versioned() -> list[SchemaItem]:
-    """The columns that say between which runs a row is current."""
-    return [
+def keyed_table(name: str, *items: SchemaItem) -> Table:
+    """A table whose primary key is among these columns."""
+    return Table(name, metadata, *items, sqlite_with_rowid=False)
+
+
+def numbered_table(name: str, *items: SchemaItem) -> Table:
+    """A table whose rows have an `id`."""
+    return Table(name, metadata, Column("id", Integer, primary_key=True), *items)
+
+
+def versioned_table(name: str, *items: SchemaItem) -> Table:
+    """A numbered table that also says between which runs each row is current."""
+    return numbered_table(
+        name,
+        *items,
         Column("run_id", ForeignKey("run.id"), nullable=False, doc="The run that wrote this row"),
         Column("ended_run_id", ForeignKey("run.id"), doc="The run that superseded this row; null while it is current"),
         CheckConstraint("ended_run_id >= run_id", name="life"),
-    ]
+    )
 
 
 def one_of(column: str, choices: Iterable[str]) -> CheckConstraint:

@@ -1,22 +1,17 @@
 """The versions of each correlation, with their coefficients, members and scores."""
 
-from sqlalchemy import Column, Float, ForeignKey, Integer, Table, Text
+from sqlalchemy import Column, Float, ForeignKey, Integer, Text
 
-from claybase.db.tables.common import metadata, versioned
+from claybase.db.tables.common import keyed_table, versioned_table
 
-definition = Table(
+definition = versioned_table(
     "definition",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False, doc="A user's own correlation"),
     Column("toml", Text, nullable=False, doc="Its definition"),
-    *versioned(),
 )
 
-correlation = Table(
+correlation = versioned_table(
     "correlation",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False, index=True, doc="The correlation"),
     Column("version", Integer, nullable=False, doc="0 is as published or shipped; refits count from 1"),
     Column("formula", Text, nullable=False, doc="The form, with its units"),
@@ -30,34 +25,27 @@ correlation = Table(
     Column(
         "published_rmse", Float, doc="RMSE of the published coefficients or the textbook formula on the same members"
     ),
-    *versioned(),
 )
 
-coefficient = Table(
+coefficient = keyed_table(
     "coefficient",
-    metadata,
     Column("correlation_id", ForeignKey("correlation.id"), primary_key=True),
     Column("name", Text, primary_key=True, doc="k, a, b, …; `sigma` and `tau`: scatter within and between sites"),
     Column("value", Float, nullable=False, doc="The value"),
     Column("std_error", Float, doc="Standard error"),
     Column("ci_low", Float, doc="Lower end of the 95% interval"),
     Column("ci_high", Float, doc="Upper end of the 95% interval"),
-    sqlite_with_rowid=False,
 )
 
-estimate = Table(
+estimate = keyed_table(
     "estimate",
-    metadata,
     Column("correlation_id", ForeignKey("correlation.id"), primary_key=True),
     Column("json", Text, nullable=False, doc="All that a prediction needs of a shipped correlation's version"),
-    sqlite_with_rowid=False,
 )
 
 # A correlation may have thousands of members, so they are not written again for each version.
-observation = Table(
+observation = versioned_table(
     "observation",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False, index=True, doc="The correlation"),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("site", Text, nullable=False, doc="The source, or its study"),
@@ -67,28 +55,22 @@ observation = Table(
     Column("basis", Text, doc="How its target is known: `measured`, `reported`, `derived`, `fitted` or `published`"),
     Column("content", Text, nullable=False, index=True, doc="Digest by which the same test is known in another file"),
     Column("reason", Text, nullable=False, doc="Why it is left out"),
-    *versioned(),
 )
 
-residual = Table(
+residual = keyed_table(
     "residual",
-    metadata,
     Column("correlation_id", ForeignKey("correlation.id"), primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), primary_key=True),
     Column("residual", Float, nullable=False, doc="Its residual, on `scale`; null in a shipped correlation"),
     Column("loo_residual", Float, doc="Its residual when it is left out, on `scale`"),
     Column("cooks_distance", Float, doc="Cook's distance"),
     Column("influential", Integer, nullable=False, doc="1 where Cook's distance is above 4/n"),
-    sqlite_with_rowid=False,
 )
 
-score = Table(
+score = versioned_table(
     "score",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("quantity", Text, nullable=False, doc="What is predicted"),
     Column("candidate", Text, nullable=False, doc="A correlation, or a chain of them"),
     Column("n", Integer, nullable=False, doc="Number of samples"),
     Column("loo_rmse", Float, nullable=False, doc="Leave-one-out RMSE, in the quantity's unit"),
-    *versioned(),
 )

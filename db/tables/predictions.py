@@ -1,13 +1,11 @@
 """What is predicted for each sample from other samples."""
 
-from sqlalchemy import Column, Float, ForeignKey, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import Column, Float, ForeignKey, Integer, Text, UniqueConstraint
 
-from claybase.db.tables.common import FLAGS, metadata, versioned
+from claybase.db.tables.common import FLAGS, numbered_table, versioned_table
 
-prediction_method = Table(
+prediction_method = numbered_table(
     "prediction_method",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False, doc="What is predicted"),
     Column("unit", Text, nullable=False, doc="The unit of the value and its band"),
     Column("method", Text, nullable=False, doc="The predictors, and the correlation with its version"),
@@ -17,10 +15,8 @@ prediction_method = Table(
     UniqueConstraint("method", "name", "flags"),
 )
 
-prediction = Table(
+prediction = versioned_table(
     "prediction",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("method_id", ForeignKey("prediction_method.id"), nullable=False),
     Column("suction", Float, doc="For a water content, the suction [kPa]"),
@@ -28,5 +24,4 @@ prediction = Table(
     Column("low_95", Float, nullable=False, doc="Lower end of the band that should hold 95% of measurements"),
     Column("high_95", Float, nullable=False, doc="Its upper end"),
     Column("n_local", Integer, nullable=False, doc="Number of other samples of its site whose tests calibrate it"),
-    *versioned(),
 )

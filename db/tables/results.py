@@ -1,14 +1,12 @@
 """What is computed from a sample's own data: fits, derived values and classes."""
 
-from sqlalchemy import CheckConstraint, Column, Float, ForeignKey, Integer, Table, Text
+from sqlalchemy import CheckConstraint, Column, Float, ForeignKey, Integer, Text
 
-from claybase.db.tables.common import FLAGS, metadata, one_of, versioned
+from claybase.db.tables.common import FLAGS, keyed_table, one_of, versioned_table
 from claybase.schema.kinds import STATUSES
 
-fit = Table(
+fit = versioned_table(
     "fit",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("curve_id", ForeignKey("curve.id"), index=True),
     Column("origin", Text, nullable=False, doc="`fitted` here from points, or `published`"),
@@ -28,12 +26,10 @@ fit = Table(
     one_of("status", STATUSES),
     CheckConstraint("(origin = 'published') = (curve_id IS NULL)", name="curve"),
     CheckConstraint("(origin = 'fitted' AND status = 'ok') = (sse IS NOT NULL)", name="sse"),
-    *versioned(),
 )
 
-parameter = Table(
+parameter = keyed_table(
     "parameter",
-    metadata,
     Column("fit_id", ForeignKey("fit.id"), primary_key=True),
     Column("name", Text, primary_key=True, doc="The parameter"),
     Column("value", Float, nullable=False, doc="The value"),
@@ -43,13 +39,10 @@ parameter = Table(
     Column("ci_high", Float, doc="Upper end of the 95% interval"),
     Column("fixed", Integer, nullable=False, doc="1 where it was given or published, not fitted"),
     Column("flags", Text, nullable=False, doc=FLAGS),
-    sqlite_with_rowid=False,
 )
 
-derived_value = Table(
+derived_value = versioned_table(
     "derived_value",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("curve_id", ForeignKey("curve.id")),
     Column("name", Text, nullable=False, doc="[Derived value](#derived-values)"),
@@ -64,13 +57,10 @@ derived_value = Table(
     Column("reason", Text, doc="Why the value is null"),
     Column("fit_ids", Text, nullable=False, doc="JSON list of the fits that it came from"),
     CheckConstraint("value IS NOT NULL OR reason IS NOT NULL", name="reason"),
-    *versioned(),
 )
 
-sample_class = Table(
+sample_class = versioned_table(
     "sample_class",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
     Column("plasticity_index", Float, doc="I_P = w_L − w_P, in %"),
     Column("liquidity_index", Float, doc="I_L = (w − w_P)/I_P"),
@@ -84,5 +74,4 @@ sample_class = Table(
     Column("collapse_screen", Text, doc="Whether its density and liquid limit leave room for collapse"),
     Column("modified_plasticity_index", Float, doc="I_P times the fraction passing 425 µm, in %"),
     Column("flags", Text, nullable=False, doc=FLAGS),
-    *versioned(),
 )

@@ -1,13 +1,11 @@
 """The runs, and what one run leaves for the next."""
 
-from sqlalchemy import Column, ForeignKey, Integer, Table, Text
+from sqlalchemy import Column, ForeignKey, Text
 
-from claybase.db.tables.common import metadata, one_of
+from claybase.db.tables.common import keyed_table, numbered_table, one_of
 
-run = Table(
+run = numbered_table(
     "run",
-    metadata,
-    Column("id", Integer, primary_key=True),
     Column("command", Text, nullable=False, doc="The command that ran"),
     Column("started_at", Text, nullable=False, doc="Start, in UTC"),
     Column("finished_at", Text, doc="End, in UTC"),
@@ -19,25 +17,19 @@ run = Table(
     one_of("status", ("ok", "failed")),
 )
 
-setting = Table(
+setting = keyed_table(
     "setting",
-    metadata,
     Column("name", Text, primary_key=True, doc="What a step remembers, such as the models' revisions"),
     Column("value", Text, nullable=False, doc="Its latest value"),
-    sqlite_with_rowid=False,
 )
 
-pending = Table(
+pending = keyed_table(
     "pending",
-    metadata,
     Column("sample_id", ForeignKey("sample.id"), primary_key=True, doc="A sample that waits for the next refit"),
-    sqlite_with_rowid=False,
 )
 
-sample_change = Table(
+sample_change = keyed_table(
     "sample_change",
-    metadata,
     Column("run_id", ForeignKey("run.id"), primary_key=True, doc="A run"),
     Column("sample_id", ForeignKey("sample.id"), primary_key=True, doc="A sample whose data or results it touched"),
-    sqlite_with_rowid=False,
 )
