@@ -9,6 +9,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from claybase.db.rows import AMONG, Run, column, listed
+from claybase.db.samples import sample_names
 from claybase.schema.words import first_few
 
 
@@ -110,10 +111,6 @@ def _retract(run: Run, reason: str, **target: object) -> None:
         run.add("retraction", reason=reason, **target)
 
 
-def _name(connection: sqlite3.Connection, sample_id: int) -> str:
-    return column(connection, "SELECT name FROM sample WHERE id = ?", sample_id)[0]
-
-
 def _retractions(connection: sqlite3.Connection, curve_ids: set[int]) -> list[tuple[int, int | None, str]]:
     sql = f"SELECT curve_id, position, reason FROM retraction WHERE ended_run_id IS NULL AND curve_id {AMONG}"
     return connection.execute(sql, (listed(curve_ids),)).fetchall()
@@ -139,7 +136,7 @@ def _carry_retractions(run: Run, matching: _PointMatching, retractions: list[tup
             no_file_holds_it = "NOT EXISTS (SELECT 1 FROM holding WHERE curve_id = ?1 AND ended_run_id IS NULL)"
             run.end("retraction", f"curve_id = ?1 AND position IS ?2 AND {no_file_holds_it}", curve_id, position)
         else:
-            sample = _name(run.connection, points[0].sample_id)
+            (sample,) = sample_names(run.connection, [points[0].sample_id])
             lost.append(f"the retraction of {what} of {sample}, which is not found in the new reading")
     return lost
 
@@ -164,9 +161,8 @@ def _carry_to_samples(run: Run, sample_id: int, successors: list[int], has_left:
     A retraction passes to all of them. A fix or a pool passes only to a sample that has merely been renamed.
     """
     connection = run.connection
-    name = _name(connection, sample_id)
-    new_names = [_name(connection, successor) for successor in successors]
-    now = f"it is now read as {first_few(new_names)}" if successors else "it is gone"
+    (name,) = sample_names(connection, [sample_id])
+    now = f"it is now read as {first_few(sample_names(connection, successors))}" if successors else "it is gone"
     is_renamed = has_left and len(successors) == 1
     lost = []
     current = "sample_id = ? AND ended_run_id IS NULL"

@@ -2,11 +2,12 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from hashlib import blake2b
 
 import pandas as pd
 
+from claybase.db.changes import mark_changed
 from claybase.db.pools import StoredCurve, with_pools
 from claybase.db.rows import AMONG, Run, column, frame, listed
 from claybase.db.standing import STANDING
@@ -113,11 +114,10 @@ def _with_reports_or_doubts(connection: sqlite3.Connection, sample_ids: list[int
     return column(connection, sql, listed(sample_ids), listed(sample_ids))
 
 
-def mark_pending(run: Run, sample_ids: Iterable[int]) -> None:
+def mark_pending(run: Run, sample_ids: Collection[int]) -> None:
     """Mark these samples for the next refit."""
-    ids = listed(sample_ids)
-    run.connection.execute("INSERT OR IGNORE INTO pending SELECT value FROM json_each(?)", (ids,))
-    run.connection.execute("INSERT OR IGNORE INTO sample_change SELECT ?, value FROM json_each(?)", (run.id, ids))
+    run.connection.execute("INSERT OR IGNORE INTO pending SELECT value FROM json_each(?)", (listed(sample_ids),))
+    mark_changed(run, sample_ids)
 
 
 def update_samples(run: Run, sample_ids: Iterable[int]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from claybase.db.changes import remember, setting
 from claybase.db.rows import AMONG, Run, column, frame, listed
 from claybase.db.standing import STANDING
 from claybase.schema.dataset import REJECT_COLUMNS, Dataset
@@ -83,18 +84,16 @@ def take_no_longer_contradicted(run: Run) -> list[int]:
 
     Each is returned once: the next call looks only at later changes.
     """
-    sql = """WITH asked AS (
-            SELECT coalesce(max(CAST(value AS INTEGER)), 0) AS run_id FROM setting WHERE name = 'unblocked'),
-        withdrawn AS (SELECT file_id, run_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL)
-        SELECT DISTINCT waiting.id FROM file AS other, asked
+    sql = """WITH withdrawn AS (SELECT file_id, run_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL)
+        SELECT DISTINCT waiting.id FROM file AS other
         CROSS JOIN file AS waiting ON waiting.source_id = other.source_id AND waiting.ended_run_id IS NULL
-        WHERE (other.ended_run_id > asked.run_id
-                OR other.id IN (SELECT file_id FROM withdrawn WHERE withdrawn.run_id > asked.run_id))
+        WHERE (other.ended_run_id > ?1 OR other.id IN (SELECT file_id FROM withdrawn WHERE run_id > ?1))
             AND waiting.id NOT IN (SELECT file_id FROM withdrawn)
             AND EXISTS (
-                SELECT 1 FROM reject WHERE file_id = waiting.id AND instr(reason, ' in ' || other.name || '. ' || ?))"""
-    file_ids = column(run.connection, sql, _MEND)
-    run.connection.execute("INSERT OR REPLACE INTO setting VALUES ('unblocked', ?)", (str(run.id),))
+                SELECT 1 FROM reject WHERE file_id = waiting.id
+                    AND instr(reason, ' in ' || other.name || '. ' || ?2))"""
+    file_ids = column(run.connection, sql, int(setting(run.connection, "unblocked") or 0), _MEND)
+    remember(run, "unblocked", str(run.id))
     return file_ids
 
 

@@ -1,9 +1,7 @@
 """What differs between the states after two runs."""
 
 import sqlite3
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -28,33 +26,25 @@ _LEAST_MOVE = 0.01
 """Each new test moves all of its neighbours' predictions a little, so only a move by this share is listed."""
 
 
-@dataclass
-class _Changes:
-    """The samples worth comparing, as JSON lists: those with other data, results or predictions."""
-
-    touched: str
-    refitted: str
-    predicted: str
-
-    @classmethod
-    def between(cls, connection: sqlite3.Connection, first: int, second: int) -> Self:
-        runs = sorted((first, second))
-        began = "t.run_id > ?1 AND t.run_id <= ?2"
-        ended = "t.ended_run_id > ?1 AND t.ended_run_id <= ?2"
-        touched = f"""SELECT sample_id FROM sample_state AS t WHERE {began} OR {ended}
-            UNION SELECT sample_id FROM curve_state AS t JOIN curve ON curve.id = curve_id WHERE {began} OR {ended}
-            UNION SELECT sample_id FROM sample_change AS t WHERE {began}"""
-        refitted = f"""SELECT sample_id FROM fit AS t WHERE run_id <= ?1 AND {ended}
-            UNION SELECT sample_id FROM derived_value AS t WHERE run_id <= ?1 AND {ended}"""
-        predicted = f"SELECT DISTINCT sample_id FROM prediction AS t WHERE {began} OR {ended}"
-        return cls(*(listed(column(connection, sql, *runs)) for sql in (touched, refitted, predicted)))
+def _worth_comparing(connection: sqlite3.Connection, first: int, second: int) -> list[str]:
+    """Three JSON lists: the samples with other data, with other results, and with other predictions."""
+    runs = sorted((first, second))
+    began = "t.run_id > ?1 AND t.run_id <= ?2"
+    ended = "t.ended_run_id > ?1 AND t.ended_run_id <= ?2"
+    touched = f"""SELECT sample_id FROM sample_state AS t WHERE {began} OR {ended}
+        UNION SELECT sample_id FROM curve_state AS t JOIN curve ON curve.id = curve_id WHERE {began} OR {ended}
+        UNION SELECT sample_id FROM sample_change AS t WHERE {began}"""
+    refitted = f"""SELECT sample_id FROM fit AS t WHERE run_id <= ?1 AND {ended}
+        UNION SELECT sample_id FROM derived_value AS t WHERE run_id <= ?1 AND {ended}"""
+    predicted = f"SELECT DISTINCT sample_id FROM prediction AS t WHERE {began} OR {ended}"
+    return [listed(column(connection, sql, *runs)) for sql in (touched, refitted, predicted)]
 
 
 def _at(column: str) -> str:
     return f"CASE WHEN {column} IS NULL THEN '' ELSE printf(' at %g kPa', {column}) END"
 
 
-def _state(connection: sqlite3.Connection, changes: _Changes) -> dict[str, pd.DataFrame]:
+def _state(connection: sqlite3.Connection, touched: str, refitted: str, predicted: str) -> dict[str, pd.DataFrame]:
     """Rows of `_KEY` and `value`, by section. `twin` tells apart curves that are described alike."""
 
     def rows(view: str, item: str, value: str, samples: str, twin: str = "0", where: str = "1") -> pd.DataFrame:
@@ -62,10 +52,9 @@ def _state(connection: sqlite3.Connection, changes: _Changes) -> dict[str, pd.Da
         return frame(connection, f"{sql} WHERE {_WANTED} AND {where}", samples)
 
     def cells(view: str, names: list[str]) -> pd.DataFrame:
-        wide = frame(connection, f"SELECT * FROM {view} WHERE {_WANTED}", changes.touched)
+        wide = frame(connection, f"SELECT * FROM {view} WHERE {_WANTED}", touched)
         return wide.melt(["source", "sample"], names, var_name="item").dropna().assign(twin=0)
 
-    touched, refitted = changes.touched, changes.refitted
     with_curve = "LEFT JOIN curves USING (curve_id, source, sample)"
     parameter = f"model || '.' || name || coalesce(' on ' || {_CURVE}, ' published')"
     derived = "name || CASE name WHEN 'mv' THEN printf(' to %g kPa', stress_high) ELSE '' END"
@@ -86,7 +75,7 @@ def _state(connection: sqlite3.Connection, changes: _Changes) -> dict[str, pd.Da
         "reported": rows("reported", reported, "value", touched),
         "doubts": rows("doubts", "coalesce(nullif(name, ''), 'curve ' || curve_id, 'sample')", "flag", touched),
         "classes": cells("classification", [name for name in CLASSIFICATION_COLUMNS if name != "flags"]),
-        "predictions": rows("predictions", f"name || {_at('suction')}", "value", changes.predicted),
+        "predictions": rows("predictions", f"name || {_at('suction')}", "value", predicted),
         "pools": rows("pools", "kind || ' ' || path", "'pooled'", touched),
         "unused": frame(connection, unused),
     }
@@ -111,8 +100,8 @@ def _numbers(cells: pd.Series) -> pd.Series:
 def difference(path: Path, first: int, second: int) -> pd.DataFrame:
     """One row for each thing that came, went or moved. Results of samples that merely came or went are left out."""
     with reading(path, first) as earlier, reading(path, second) as later, reading(path) as now:
-        changes = _Changes.between(now, first, second)
-        before, after = _state(earlier, changes), _state(later, changes)
+        samples = _worth_comparing(now, first, second)
+        before, after = _state(earlier, *samples), _state(later, *samples)
     came_or_went = pd.concat([before["samples"], after["samples"]]).drop_duplicates(keep=False)
     added_or_removed = set(zip(came_or_went["source"], came_or_went["sample"], strict=True))
     rows = []

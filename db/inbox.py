@@ -3,6 +3,7 @@
 import sqlite3
 from datetime import datetime
 
+from claybase.db.changes import remember
 from claybase.db.rows import Run, column
 
 
@@ -16,7 +17,7 @@ def mark_seen(run: Run, path: str, stamp: str) -> None:
 
 def mark_complete(run: Run) -> None:
     """Note that this run brings everything up to date, including the report."""
-    run.connection.execute("INSERT OR REPLACE INTO setting VALUES ('complete', ?)", (str(run.id),))
+    remember(run, "complete", str(run.id))
 
 
 def completed_at(connection: sqlite3.Connection, version: str) -> float | None:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from claybase.db.rows import AMONG, Run, column, frame, listed
+from claybase.db.changes import remember, setting
+from claybase.db.rows import AMONG, Run, frame, listed
 
 
 def take_pending(run: Run, signature: str) -> pd.DataFrame:
@@ -14,9 +15,9 @@ def take_pending(run: Run, signature: str) -> pd.DataFrame:
     A soil's samples share Leong's η, so a change to one, even its leaving the soil, concerns them all.
     """
     connection = run.connection
-    if column(connection, "SELECT value FROM setting WHERE name = 'signature'") != [signature]:
+    if setting(connection, "signature") != signature:
         connection.execute("INSERT OR IGNORE INTO pending SELECT id FROM sample")
-        connection.execute("INSERT OR REPLACE INTO setting VALUES ('signature', ?)", (signature,))
+        remember(run, "signature", signature)
     connection.execute(
         """INSERT OR IGNORE INTO pending
         SELECT sample_id FROM sample_state JOIN sample ON sample.id = sample_id
