@@ -58,11 +58,7 @@ def add_fits(run: Run, fits: pd.DataFrame, parameters: pd.DataFrame) -> None:
     run.insert("parameter", parameters.assign(fit_id=parameters["fit_id"] + first))
 
 
-def replace_derived(run: Run, sample_ids: Iterable[int], derived: pd.DataFrame) -> int:
-    """Make these the derived values of the samples. Returns the number of new rows."""
+def replace_derived(run: Run, sample_ids: list[int], derived: pd.DataFrame, classes: pd.DataFrame) -> int:
+    """Make these the derived values and the classes of the samples. Returns the number of new values."""
+    run.replace("sample_class", classes, f"sample_id {AMONG}", listed(sample_ids))
     return int(run.replace("derived_value", derived, f"sample_id {AMONG}", listed(sample_ids))["new"].sum())
-
-
-def replace_classification(run: Run, sample_ids: Iterable[int], classes: pd.DataFrame) -> int:
-    """`classes` has a row, with its `sample_id`, for each of these samples that has a class. Counts the new rows."""
-    return int(run.replace("sample_class", classes, f"sample_id {AMONG}", listed(sample_ids))["new"].sum())

@@ -66,9 +66,7 @@ def update_samples(work: Work) -> None:
 def fit_curves(work: Work) -> None:
     """Fit what has changed, and derive the values that follow."""
     with work.runner.fitter(work.request) as fitter:
-        refitted = refit(work.run, fitter)
-    work.outcome.fits = dict(refitted.fits)
-    work.outcome.derived = refitted.derived
+        refit(work.run, fitter, work.outcome)
     if "correlate" not in work.outcome.steps:  # which replaces only the predictions that differ
         end_outdated_predictions(work.run)
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,15 +9,17 @@ import pandas as pd
 from claybase.db import results as stored
 from claybase.db.rows import Run
 from claybase.db.samples import load_collection, load_fits
-from claybase.flows.steps.derive import derive
+from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.progress import Advance, progress
 from claybase.pipeline.derive.declared import REVISION as DERIVED_REVISION
+from claybase.pipeline.derive.samples import classification, derived_values
 from claybase.pipeline.fitting import solver
 from claybase.pipeline.fitting.dependent import dependent_jobs, dependent_samples
 from claybase.pipeline.fitting.job import Job
 from claybase.pipeline.fitting.plan import independent_jobs
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.results import Results, ranked
+from claybase.pipeline.soil import soils
 from claybase.schema import frames
 from claybase.schema.dataset import Collection
 
@@ -27,14 +28,6 @@ Fitter = Callable[[list[Job]], Iterable[Results]]
 
 _SLICE_POINTS = 80_000
 """Points held in memory at a time."""
-
-
-@dataclass
-class Refitted:
-    """New fits by status, and the number of new derived values."""
-
-    fits: Counter[str] = field(default_factory=Counter)
-    derived: int = 0
 
 
 def signature() -> str:
@@ -91,17 +84,21 @@ class _Slice:
         stored.end_fits(self.run, [fit_id for _, fit_id in self.unmatched.values()])
 
 
-def _refit_slice(run: Run, sample_ids: list[int], fitter: Fitter, advance: Advance) -> Refitted:
-    work = _Slice(run, sample_ids, fitter)
+def _fit_slice(work: _Slice, advance: Advance) -> None:
     collection, models = work.collection, list(MODELS.values())
     work.fit(independent_jobs(collection, models), advance)
     waiting = dependent_samples(collection)
     if len(waiting):
-        basis = ranked(*load_fits(run.connection, waiting))
+        basis = ranked(*load_fits(work.run.connection, waiting))
         work.fit(dependent_jobs(collection, models, basis))
     work.end_unmatched()
-    results = ranked(*load_fits(run.connection, sample_ids))
-    return Refitted(fits=work.statuses, derived=derive(run, sample_ids, collection, results))
+
+
+def _derive(run: Run, sample_ids: list[int], collection: Collection) -> int:
+    """Returns the number of new values. A sample that is not in `collection` is retracted, and loses its values."""
+    samples = soils(collection, ranked(*load_fits(run.connection, sample_ids)))
+    derived = derived_values(samples)
+    return stored.replace_derived(run, sample_ids, derived, classification(samples, derived))
 
 
 def _slices(pending: pd.DataFrame) -> list[list[int]]:
@@ -111,16 +108,15 @@ def _slices(pending: pd.DataFrame) -> list[list[int]]:
     return [part["sample_id"].tolist() for _, part in pending.groupby(slice_number)]
 
 
-def refit(run: Run, fitter: Fitter) -> Refitted:
-    """Bring the fits and the derived values of every changed sample up to date."""
+def refit(run: Run, fitter: Fitter, outcome: Outcome) -> None:
+    """Bring the fits and the derived values of every changed sample up to date, and count the new ones in `outcome`."""
     pending = stored.take_pending(run, signature())
-    tally = Refitted()
     if pending.empty:
-        return tally
+        return
     slices = _slices(pending)
     with progress("Fitting", len(slices)) as advance:
         for sample_ids in slices:
-            done = _refit_slice(run, sample_ids, fitter, advance)
-            tally.fits.update(done.fits)
-            tally.derived += done.derived
-    return tally
+            work = _Slice(run, sample_ids, fitter)
+            _fit_slice(work, advance)
+            outcome.fits = dict(Counter(outcome.fits) + work.statuses)
+            outcome.derived += _derive(run, sample_ids, work.collection)
