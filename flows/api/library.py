@@ -19,12 +19,12 @@ def list_datasets() -> pd.DataFrame:
 def fetch(db: str, name: str, prefect: bool | None = None, wait: bool = True) -> Outcome:
     """Download a dataset, or `all`, and ingest it in one run. A failed download is among the outcome's `refused`."""
     datasets = chosen_datasets(name)
-    downloads = download(datasets)
-    if not downloads.found:
-        raise ClaybaseError(str(downloads.failed[0].error))
-    outcome = carry_out("fetch", prefect, db, files=downloads.found, wait=wait)
-    outcome.files += downloads.failed
+    found, failed = download(datasets)
+    if not found:
+        raise ClaybaseError(str(failed[0].error))
+    outcome = carry_out("fetch", prefect, db, files=found, wait=wait)
+    outcome.files += failed
     for dataset in datasets:
-        if any(file.source == dataset.source for file in downloads.found):
+        if any(file.source == dataset.source for file in found):
             outcome.notices.append(f"{dataset.name}: {dataset.source.citation}. Licence: {dataset.source.licence}.")
     return outcome

@@ -122,15 +122,11 @@ class Sample:
 
     def settlement(self, stress: Numbers, thickness: float, **options: Any) -> pd.DataFrame:
         """On wetting, of a layer `thickness` metres thick under each stress in kPa. Negative is heave."""
-        layer = settlement(self._soil(), stress, thickness, **options)
-        layer.table.attrs["notes"] = layer.notes
-        return layer.table
+        return settlement(self._soil(), stress, thickness, **options)
 
     def preconsolidation(self, **options: Any) -> pd.DataFrame:
         """The preconsolidation stress by each construction. `virgin_line`, `first_line` and `bend` redraw them."""
-        found = preconsolidation(self._soil(), **options)
-        found.table.attrs["notes"] = found.notes
-        return found.table
+        return preconsolidation(self._soil(), **options)
 
     def plot(self) -> list["Figure"]:
         """Its figures in the report, as Matplotlib figures. Save one with its `savefig`."""

@@ -125,12 +125,12 @@ def derive(
             first_line=_stress_range(first_line, "--first-line"),
             bend=bend,
         )
-        print_frame(stresses.table, style)
-        notes = stresses.notes
+        print_frame(stresses, style)
+        notes = stresses.attrs["notes"]
     elif stress and thickness is not None:
         layer = queries.settlement(soil, numbers(stress, "--stress", most=1e5), thickness)
-        print_rows(list(layer.table.columns), layer.table.itertuples(index=False), style)
-        notes = layer.notes
+        print_rows(list(layer.columns), layer.itertuples(index=False), style)
+        notes = layer.attrs["notes"]
     else:
         found = queries.functions(
             used,

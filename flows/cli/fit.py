@@ -26,12 +26,13 @@ def fit(
     """
     from claybase.flows.cli.plot import save_samples
     from claybase.flows.cli.show import print_sample
-    from claybase.flows.queries.fit_file import fit_dataset, open_file
+    from claybase.flows.queries.fit_file import collection_of, open_file, parameter_rows
     from claybase.flows.queries.sample import fitted_sample_results
     from claybase.flows.steps.reading import read_asking, unused_names
+    from claybase.pipeline.fitting.in_memory import fit_collection
     from claybase.pipeline.models import select
 
-    select(names or None)  # a misspelt model is refused before the file is read
+    models = select(names or None)  # a misspelt model is refused before the file is read
     options = reading.options()
     try:
         data, options = open_file(file, options)
@@ -45,12 +46,13 @@ def fit(
     for reject in dataset.rejects.itertuples():
         notify(f"rejected {reject.sheet} row {reject.row}: {reject.reason}")
 
-    fitted = fit_dataset(dataset, names or None)
+    collection = collection_of(dataset)
+    fitted = fit_collection(collection, models)
     if style == Style.table:
-        for results in fitted_sample_results(fitted):
+        for results in fitted_sample_results(collection, fitted):
             print_sample(results, every_model=bool(names))
             say()
     else:
-        print_frame(fitted.parameters(), style)
+        print_frame(parameter_rows(collection, fitted), style)
     if plot:
-        save_samples(fitted_sample_results(fitted), output, image)
+        save_samples(fitted_sample_results(collection, fitted), output, image)

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -16,13 +16,8 @@ if TYPE_CHECKING:
     from claybase.pipeline.report.sample_results import SampleResults
 
 
-class _Plot(NamedTuple):
-    figure: "Figure"
-    file_stem: str
-    subject: str
-
-
-def _save(plots: list[_Plot], folder: Path, image: str) -> None:
+def _save(plots: list[tuple["Figure", str, str]], folder: Path, image: str) -> None:
+    """Each figure comes with the stem of its file's name, and the subject that heads it."""
     from claybase.pipeline.report.printing import save
 
     if not plots:
@@ -46,7 +41,7 @@ def save_samples(samples: list["SampleResults"], folder: Path, image: str) -> No
         if start.lower() in taken:
             start = f"{start}_{results.soil.id}"
         taken.add(start.lower())
-        plots += [_Plot(figure, f"{start}-{figure.name}", results.subject) for figure in sample_figures(results)]
+        plots += [(figure, f"{start}-{figure.name}", results.subject) for figure in sample_figures(results)]
     _save(plots, folder, image)
 
 
@@ -89,4 +84,4 @@ def plot(
             selection = Selection.parse(source=source, stratum=stratum, location=location, depth=depth)
             figures, sources = site.charts(connection, selection)
             subject = ", ".join(filter(None, [sources, *(location or ()), *(stratum or ()), depth and f"{depth} m"]))
-    _save([_Plot(figure, figure.name, subject) for figure in figures], output, image)
+    _save([(figure, figure.name, subject) for figure in figures], output, image)

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,14 +25,6 @@ from claybase.schema.units import Array
 Numbers = float | Sequence[float] | Array
 
 OWN_CURVE = "--predicted is not used, since the sample has a retention curve of its own."
-
-
-@dataclass
-class Answer:
-    """`notes` explains the flags of `table`."""
-
-    table: pd.DataFrame
-    notes: list[str]
 
 
 def _checked(given: Numbers, name: str, most: float, unit: str) -> Array:
@@ -111,7 +103,7 @@ def _explained(values: Sequence[Value]) -> list[str]:
     return [f"{flag}: {FLAGS[flag]}." for flag in flags]
 
 
-def settlement(soil: Soil, stress: Numbers, thickness: float) -> Answer:
+def settlement(soil: Soil, stress: Numbers, thickness: float) -> pd.DataFrame:
     """The settlement on wetting of a layer `thickness` metres thick, under each stress in kPa. Negative is heave."""
     (thickness,) = _checked(thickness, "thickness", most=1000, unit="m")
     stresses = _checked(stress, "stress", most=1e5, unit="kPa")
@@ -126,7 +118,8 @@ def settlement(soil: Soil, stress: Numbers, thickness: float) -> Answer:
             "flags": [",".join(strain.flags) for strain in strains],
         }
     )
-    return Answer(table, ["Negative is heave.", *_explained(strains)])
+    table.attrs["notes"] = ["Negative is heave.", *_explained(strains)]
+    return table
 
 
 def preconsolidation(
@@ -135,7 +128,7 @@ def preconsolidation(
     virgin_line: tuple[float, float] | None = None,
     first_line: tuple[float, float] | None = None,
     bend: float | None = None,
-) -> Answer:
+) -> pd.DataFrame:
     """The four constructions on each oedometer test. The lines are ranges of stress, and the bend a stress, in kPa.
 
     What is not given is as stored by `fix`, or else follows the rule. Nothing is stored.
@@ -171,4 +164,5 @@ def preconsolidation(
         "Try other lines with --virgin-line FROM:TO, --first-line FROM:TO and --bend KPA. "
         "`claybase fix SAMPLE preconsolidation.virgin_line --min FROM --max TO` keeps one."
     )
-    return Answer(table, [*_explained([value for _, value in found]), advice])
+    table.attrs["notes"] = [*_explained([value for _, value in found]), advice]
+    return table

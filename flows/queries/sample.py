@@ -4,7 +4,6 @@ import sqlite3
 from typing import TYPE_CHECKING
 
 from claybase.flows.queries.advice import sample_advice
-from claybase.flows.queries.fit_file import FittedFile
 from claybase.flows.queries.page_data import load_alarms, load_sample_results
 from claybase.pipeline.derive.samples import classification
 from claybase.pipeline.predictions.table import derived_and_checked
@@ -13,6 +12,9 @@ from claybase.pipeline.report.markup import for_notebook
 from claybase.pipeline.report.sample_figures import sample_figures
 from claybase.pipeline.report.sample_page import sample_page
 from claybase.pipeline.report.sample_results import SampleResults, sample_results
+from claybase.pipeline.results import Results
+from claybase.pipeline.soil import soils
+from claybase.schema.dataset import Collection
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -26,12 +28,13 @@ def results_with_advice(
     return sample_advice(connection, [sample_id], load_alarms(connection, [sample_id]), db_option).added_to(results)
 
 
-def fitted_sample_results(fitted: FittedFile) -> list[SampleResults]:
+def fitted_sample_results(collection: Collection, fitted: Results) -> list[SampleResults]:
     """Those of a file that was fitted with no database, and so with no predictions."""
-    collection = derived_and_checked(fitted.collection, fitted.results)
-    classes = classification(fitted.tested, collection.derived)
+    tested = [soil for soil in soils(collection, fitted) if soil.curves]
+    collection = derived_and_checked(collection, fitted)
+    classes = classification(tested, collection.derived)
     found = sample_results(
-        fitted.tested, fitted.results, derived=collection.derived, classification=classes, reported=collection.reported
+        tested, fitted, derived=collection.derived, classification=classes, reported=collection.reported
     )
     for doubt in collection.doubts.drop_duplicates(["sample_id", "reason"]).itertuples():
         for results in found:

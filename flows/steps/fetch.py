@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, partial
 from importlib.resources import files
 from pathlib import Path
@@ -42,14 +42,6 @@ class OpenDataset:
     holds: str
     source: Source
     files: list[RemoteFile]
-
-
-@dataclass
-class Downloads:
-    """The files that are now in the cache, and those that could not be had."""
-
-    found: list[InputFile] = field(default_factory=list)
-    failed: list[FileReport] = field(default_factory=list)
 
 
 class ServerRefused(Exception):
@@ -124,23 +116,23 @@ def _cached(file: RemoteFile, folder: Path, reachable: bool) -> Path:
         ) from None
 
 
-def download(datasets: list[OpenDataset]) -> Downloads:
-    """Download the datasets' files, going on after a failure.
+def download(datasets: list[OpenDataset]) -> tuple[list[InputFile], list[FileReport]]:
+    """Download the datasets' files. Returns those that are now in the cache, and those that could not be had.
 
     CLAYBASE_MIRROR replaces the host, and CLAYBASE_CACHE the folder.
     """
     pooch.get_logger().setLevel("WARNING")
     cache_folder = Path(os.environ.get("CLAYBASE_CACHE") or pooch.os_cache("claybase"))
-    downloads = Downloads()
+    found, failed = [], []
     reachable = True
     for dataset in datasets:
         for file in dataset.files:
             try:
                 path = _cached(file, cache_folder / dataset.name, reachable)
             except ClaybaseError as error:
-                downloads.failed.append(FileReport(file.name, error=str(error)))
+                failed.append(FileReport(file.name, error=str(error)))
                 if isinstance(error, NoAnswer):
                     reachable = False
             else:
-                downloads.found.append(InputFile(path.resolve(), file.name, source=dataset.source))
-    return downloads
+                found.append(InputFile(path.resolve(), file.name, source=dataset.source))
+    return found, failed

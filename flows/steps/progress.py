@@ -24,7 +24,12 @@ class Listener:
     ask: Ask | None = None
 
 
+_SILENT = Listener(notify=lambda text: None, progress=lambda description, total: nullcontext(lambda amount: None))
 _listeners: list[Listener] = []
+
+
+def _listener() -> Listener:
+    return _listeners[-1] if _listeners else _SILENT
 
 
 @contextmanager
@@ -43,35 +48,24 @@ def collecting_notices() -> Iterator[list[str]]:
     if _listeners:
         yield notices
     else:
-        with listening(Listener(notify=notices.append, progress=lambda description, total: nullcontext(_ignore))):
+        with listening(Listener(notify=notices.append, progress=_SILENT.progress)):
             yield notices
 
 
 def silently() -> AbstractContextManager[None]:
     """Nothing that is done within is told."""
-    return listening(Listener(notify=lambda text: None, progress=lambda description, total: nullcontext(_ignore)))
-
-
-def _ignore(amount: float) -> None:
-    pass
+    return listening(_SILENT)
 
 
 def notify(text: str) -> None:
-    if _listeners:
-        _listeners[-1].notify(text)
+    _listener().notify(text)
 
 
 def ask(name: str, data: bytes, options: "Options", path: Path) -> "Options | None":
     """The user's answers to a file's open questions, if there is a user to ask."""
-    if _listeners and _listeners[-1].ask:
-        return _listeners[-1].ask(name, data, options, path)
-    return None
+    ask_user = _listener().ask
+    return ask_user(name, data, options, path) if ask_user else None
 
 
-@contextmanager
-def progress(description: str, total: float) -> Iterator[Advance]:
-    if _listeners:
-        with _listeners[-1].progress(description, total) as advance:
-            yield advance
-    else:
-        yield _ignore
+def progress(description: str, total: float) -> AbstractContextManager[Advance]:
+    return _listener().progress(description, total)

@@ -26,7 +26,7 @@ def values_of(columns):
 
 
 def layer(columns, stress):
-    return settlement(soil(columns), stress, thickness=2).table.iloc[0]
+    return settlement(soil(columns), stress, thickness=2).iloc[0]
 
 
 @pytest.mark.parametrize(
