@@ -1,7 +1,7 @@
 """The methods of `Database` that change it, each as one run."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -110,30 +110,12 @@ class Changes:
         """Read these stored files again, or all, with today's readers, and refit. History and choices stay."""
         return self._carry_out("reread", paths=files, dry_run=dry_run, **options)
 
-    def retract(
-        self,
-        *,
-        file: File | None = None,
-        sample: str | None = None,
-        curve: int | None = None,
-        points: Sequence[int] | None = None,
-        reason: str | None = None,
-        undo: bool = False,
-        source: str | None = None,
-        wait: bool = True,
-    ) -> Decision:
-        """Withdraw a file, a sample, a curve or the `points` of a curve, or with `undo` bring it back."""
-        return choices.retract(
-            self._present(),
-            file=None if file is None else os.fspath(file),
-            sample=sample,
-            curve=None if curve is None else int(curve),
-            points=points,
-            reason=reason,
-            undo=undo,
-            source=source,
-            wait=wait,
-        )
+    def retract(self, **options: Any) -> Decision:
+        """Withdraw a `file`, a `sample`, a `curve` or the `points` of a curve, or with `undo` bring it back.
+
+        The other options are `reason`, `source` and `wait`.
+        """
+        return choices.retract(self._present(), **options)
 
     def fix(self, sample: str, parameter: str, value: float | None = None, **options: Any) -> Decision:
         """Hold a sample's `parameter`, such as "mbonimpa.e_s", at a value or between `low` and `high`.

@@ -131,7 +131,8 @@ class Database(Changes):
             raise ClaybaseError("Give a correlation or a part of the site, not both.")
         with self._reading() as connection:
             if correlation is None:
-                return site.figures(connection, selection)
+                figures, subject = site.charts(connection, selection)
+                return [draw(figure, subject) for figure in figures]
             return [draw(figure, correlation) for figure in correlation_pages.figures(connection, correlation)]
 
     def report(self, output: File | None = None) -> Path:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from claybase.db.samples import find_sample, rows_of
-from claybase.flows.queries import sample as queries
 from claybase.flows.queries.functions import (
     OWN_CURVE,
     Numbers,
@@ -18,9 +17,14 @@ from claybase.flows.queries.functions import (
     settlement,
     with_predicted_retention,
 )
+from claybase.flows.queries.page_data import load_sample_results
 from claybase.flows.queries.predictions import predicted_values
+from claybase.flows.queries.sample import results_with_advice
 from claybase.flows.steps.database import load_soils, reading
 from claybase.pipeline.derive.functions import UNITS
+from claybase.pipeline.report.markup import for_notebook
+from claybase.pipeline.report.sample_figures import sample_figures
+from claybase.pipeline.report.sample_page import sample_page
 from claybase.pipeline.soil import Soil
 
 if TYPE_CHECKING:
@@ -130,12 +134,15 @@ class Sample:
 
     def plot(self) -> list["Figure"]:
         """Its figures in the report, as Matplotlib figures. Save one with its `savefig`."""
+        from claybase.pipeline.report.printing import draw  # Matplotlib is slow to import
+
         with self._reading() as (connection, sample_id):
-            return queries.figures(connection, sample_id)
+            (results,) = load_sample_results(connection, [sample_id])
+        return [draw(figure, results.subject) for figure in sample_figures(results)]
 
     def _repr_html_(self) -> str:
         with self._reading() as (connection, sample_id):
-            return queries.html(connection, sample_id)
+            return for_notebook(sample_page(results_with_advice(connection, sample_id, to_draw=True)))
 
     def __repr__(self) -> str:
         return f"<claybase sample {self.name!r} of source {self.source!r}>"

@@ -15,15 +15,11 @@ from claybase.flows.steps.outcome import Outcome
 
 
 def _tell_tick(outcome: Outcome) -> None:
+    from claybase.flows.cli.summary import tell_each
+
     if outcome.run_id is None:
         return
-    for file in outcome.files:
-        if file.summary:
-            say(f"{file.name}: {file.summary}")
-        for notice in file.notices:
-            notify(f"  {file.name}: {notice}")
-        if file.error:
-            notify(f"Error: {file.name}: {file.error}")
+    tell_each(outcome.files, details=False)
     for line in (*outcome.notices, outcome.headline):
         notify(line)
 

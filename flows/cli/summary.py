@@ -24,7 +24,7 @@ _MOST_DETAILS = 20
 _MOST_ALARMS = 3
 
 
-def _tell_each(files: list[FileReport], details: bool) -> None:
+def tell_each(files: list[FileReport], details: bool) -> None:
     for file in files:
         if file.summary:
             say(f"{file.name}: {file.summary}")
@@ -56,16 +56,16 @@ def _tell_together(files: list[FileReport]) -> None:
                 alike[_kind_of(notice)].append(f"{file.name}: {notice}")
     for first, *others in alike.values():
         notify(f"  {first} (And {len(others):,} more like it.)" if others else f"  {first}")
-    _tell_each([file for file in files if file.error], details=False)
+    tell_each([file for file in files if file.error], details=False)
 
 
 def _tell_files(outcome: Outcome) -> None:
     """`ingest` is there to show how files are read, and `reread` what that changed, so they tell of each."""
     if outcome.command == "ingest":
-        _tell_each(outcome.files, details=True)
+        tell_each(outcome.files, details=True)
     elif outcome.command == "reread" or len(outcome.files) <= _MOST_FILES:
         n_details = sum(len(file.details) for file in outcome.files)
-        _tell_each(outcome.files, details=len(outcome.files) <= 3 and n_details <= _MOST_DETAILS)
+        tell_each(outcome.files, details=len(outcome.files) <= 3 and n_details <= _MOST_DETAILS)
     else:
         _tell_together(outcome.files)
 

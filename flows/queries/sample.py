@@ -1,23 +1,16 @@
-"""What is stored of one sample: its rows of a view, its figures and its page."""
+"""One sample's results with their warnings, from the database or from a file that was only fitted."""
 
 import sqlite3
-from typing import TYPE_CHECKING
 
 from claybase.flows.queries.advice import sample_advice
 from claybase.flows.queries.page_data import load_alarms, load_sample_results
 from claybase.pipeline.derive.samples import classification
 from claybase.pipeline.predictions.table import derived_and_checked
 from claybase.pipeline.report.blocks import Advice
-from claybase.pipeline.report.markup import for_notebook
-from claybase.pipeline.report.sample_figures import sample_figures
-from claybase.pipeline.report.sample_page import sample_page
 from claybase.pipeline.report.sample_results import SampleResults, sample_results
 from claybase.pipeline.results import Results
 from claybase.pipeline.soil import soils
 from claybase.schema.dataset import Collection
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 
 def results_with_advice(
@@ -41,16 +34,3 @@ def fitted_sample_results(collection: Collection, fitted: Results) -> list[Sampl
             if results.soil.id == doubt.sample_id:
                 results.warnings.append(Advice("", doubt.reason))
     return found
-
-
-def figures(connection: sqlite3.Connection, sample_id: int) -> list["Canvas"]:
-    """The figures of the sample's page, drawn with Matplotlib."""
-    from claybase.pipeline.report.printing import draw  # Matplotlib is slow to import, and `show` needs none
-
-    (results,) = load_sample_results(connection, [sample_id])
-    return [draw(figure, results.subject) for figure in sample_figures(results)]
-
-
-def html(connection: sqlite3.Connection, sample_id: int) -> str:
-    """The sample's page, for a notebook."""
-    return for_notebook(sample_page(results_with_advice(connection, sample_id, to_draw=True)))

@@ -2,7 +2,6 @@
 
 import sqlite3
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,9 +12,6 @@ from claybase.pipeline.report.figure import Figure
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.selection import Selection
 from claybase.schema.text import with_plain_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 _ATTENTION = ["reason", "source", "subject", "curve_id", "cause", "command", "library"]
 
@@ -36,14 +32,6 @@ def charts(connection: sqlite3.Connection, selection: Selection) -> tuple[list[F
     is_generated = (charted.foreground["generated"] == 1).any()
     subject = f"{charted.name} (with generated points)" if is_generated else charted.name
     return [figure for row in rows for figure in row], subject
-
-
-def figures(connection: sqlite3.Connection, selection: Selection) -> list["Canvas"]:
-    """The charts, drawn with Matplotlib."""
-    from claybase.pipeline.report.printing import draw  # Matplotlib is slow to import
-
-    found, subject = charts(connection, selection)
-    return [draw(figure, subject) for figure in found]
 
 
 def attention(connection: sqlite3.Connection) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Store a user's decisions, each as a run: retract, fix and pool."""
 
 import math
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -45,7 +46,7 @@ def _deciding(db: Path, command: str, wait: bool) -> Iterator[Run]:
 def retract(
     db: Path,
     *,
-    file: str | None = None,
+    file: str | os.PathLike[str] | None = None,
     sample: str | None = None,
     curve: int | None = None,
     points: Sequence[int] | None = None,
@@ -65,7 +66,7 @@ def retract(
     notices = []
     with _deciding(db, "retract --undo" if undo else "retract", wait) as run:
         if file is not None:
-            choices.retract_file(run, str(file), source, reason)
+            choices.retract_file(run, os.fspath(file), source, reason)
         elif sample is not None:
             choices.retract_sample(run, find_sample(run.connection, sample, source, retracted=True), reason)
         elif curve is not None:
