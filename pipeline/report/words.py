@@ -7,41 +7,28 @@ from math import isfinite
 from typing import Any
 
 from claybase.pipeline.derive.declared import DERIVED
+from claybase.pipeline.models import MODELS
 from claybase.schema.flags import FLAGS
 from claybase.schema.quantities import QUANTITIES
 from claybase.schema.words import as_given, listing, number, sentence, with_unit
 
 _DECLARED = QUANTITIES | DERIVED
 
-MODEL_TITLES = {
-    "fredlund_xing": "Fredlund–Xing",
+_AFTER_THEIR_AUTHORS = {name: name.title().replace("_", "–") for name in MODELS}
+"""Most titles follow from the name, as Fredlund–Xing does from `fredlund_xing`."""
+MODEL_TITLES = _AFTER_THEIR_AUTHORS | {
     "modified_van_genuchten": "modified van Genuchten",
     "van_genuchten": "van Genuchten",
-    "brooks_corey": "Brooks–Corey",
-    "kosugi": "Kosugi",
-    "durner": "Durner",
     "pdi": "PDI",
     "pdi_conductivity": "PDI",
     "mualem_van_genuchten": "Mualem–van Genuchten",
-    "mualem_brooks_corey": "Mualem–Brooks–Corey",
-    "mualem_kosugi": "Mualem–Kosugi",
-    "mualem_durner": "Mualem–Durner",
     "fredlund_shrinkage": "Fredlund's shrinkage curve",
-    "bensallam": "Bensallam",
     "giraldez": "Giráldez",
     "mcgarry_malafant_linear": "McGarry–Malafant, linear",
     "mcgarry_malafant_logistic": "McGarry–Malafant, logistic",
-    "kim": "Kim",
-    "tariq_durnford": "Tariq–Durnford",
-    "olsen_haugen": "Olsen–Haugen",
-    "braudeau": "Braudeau",
-    "chertkov": "Chertkov",
-    "peng_horn": "Peng–Horn",
-    "mbonimpa": "Mbonimpa",
-    "leong": "Leong",
-    "carrier_beckman": "Carrier–Beckman",
-    "pereira_fredlund": "Pereira–Fredlund",
-    "habibagahi_mokhberi": "Habibagahi–Mokhberi",
+    "three_linear_segments": "three linear segments",
+    "microstructural_strength": "microstructural strength",
+    "microstructural_stiffness": "microstructural stiffness",
     "bishop_strength": "Bishop's strength",
     "bishop_stiffness": "Bishop's stiffness",
 }
