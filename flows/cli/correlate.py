@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from claybase.flows.api.running import carry_out
-from claybase.flows.cli.options import DB, Db, Format, Prefect, Style, Wait
+from claybase.flows.cli.options import DB, Db, Format, Prefect, Wait
 from claybase.flows.cli.run import tell_and_exit
 
 
@@ -27,7 +27,7 @@ def correlate(
     name: Annotated[str | None, Option(metavar="TEXT", help="The name of that set.")] = None,
     drop: Annotated[list[str] | None, Option(metavar="NAME", help="Stop refitting a definition or a set.")] = None,
     db: Db = DB,
-    style: Format = Style.table,
+    style: Format = "table",
     prefect: Prefect = None,
     wait: Wait = True,
 ) -> None:

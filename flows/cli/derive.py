@@ -1,35 +1,20 @@
 """The command `derive`, and the options that `export` shares with it."""
 
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
-from claybase.flows.cli.options import DB, AsOf, Db, Format, OfSource, Sample, Style, Suctions, numbers, suction_values
+from claybase.flows.cli.options import DB, AsOf, Db, Format, OfSource, Sample, Suctions, numbers, suction_values
 from claybase.flows.cli.terminal import notify, print_frame, print_rows
 from claybase.flows.steps.database import load_soils, reading
 from claybase.schema.errors import ClaybaseError
-
-
-class Permeability(StrEnum):
-    fredlund = "fredlund"
-    mualem = "mualem"
-    fitted = "fitted"
-    predicted = "predicted"
-
-
-class Chi(StrEnum):
-    microstructural = "microstructural"
-    vanapalli = "vanapalli"
-    khalili = "khalili"
-
 
 RetentionModel = Annotated[
     str | None, Option(metavar="MODEL", help="By default fredlund_xing for a shrinking soil, else the best.")
 ]
 ShrinkageModel = Annotated[str | None, Option(metavar="MODEL", help="By default fredlund_shrinkage, else mbonimpa.")]
 PermeabilityMethod = Annotated[
-    Permeability | None,
+    Literal["fredlund", "mualem", "fitted", "predicted"] | None,
     Option(
         "--permeability",
         help="Fredlund–Xing–Huang's integral, Mualem's form with l = 0.5, the fit to measured K, or PDI's prediction. "
@@ -37,7 +22,7 @@ PermeabilityMethod = Annotated[
     ),
 ]
 ChiMethod = Annotated[
-    Chi | None,
+    Literal["microstructural", "vanapalli", "khalili"] | None,
     Option("--chi", help="Bishop's χ. By default microstructural, from Sr_m. The other two stop at 1,500 kPa."),
 ]
 Predicted = Annotated[
@@ -96,7 +81,7 @@ def derive(
     first_line: Annotated[str | None, Option(metavar="FROM:TO", help="Its first line's stresses, in kPa.")] = None,
     bend: Annotated[float | None, Option(metavar="KPA", help="Casagrande's point of greatest curvature.")] = None,
     db: Db = DB,
-    style: Format = Style.table,
+    style: Format = "table",
     as_of: AsOf = None,
 ) -> None:
     """A sample's functions of suction, its settlement or heave on wetting, or its preconsolidation stress.
@@ -137,12 +122,12 @@ def derive(
             suction_values(suctions) if suctions else None,
             retention_model=retention_model,
             shrinkage_model=shrinkage_model,
-            permeability=permeability or Permeability.fredlund,
+            permeability=permeability or "fredlund",
             conductivity=conductivity,
-            chi=chi or Chi.microstructural,
+            chi=chi or "microstructural",
             net_stress=net_stress or 0.0,
         )
-        symbols = _SYMBOLS if style == Style.table else {}
+        symbols = _SYMBOLS if style == "table" else {}
         labels = {name: f"{symbols.get(name, name)} [{unit}]" for name, unit in UNITS.items()}
         print_frame(found.table.rename(columns=labels), style)
         notes = found.notes

@@ -1,8 +1,7 @@
 """The command `export`."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -18,19 +17,8 @@ from claybase.flows.cli.options import DB, AsOf, Db, Suctions, pairs, suction_va
 from claybase.flows.cli.terminal import notify
 from claybase.schema.errors import ClaybaseError
 
-
-class Length(StrEnum):
-    mm = "mm"
-    cm = "cm"
-    m = "m"
-
-
-class Time(StrEnum):
-    s = "s"
-    min = "min"
-    hour = "hour"
-    day = "day"
-    year = "year"
+Length = Literal["mm", "cm", "m"]
+Time = Literal["s", "min", "hour", "day", "year"]
 
 
 def export(

@@ -13,7 +13,7 @@ def _print_list(style: Style) -> None:
     from claybase.flows.api.library import list_datasets
 
     datasets = list_datasets()
-    if style != Style.table:
+    if style != "table":
         print_frame(datasets, style)
         return
     for dataset in datasets.itertuples():
@@ -26,7 +26,7 @@ def fetch(
         str | None, Argument(metavar="NAME", help="A dataset, or all. With no name, they are listed.")
     ] = None,
     db: Db = DB,
-    style: Format = Style.table,
+    style: Format = "table",
     prefect: Prefect = None,
     wait: Wait = True,
 ) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from claybase.flows.cli.options import NO_READING_FLAGS, Folder, Format, Image, Reading, Style, reads_files
+from claybase.flows.cli.options import NO_READING_FLAGS, Folder, Format, Image, Reading, reads_files
 from claybase.flows.cli.terminal import notify, print_frame, say
 from claybase.schema.errors import ClaybaseError
 
@@ -16,9 +16,9 @@ def fit(
     names: Annotated[list[str] | None, Option("--model", metavar="MODEL", help="Fit only these models.")] = None,
     plot: Annotated[bool, Option("--plot", help="Also save the figures.")] = False,
     output: Folder = Path("plots"),
-    image: Annotated[Image, Option("--image", help="Their format.")] = Image.png,
+    image: Annotated[Image, Option("--image", help="Their format.")] = "png",
     reading: Reading = NO_READING_FLAGS,
-    style: Format = Style.table,
+    style: Format = "table",
 ) -> None:
     """Fit one file and print the result, with no database.
 
@@ -48,7 +48,7 @@ def fit(
 
     collection = collection_of(dataset)
     fitted = fit_collection(collection, models)
-    if style == Style.table:
+    if style == "table":
         for results in fitted_sample_results(collection, fitted):
             print_sample(results, every_model=bool(names))
             say()

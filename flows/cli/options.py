@@ -5,9 +5,8 @@ import inspect
 import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -17,17 +16,8 @@ if TYPE_CHECKING:
     from claybase.pipeline.readers import Options
 
 
-class Style(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-
-
-class Image(StrEnum):
-    png = "png"
-    svg = "svg"
-    pdf = "pdf"
-
+Style = Literal["table", "csv", "json"]
+Image = Literal["png", "svg", "pdf"]
 
 DB = Path("claybase.sqlite")
 Db = Annotated[Path, Option(envvar="CLAYBASE_DB", metavar="FILE", help="The database.")]

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, get_args
 
 from typer import Argument, Option
 
@@ -49,7 +49,7 @@ def plot(
     sample: Annotated[str | None, Argument(metavar="[SAMPLE]", help="A sample's name, or SOURCE/NAME.")] = None,
     correlation: Annotated[str | None, Option(metavar="NAME", help="Plot this correlation.")] = None,
     output: Folder = Path("plots"),
-    image: Annotated[Image, Option("--image", "--format", help="Their format.")] = Image.png,
+    image: Annotated[Image, Option("--image", "--format", help="Their format.")] = "png",
     source: Annotated[str | None, Option(metavar="NAME", help="The source of the site, or of the sample.")] = None,
     location: Annotated[list[str] | None, Option(metavar="NAME", help="Of the site, only this location.")] = None,
     stratum: Annotated[list[str] | None, Option(metavar="NAME", help="Of the site, only this stratum.")] = None,
@@ -70,7 +70,7 @@ def plot(
     if [sample is not None, correlation is not None, selects_ground].count(True) > 1:
         raise ClaybaseError("Give a sample, or --correlation, or a part of the site: only one of them.")
     suffix = output.suffix.lstrip(".")
-    if suffix in list(Image):
+    if suffix in get_args(Image):
         raise ClaybaseError(
             f"--output is a folder, since there are several figures. Choose their format with --image {suffix}."
         )

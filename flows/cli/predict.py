@@ -19,7 +19,7 @@ def _print_curves(table: "pd.DataFrame", notes: list[str], style: Style) -> None
         notify(note)
     if table.empty:
         raise ClaybaseError("Nothing could be predicted. --values predicts from whatever is known.")
-    if style == Style.table:  # the notes have said this already
+    if style == "table":  # the notes have said this already
         table = table.drop(columns=["coefficients", "parameters", "warnings"])
     print_frame(table, style)
 
@@ -30,7 +30,7 @@ def _print_values(rows: "pd.DataFrame", style: Style) -> None:
             "Nothing could be predicted. That takes a sample that lacks a result, and has a liquid limit, a void "
             "ratio, a water content, a density, a texture, a CEC or a retention point."
         )
-    if style == Style.table:
+    if style == "table":
         notify("These are predictions from other samples, not measurements.")
         rows = rows.drop(columns=["correlation", "version", "run_id"], errors="ignore")
     print_frame(rows, style)
@@ -43,7 +43,7 @@ def _print_next_tests(db: Path, source: str | None, as_of: int | None, style: St
         raise ClaybaseError('--next-test needs --source. `claybase sql "SELECT * FROM sources"` lists them.')
     with reading(db, as_of) as connection:
         advice = next_tests(connection, source)
-    if style != Style.table:
+    if style != "table":
         print_frame(advice.as_one_table(), style)
     elif advice.gains.empty:
         say(f"Nothing is predicted for {source}, so no test would narrow a band.")
@@ -81,7 +81,7 @@ def predict(
     ] = None,
     source: Annotated[str | None, Option(metavar="NAME", help="Only the stored samples of this source.")] = None,
     db: Db = DB,
-    style: Format = Style.table,
+    style: Format = "table",
     as_of: AsOf = None,
 ) -> None:
     """Predict shrinkage and compression curves, or with --values whatever a sample lacks, from index properties.

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from claybase.flows.cli.options import DB, Db, Format, Style
+from claybase.flows.cli.options import DB, Db, Format
 from claybase.flows.cli.terminal import print_frame, say
 
 
-def runs(db: Db = DB, style: Format = Style.table) -> None:
+def runs(db: Db = DB, style: Format = "table") -> None:
     """List the runs, with the numbers of files, curves, fits and correlation versions that each added."""
     from claybase.flows.queries import history
 
@@ -22,7 +22,7 @@ def diff(
         int, Option(min=1, metavar="N", help="Rows per section in a table; the largest changes come first.")
     ] = 25,
     db: Db = DB,
-    style: Format = Style.table,
+    style: Format = "table",
 ) -> None:
     """What data, results, classes, coefficients and predictions differ between two runs.
 
@@ -31,7 +31,7 @@ def diff(
     from claybase.flows.queries import history
 
     changes = history.diff(db, first, second)
-    if style != Style.table:
+    if style != "table":
         print_frame(changes, style)
         return
     if changes.empty:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from claybase.flows.cli.options import DB, AsOf, Db, Format, OfSource, Sample, Style
+from claybase.flows.cli.options import DB, AsOf, Db, Format, OfSource, Sample
 from claybase.flows.cli.terminal import print_frame, say
 from claybase.flows.steps.database import reading
 
@@ -32,7 +32,7 @@ def show(
     source: OfSource = None,
     every: Annotated[bool, Option("--all", help="Every model's parameters, not only the best one's.")] = False,
     db: Db = DB,
-    style: Format = Style.table,
+    style: Format = "table",
     as_of: AsOf = None,
 ) -> None:
     """A sample's answers, with its properties, its ranked fits, and the tests that it lacks.
@@ -47,7 +47,7 @@ def show(
     with reading(db, as_of) as connection:
         sample_id = find_sample(connection, sample, source)
         results = results_with_advice(connection, sample_id, to_draw=False, db_option=db_option(str(db)))
-    if style == Style.table:
+    if style == "table":
         print_sample(results, every)
     else:
         print_frame(long_table(results, every), style)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from claybase.db.connection import query
-from claybase.flows.cli.options import DB, AsOf, Db, Format, Style
+from claybase.flows.cli.options import DB, AsOf, Db, Format
 from claybase.flows.cli.terminal import print_rows
 from claybase.flows.steps.database import reading
 
@@ -13,7 +13,7 @@ from claybase.flows.steps.database import reading
 def sql(
     text: Annotated[str, Argument(metavar="QUERY", help="One SELECT on the views.")],
     db: Db = DB,
-    style: Format = Style.table,
+    style: Format = "table",
     as_of: AsOf = None,
 ) -> None:
     """Query the database, read-only.
