@@ -58,9 +58,12 @@ def spawn(*arguments, **options):
 
 def sql(query, *values, db=None):
     """Query the test's database as any SQLite client would. A missing text is None under any pandas."""
-    connection = sqlite3.connect(db or os.environ["CLAYBASE_DB"], timeout=30)
-    with contextlib.closing(connection), pd.option_context("future.infer_string", False):
-        return pd.read_sql_query(query, connection, params=values)
+    with contextlib.closing(sqlite3.connect(db or os.environ["CLAYBASE_DB"], timeout=30)) as connection:
+        rows = pd.read_sql_query(query, connection, params=values)
+    for name, dtype in rows.dtypes.items():
+        if isinstance(dtype, pd.StringDtype):
+            rows[name] = rows[name].astype(object).where(rows[name].notna(), None)
+    return rows
 
 
 def one(query, *values, db=None):

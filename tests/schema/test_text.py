@@ -29,7 +29,7 @@ def test_in_the_properties_of_a_soil_that_is_not_stored():
 
 
 def test_in_the_reasons_of_fits():
-    four_points = pd.read_csv(EXAMPLES / "retention.csv", comment="#").iloc[::3]
-    reasons = fit(four_points, ["kosugi", "durner"]).fits.set_index("model")["reason"]
+    six_points = pd.read_csv(EXAMPLES / "retention.csv", comment="#").iloc[::2]
+    reasons = fit(six_points, ["kosugi", "durner"]).fits.set_index("model")["reason"]
     assert reasons["kosugi"] is None
     assert "points" in reasons["durner"]
