@@ -230,6 +230,7 @@ def void_ratio_curves(
     by_hand = any(value is not None for value in given.values())
     if by_hand and sample:
         raise ClaybaseError("Give a stored sample or properties, not both.")
+    coefficients = [coefficients] if isinstance(coefficients, str) else coefficients
     choices = parse_choices(["latest" if region else "published", *coefficients])
     if by_hand and set(choices.values()) == {"published"}:
         soils, basis = [given_soil(given)], basis_of(None, choices, region)

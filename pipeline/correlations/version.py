@@ -100,7 +100,7 @@ def _coefficients(correlation: Correlation, version: Version) -> pd.DataFrame:
         table[0, 1] = table[0, 0] * errors[0]
     rows = [(name, *numbers) for name, numbers in zip(names, table.tolist(), strict=True)]
     if estimate.tau and not is_a_curve:
-        rows += [("sigma", estimate.sigma), ("tau", estimate.tau)]
+        rows += [(name, getattr(estimate, name), np.nan, np.nan, np.nan) for name in ("sigma", "tau")]
     return pd.DataFrame(rows, columns=["name", "value", "std_error", "ci_low", "ci_high"])
 
 
