@@ -61,11 +61,13 @@ def replace_observations(run: Run, names: list[str], sample_ids: list[int], foun
 
 
 def _observations(connection: sqlite3.Connection, where: str, *arguments: Any) -> pd.DataFrame:
-    sql = f"""SELECT o.name, sample_id, site, predictors, y, points, content, reason,
+    sql = f"""SELECT o.name, sample_id, site, predictors, y, points, content, replicable, reason,
             source_id IN ({LIBRARY_SOURCES}) AS library
         FROM observation AS o JOIN sample ON sample.id = sample_id
         WHERE predictors IS NOT NULL AND {where} ORDER BY sample_id, o.id"""
-    return frame(connection, sql, *arguments).astype({"sample_id": int, "y": float, "library": bool})
+    return frame(connection, sql, *arguments).astype(
+        {"sample_id": int, "y": float, "replicable": bool, "library": bool}
+    )
 
 
 def observations_in(connection: sqlite3.Connection, names: Iterable[str]) -> pd.DataFrame:
@@ -87,8 +89,15 @@ def last_changes(connection: sqlite3.Connection) -> dict[str, int]:
     return dict(connection.execute("SELECT name, max(coalesce(ended_run_id, run_id)) FROM observation GROUP BY name"))
 
 
-def add_version(run: Run, cells: dict[str, Any], coefficients: pd.DataFrame, first: bool = False) -> int | None:
-    """Write a version and return its id, unless the current one has the same fingerprint.
+def add_version(
+    run: Run,
+    cells: dict[str, Any],
+    coefficients: pd.DataFrame,
+    residuals: pd.DataFrame | None = None,
+    estimate: dict[str, Any] | None = None,
+    first: bool = False,
+) -> bool:
+    """Write a version, unless the current one has the same fingerprint. Returns whether it was written.
 
     The `first` is version 0: as published, or as shipped. It stays current beside the refits, until a release ships
     other coefficients.
@@ -96,20 +105,16 @@ def add_version(run: Run, cells: dict[str, Any], coefficients: pd.DataFrame, fir
     current = f"name = ? AND version {'=' if first else '>'} 0"
     sql = f"SELECT fingerprint FROM correlation WHERE {current} AND ended_run_id IS NULL"
     if column(run.connection, sql, cells["name"]) == [cells["fingerprint"]]:
-        return None
+        return False
     run.end("correlation", current, cells["name"])
     sql = "SELECT coalesce(max(version), 0) + 1 FROM correlation WHERE name = ?"
     version_id = run.add("correlation", version=0 if first else column(run.connection, sql, cells["name"])[0], **cells)
     run.insert("coefficient", coefficients.assign(correlation_id=version_id))
-    return version_id
-
-
-def add_residuals(run: Run, version_id: int, residuals: pd.DataFrame) -> None:
-    run.insert("residual", residuals.assign(correlation_id=version_id))
-
-
-def add_estimate(run: Run, version_id: int, estimate: dict[str, Any]) -> None:
-    run.connection.execute("INSERT INTO estimate VALUES (?, ?)", (version_id, json.dumps(estimate)))
+    if residuals is not None:
+        run.insert("residual", residuals.assign(correlation_id=version_id))
+    if estimate is not None:
+        run.connection.execute("INSERT INTO estimate VALUES (?, ?)", (version_id, json.dumps(estimate)))
+    return True
 
 
 def end_refit(run: Run, name: str) -> None:

@@ -38,6 +38,7 @@ def _gather_observations() -> None:
         sa.Column("points", sa.Text),
         sa.Column("basis", sa.Text),
         sa.Column("content", sa.Text, nullable=False, index=True),
+        sa.Column("replicable", sa.Integer),
         sa.Column("reason", sa.Text, nullable=False),
         sa.Column("run_id", sa.Integer, sa.ForeignKey("run.id"), nullable=False),
         sa.Column("ended_run_id", sa.Integer, sa.ForeignKey("run.id")),

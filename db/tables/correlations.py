@@ -54,6 +54,7 @@ observation = versioned_table(
     Column("points", Text, doc="For a retention curve, a JSON list of pairs of suction and θ"),
     Column("basis", Text, doc="How its target is known: `measured`, `reported`, `derived`, `fitted` or `published`"),
     Column("content", Text, nullable=False, index=True, doc="Digest by which the same test is known in another file"),
+    Column("replicable", Integer, doc="1 where equal tests at one site are replicates, each of which counts"),
     Column("reason", Text, nullable=False, doc="Why it is left out"),
 )
 

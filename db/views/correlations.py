@@ -21,10 +21,12 @@ def _stood_at_the_end(rows: str) -> str:
 
 
 def members_sql(history: bool, more_columns: str = "") -> str:
-    """Of several samples that hold one test, the first is the member."""
+    """Of several samples that hold one test, the first is the member, with any replicates of it."""
     ended, condition = life("v", history)
     join = "JOIN" if history else "LEFT JOIN"  # today's observations show even where they are too few to fit
-    twin = f"""(SELECT 'repeats ' || source.name || '/' || sample.name FROM observation AS twin {join_sample("twin")}
+    twin = f"""(SELECT CASE WHEN o.replicable IS NOT 1 OR twin.site != o.site
+            THEN 'repeats ' || source.name || '/' || sample.name END
+        FROM observation AS twin {join_sample("twin")}
         WHERE twin.content = o.content AND +twin.name = o.name AND twin.reason = '' AND twin.sample_id < o.sample_id
             AND {_stood_at_the_end("twin")} ORDER BY twin.sample_id LIMIT 1)"""
     reason = f"coalesce(nullif(o.reason, ''), {twin})"

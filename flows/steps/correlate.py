@@ -71,10 +71,7 @@ def _observe(run: Run, correlations: list[Correlation], sample_ids: list[int]) -
 
 def _store_shipped(run: Run, correlation: Correlation, version: Version, contents: list[str], first: bool) -> bool:
     rows = as_rows(correlation, version, shipped.fingerprint_of(version, contents))
-    version_id = stored.add_version(run, *rows, first=first)
-    if version_id is not None:
-        stored.add_estimate(run, version_id, version.to_dict())
-    return version_id is not None
+    return stored.add_version(run, *rows, estimate=version.to_dict(), first=first)
 
 
 def _store_first_versions(run: Run) -> None:
@@ -95,10 +92,7 @@ def _refit(run: Run, correlation: Correlation) -> bool:
             return _store_shipped(run, correlation, version, members["content"].tolist(), first=False)
     elif fitted := regression.regress(correlation, members):
         rows = as_rows(correlation, fitted.version, regression.fingerprint_of(correlation, members))
-        version_id = stored.add_version(run, *rows)
-        if version_id is not None:
-            stored.add_residuals(run, version_id, fitted.residuals)
-        return version_id is not None
+        return stored.add_version(run, *rows, residuals=fitted.residuals)
     stored.end_refit(run, name)
     return False
 

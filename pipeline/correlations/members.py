@@ -8,9 +8,10 @@ Each sample that has the test for a correlation gives it one observation, which 
     y, points    What was measured: one value, or a JSON list of pairs of suction and θ
     basis        How y is known: measured, reported, derived, fitted or published
     content      A digest of the values, by which the same test is known in another file
+    replicable   Whether equal tests at one site are replicates, each of which counts
     reason       Why it is left out, or an empty string
 
-Of the observations that have the same content, the first is the member.
+Of the observations that have the same content, the first is the member, with any replicates of it.
 """
 
 import json
@@ -29,7 +30,7 @@ from claybase.pipeline.correlations.open_library import RETENTION_PRIOR
 from claybase.pipeline.correlations.values import SampleValues, Value, unsound
 from claybase.schema.units import Array
 
-COLUMNS = ["name", "sample_id", "site", "predictors", "y", "points", "basis", "content", "reason"]
+COLUMNS = ["name", "sample_id", "site", "predictors", "y", "points", "basis", "content", "reason", "replicable"]
 SATURATED = 0.95
 MOST_LOCAL_CURVES = 100
 """More would hardly move a site's offset, so a large site is not worked out again for each new curve."""
@@ -155,8 +156,7 @@ def _content(correlation: Correlation, values: SampleValues, sample_id: int, x: 
         return _digest([y], row["soil"])
     identity = [values.of(variable, sample_id).number for variable in correlation.identity]
     if not correlation.shipped:
-        # Index properties alone often agree by chance among thousands of samples, and fitted parameters do not.
-        return _digest([y, *x, *identity], "" if correlation.parameters else row["sample"])
+        return _digest([y, *x, *identity], "")
     name = correlation.target.name
     is_identified = np.isfinite(identity).sum() >= _ENOUGH_TO_IDENTIFY
     return _digest([y, *identity], name if is_identified else f"{name} {row['sample']}")
@@ -225,19 +225,22 @@ def observations_of(
     """Those of each correlation in turn, by sample. `but` are samples to pass over."""
     rows = []
     for correlation in correlations:
+        replicable = not (correlation.shipped or correlation.per_soil)
         if correlation is RETENTION_PRIOR:
             found = _observed_curves(values)
         else:
             found = _observed_values(correlation, values, but)
         for sample_id, *rest in sorted(found):
-            rows.append((correlation.name, sample_id, values.rows[sample_id]["site"], *rest))
-    return pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype({"sample_id": int, "y": float})
+            rows.append((correlation.name, sample_id, values.rows[sample_id]["site"], *rest, replicable))
+    return pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype({"sample_id": int, "y": float, "replicable": bool})
 
 
 def members_among(observations: pd.DataFrame, correlation: Correlation) -> pd.DataFrame:
     """The correlation's sound observations, and each test once."""
     is_sound = (observations["name"] == correlation.name) & (observations["reason"] == "")
-    return observations[is_sound].drop_duplicates("content")
+    sound = observations[is_sound]
+    is_replicate = sound["replicable"] & (sound["site"] == sound.groupby("content")["site"].transform("first"))
+    return sound[is_replicate | ~sound.duplicated("content")]
 
 
 def members_of(correlation: Correlation, values: SampleValues) -> pd.DataFrame:
@@ -247,7 +250,9 @@ def members_of(correlation: Correlation, values: SampleValues) -> pd.DataFrame:
 def local_tests(observations: pd.DataFrame) -> pd.DataFrame:
     """The observations that calibrate their sites. A test that two sites hold counts once at each."""
     sound = observations[observations["reason"] == ""]
-    local = sound.drop_duplicates(["name", "site", "content"]).sort_values("content", kind="stable")
+    local = sound[sound["replicable"] | ~sound.duplicated(["name", "site", "content"])].sort_values(
+        "content", kind="stable"
+    )
     place = local.groupby(["name", "site"]).cumcount()
     return local[(local["name"] != RETENTION_PRIOR.name) | (place < MOST_LOCAL_CURVES)]
 

@@ -103,7 +103,7 @@ def test_a_points_row_follows_it_in_a_later_version_of_the_file():
 
 
 def test_a_neighbours_arrival_can_bring_a_curve_into_doubt(curated):
-    shifted = [(name, path, psi * 10.197, theta) for name, path, psi, theta in loam("odd")]
+    shifted = [(name, path, psi * 30, theta) for name, path, psi, theta in loam("odd")]
     member = "SELECT included FROM correlation_members WHERE sample = 'odd'"
     run(write("odd.csv", RETENTION, shifted))
     assert one(member) == 1
