@@ -9,8 +9,12 @@ import pandas as pd
 
 def frame_of(columns: dict[str, np.ndarray]) -> pd.DataFrame:
     """A frame of these arrays, with their types as they are."""
-    typed = {name: pd.Series(values, dtype=values.dtype, copy=False) for name, values in columns.items()}
-    return pd.DataFrame(typed, copy=False)
+    index = pd.RangeIndex(len(next(iter(columns.values()))))
+    typed = {
+        name: pd.Series(values, index, dtype=object, copy=False) if values.dtype == object else values
+        for name, values in columns.items()
+    }
+    return pd.DataFrame(typed, index, copy=False)
 
 
 def with_plain_text(table: pd.DataFrame) -> pd.DataFrame:
