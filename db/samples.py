@@ -105,7 +105,7 @@ def select_samples(connection: sqlite3.Connection, selection: Selection) -> list
     """The ids of the selected samples. A name that no sample has is refused, and so is a selection of nothing."""
     samples = frame(
         connection,
-        """SELECT sample_id, source.name AS source, stratum, location_id, depth
+        """SELECT sample_id, source.name AS source, stratum, location_id, depth, soil_description
         FROM sample_state JOIN sample ON sample.id = sample_id JOIN source ON source.id = source_id
         WHERE ended_run_id IS NULL ORDER BY sample_id""",
     )

@@ -8,6 +8,7 @@ from claybase.flows.runtime.tasks import run_as_tasks
 from claybase.flows.steps.definitions import definitions_of
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.request import Paths, path_list
+from claybase.schema.selection import Selection
 
 
 @flow(name="claybase-correlate", flow_run_name="correlate")
@@ -22,10 +23,12 @@ def correlate(
     drop: list[str] | None = None,
     definitions: list[str] | None = None,
     wait: bool = True,
+    descriptions: list[str] | None = None,
 ) -> Outcome:
     """Refit the correlations. The parameters are those of `claybase correlate`.
 
     `paths` are TOML files of definitions to add or replace, and `definitions` are the same as text.
     """
-    given = definitions_of([Path(path) for path in path_list(paths)], sources, name, strata, locations, depth)
+    selection = Selection.parse(sources, strata, locations, depth, descriptions)
+    given = definitions_of([Path(path) for path in path_list(paths)], name, selection)
     return run_as_tasks("correlate", db=db, definitions=given + (definitions or []), drop=drop or [], wait=wait)

@@ -1,4 +1,4 @@
-"""A choice of samples by source, stratum, location and depth."""
+"""A choice of samples by source, stratum, location, depth and description."""
 
 import math
 import re
@@ -50,6 +50,7 @@ class Selection:
     strata: tuple[str, ...] = ()
     locations: tuple[str, ...] = ()
     depth: Depths = (None, None)
+    descriptions: tuple[str, ...] = ()
 
     @classmethod
     def parse(
@@ -58,9 +59,10 @@ class Selection:
         stratum: Names = None,
         location: Names = None,
         depth: str | Iterable[float | None] | None = None,
+        description: Names = None,
     ) -> "Selection":
         """From what a user gives: one name or several, and a depth as `2:5` or `(2, 5)`."""
-        return cls(_names(source), _names(stratum), _names(location), _depths(depth))
+        return cls(_names(source), _names(stratum), _names(location), _depths(depth), _names(description))
 
     def __bool__(self) -> bool:
         return self != Selection()
@@ -74,12 +76,22 @@ class Selection:
             parts.append(f"down to {base:g} m")
         return ", ".join(parts) or "all samples"
 
+    def only_source(self) -> str | None:
+        """Beside a sample's name, a selection may only say which source it is of."""
+        if len(self.sources) > 1 or self != Selection(self.sources):
+            raise ClaybaseError(
+                "A sample's name goes with one --source at most, and with no --stratum, --location, --depth or "
+                "--description. Give a name or a selection."
+            )
+        return self.sources[0] if self.sources else None
+
     def _named(self) -> list[tuple[str, str, tuple[str, ...]]]:
         """What each part is called, its column in `samples`, and the names that it asks for."""
         return [
             ("source", "source", self.sources),
             ("stratum", "stratum", self.strata),
             ("location", "location_id", self.locations),
+            ("description", "soil_description", self.descriptions),
         ]
 
     def mask(self, samples: pd.DataFrame) -> pd.Series:

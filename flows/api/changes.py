@@ -16,6 +16,7 @@ from claybase.flows.steps.definitions import definitions_of
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.request import path_list
 from claybase.schema.errors import ClaybaseError
+from claybase.schema.selection import Selection
 
 File = str | os.PathLike[str]
 Files = File | Iterable[File]
@@ -88,6 +89,7 @@ class Changes:
         strata: list[str] | None = None,
         locations: list[str] | None = None,
         depth: str | tuple[float | None, float | None] | None = None,
+        descriptions: list[str] | None = None,
         name: str | None = None,
         drop: list[str] | None = None,
         wait: bool = True,
@@ -95,10 +97,11 @@ class Changes:
         """Refit the correlations, after any fits that are due.
 
         `paths` are TOML definitions to add or replace, and `drop` names definitions or sets to stop refitting.
-        `name` makes a regional set of the samples that `sources`, `strata`, `locations` and `depth` select.
+        `name` makes a regional set of the samples that `sources`, `strata`, `locations`, `depth` and `descriptions`
+        select.
         """
         files = [Path(path) for path in path_list(paths)]
-        definitions = definitions_of(files, sources, name, strata, locations, depth)
+        definitions = definitions_of(files, name, Selection.parse(sources, strata, locations, depth, descriptions))
         dropped = [drop] if isinstance(drop, str) else drop or []
         return self._carry_out("correlate", definitions=definitions, drop=dropped, wait=wait)
 

@@ -120,13 +120,14 @@ class Database(Changes):
         stratum: Names = None,
         location: Names = None,
         depth: str | tuple[float | None, float | None] | None = None,
+        description: Names = None,
         correlation: str | None = None,
     ) -> list["Figure"]:
         """The charts of the site or of a part of it, or those of a correlation, as Matplotlib figures."""
         from claybase.flows.queries import correlation_pages, site
         from claybase.pipeline.report.printing import draw
 
-        selection = Selection.parse(source=source, stratum=stratum, location=location, depth=depth)
+        selection = Selection.parse(source, stratum, location, depth, description)
         if correlation is not None and selection:
             raise ClaybaseError("Give a correlation or a part of the site, not both.")
         with self._reading() as connection:

@@ -13,7 +13,17 @@ from claybase.flows.cli.derive import (
     RetentionModel,
     ShrinkageModel,
 )
-from claybase.flows.cli.options import DB, AsOf, Db, Suctions, pairs, suction_values
+from claybase.flows.cli.options import (
+    ALL_SAMPLES,
+    DB,
+    AsOf,
+    Db,
+    Selecting,
+    Suctions,
+    pairs,
+    selects_samples,
+    suction_values,
+)
 from claybase.flows.cli.terminal import notify
 from claybase.schema.errors import ClaybaseError
 
@@ -21,6 +31,7 @@ Length = Literal["mm", "cm", "m"]
 Time = Literal["s", "min", "hour", "day", "year"]
 
 
+@selects_samples
 def export(
     what: Annotated[
         str,
@@ -49,12 +60,7 @@ def export(
         float | None,
         Option(metavar="KS", help="The saturated conductivity, in those units, in place of a stored or fitted one."),
     ] = None,
-    source: Annotated[str | None, Option(metavar="NAME", help="Only this source.")] = None,
-    stratum: Annotated[
-        list[str] | None, Option(metavar="NAME", help="A view: only this stratum. * stands for any letters.")
-    ] = None,
-    location: Annotated[list[str] | None, Option(metavar="NAME", help="A view: only this borehole or pit.")] = None,
-    depth: Annotated[str | None, Option(metavar="FROM:TO", help="A view: only these depths, in m.")] = None,
+    selecting: Selecting = ALL_SAMPLES,
     db: Db = DB,
     as_of: AsOf = None,
 ) -> None:
@@ -75,10 +81,7 @@ def export(
         name,
         output,
         as_of=as_of,
-        source=source,
-        stratum=stratum,
-        location=location,
-        depth=depth,
+        **selecting.keywords(),
         units=pairs(units, "--unit") or None,
         suction=suction_values(suctions) if suctions else None,
         retention_model=retention_model,

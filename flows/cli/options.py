@@ -14,6 +14,7 @@ from claybase.schema.errors import ClaybaseError
 
 if TYPE_CHECKING:
     from claybase.pipeline.readers import Options
+    from claybase.schema.selection import Selection
 
 
 Style = Literal["table", "csv", "json"]
@@ -152,21 +153,61 @@ _FLAGS_WITH_PAIRS = {"columns": "--column", "units": "--unit", "values": "--set"
 NO_READING_FLAGS = Reading()
 
 
-def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags of `Reading`, in place of its parameter `reading`.
+@dataclass(frozen=True)
+class Selecting:
+    """The flags of every command that selects samples, as the user typed them."""
+
+    source: Annotated[list[str] | None, Option(metavar="NAME", help="Only the samples of this source.")] = None
+    stratum: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only those of this stratum. * stands for any text.")
+    ] = None
+    location: Annotated[list[str] | None, Option(metavar="NAME", help="Only those of this borehole or pit.")] = None
+    depth: Annotated[str | None, Option(metavar="TOP:BASE", help="Only those at these depths in metres, as 2:5.")] = (
+        None
+    )
+    description: Annotated[
+        list[str] | None, Option(metavar="TEXT", help='Only those that are described so, as "*till*".')
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The flags as the keywords of `Selection.parse`, and of the methods of `Database`."""
+        return asdict(self)
+
+    def selection(self) -> "Selection":
+        from claybase.schema.selection import Selection
+
+        return Selection.parse(**self.keywords())
+
+
+ALL_SAMPLES = Selecting()
+Command = Callable[..., None]
+
+
+def _with_flags_of(group: type, name: str, command: Command) -> Command:
+    """Give a command a flag for each field of `group`, in place of its parameter `name`.
 
     Typer makes a flag of each parameter in a function's signature, and cannot group them.
     """
-    flags = inspect.signature(Reading).parameters
+    flags = inspect.signature(group).parameters
     parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
-        parameters += flags.values() if parameter.name == "reading" else [parameter]
+        parameters += flags.values() if parameter.name == name else [parameter]
 
     @functools.wraps(command)
     def with_flags(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in flags})
-        command(reading=reading, **given)
+        grouped = group(**{flag: given.pop(flag) for flag in flags})
+        command(**{name: grouped}, **given)
 
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_flags
+
+
+def reads_files(command: Command) -> Command:
+    """Give a command the flags of `Reading`, in place of its parameter `reading`."""
+    return _with_flags_of(Reading, "reading", command)
+
+
+def selects_samples(command: Command) -> Command:
+    """Give a command the flags of `Selecting`, in place of its parameter `selecting`."""
+    return _with_flags_of(Selecting, "selecting", command)

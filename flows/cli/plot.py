@@ -1,12 +1,13 @@
 """The command `plot`."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, get_args
 
 from typer import Argument, Option
 
-from claybase.flows.cli.options import DB, AsOf, Db, Folder, Image
+from claybase.flows.cli.options import ALL_SAMPLES, DB, AsOf, Db, Folder, Image, Selecting, selects_samples
 from claybase.flows.cli.terminal import notify, progress
 from claybase.flows.steps.database import reading
 from claybase.schema.errors import ClaybaseError
@@ -45,15 +46,13 @@ def save_samples(samples: list["SampleResults"], folder: Path, image: str) -> No
     _save(plots, folder, image)
 
 
+@selects_samples
 def plot(
     sample: Annotated[str | None, Argument(metavar="[SAMPLE]", help="A sample's name, or SOURCE/NAME.")] = None,
     correlation: Annotated[str | None, Option(metavar="NAME", help="Plot this correlation.")] = None,
     output: Folder = Path("plots"),
     image: Annotated[Image, Option("--image", "--format", help="Their format.")] = "png",
-    source: Annotated[str | None, Option(metavar="NAME", help="The source of the site, or of the sample.")] = None,
-    location: Annotated[list[str] | None, Option(metavar="NAME", help="Of the site, only this location.")] = None,
-    stratum: Annotated[list[str] | None, Option(metavar="NAME", help="Of the site, only this stratum.")] = None,
-    depth: Annotated[str | None, Option(metavar="FROM:TO", help="Of the site, only these depths, in m.")] = None,
+    selecting: Selecting = ALL_SAMPLES,
     db: Db = DB,
     as_of: AsOf = None,
 ) -> None:
@@ -64,9 +63,9 @@ def plot(
     from claybase.db.samples import find_sample
     from claybase.flows.queries import correlation_pages, site
     from claybase.flows.queries.page_data import load_sample_results
-    from claybase.schema.selection import Selection
 
-    selects_ground = bool(location or stratum or depth)
+    selection = selecting.selection()
+    selects_ground = bool(selection if sample is None else replace(selection, sources=()))
     if [sample is not None, correlation is not None, selects_ground].count(True) > 1:
         raise ClaybaseError("Give a sample, or --correlation, or a part of the site: only one of them.")
     suffix = output.suffix.lstrip(".")
@@ -76,12 +75,13 @@ def plot(
         )
     with reading(db, as_of) as connection:
         if sample is not None:
-            save_samples(load_sample_results(connection, [find_sample(connection, sample, source)]), output, image)
+            sample_id = find_sample(connection, sample, selection.only_source())
+            save_samples(load_sample_results(connection, [sample_id]), output, image)
             return
         if correlation is not None:
             figures, subject = correlation_pages.figures(connection, correlation), correlation
         else:
-            selection = Selection.parse(source=source, stratum=stratum, location=location, depth=depth)
             figures, sources = site.charts(connection, selection)
-            subject = ", ".join(filter(None, [sources, *(location or ()), *(stratum or ()), depth and f"{depth} m"]))
+            names = [sources, *selection.locations, *selection.strata, *selection.descriptions]
+            subject = ", ".join(filter(None, [*names, selecting.depth and f"{selecting.depth} m"]))
     _save([(figure, figure.name, subject) for figure in figures], output, image)

@@ -1,7 +1,7 @@
 """What `export` gives: a view, a sample's functions, a solver's input or an original file."""
 
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from claybase.pipeline.derive import solvers
 from claybase.pipeline.derive.functions import in_units
 from claybase.pipeline.soil import Soil
 from claybase.schema.errors import ClaybaseError, unknown
-from claybase.schema.selection import Selection
+from claybase.schema.selection import Names, Selection
 from claybase.schema.units import to_stored
 
 _SOLVERS = {"hydrus": solvers.hydrus, "seepw": solvers.seepw, "plaxis": solvers.plaxis}
@@ -60,19 +60,19 @@ class Export:
                 write_table(self.content, self.title, self.credit, self.notes, draft)
 
 
-def _view(connection: sqlite3.Connection, name: str, source: str | None, selection: Selection) -> Export:
+def _view(connection: sqlite3.Connection, name: str, selection: Selection) -> Export:
     views = view_names(connection)
     if name not in views:
         raise unknown("view or export", name, [*views, *_NAMED])
     table = whole_view(connection, name)
-    if source:
+    if selection.sources:
         if "source" not in table:
             raise ClaybaseError(f"{name} has no source column. Leave out --source.")
-        table = table[table["source"] == source]
+        table = table[Selection(selection.sources).mask(table)]
     notes = []
-    if selection:
+    if selection != Selection(selection.sources):
         if "source" not in table or "sample" not in table:
-            raise ClaybaseError(f"{name} has no rows of samples. Leave out --stratum, --location and --depth.")
+            raise ClaybaseError(f"{name} has no rows of samples. Select by --source alone.")
         chosen = load_samples(connection, select_samples(connection, selection))
         table = table.merge(chosen[["source", "sample"]].astype(object), on=["source", "sample"])
         notes.append(f"Selected: {selection}.")
@@ -169,19 +169,20 @@ def export(
     output: Path | None = None,
     *,
     as_of: int | None = None,
-    source: str | None = None,
-    stratum: str | Sequence[str] | None = None,
-    location: str | Sequence[str] | None = None,
+    source: Names = None,
+    stratum: Names = None,
+    location: Names = None,
     depth: str | tuple[float, float] | None = None,
+    description: Names = None,
     **options: Any,
 ) -> Export:
     """Make an export, and write it if there is an `output`.
 
-    `stratum`, `location` and `depth`, in m, select the rows of a view. The `options` are the fields of `Options`.
+    `source`, `stratum`, `location`, `depth` and `description` select the rows of a view.
+    The `options` are the fields of `Options`.
     """
-    selection = Selection.parse(stratum=stratum, location=location, depth=depth)
-    if selection and name is not None:
-        raise ClaybaseError("--stratum, --location and --depth select the rows of a view, and do not go with a name.")
+    selection = Selection.parse(source, stratum, location, depth, description)
+    of_source = None if name is None else selection.only_source()
     _check_request(db, what, name, output)
     for option in options:
         if option not in vars(Options()):
@@ -189,12 +190,12 @@ def export(
     chosen = Options(**options)
     with reading(db, as_of) as connection:
         if name is None:
-            made = _view(connection, what, source, selection)
+            made = _view(connection, what, selection)
         elif what == "original":
-            content = original(connection, file_versions(connection, name, source)[-1])
+            content = original(connection, file_versions(connection, name, of_source)[-1])
             made = Export(what, content, Credit.of(connection, set()))
         else:
-            (soil,) = load_soils(connection, [find_sample(connection, name, source)])
+            (soil,) = load_soils(connection, [find_sample(connection, name, of_source)])
             used = with_predicted_retention(connection, soil) if chosen.predicted else soil
             made = _of_sample(used, what, chosen, Credit.of(connection, {soil.properties["source"]}))
             if chosen.predicted and used is soil:

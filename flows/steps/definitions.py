@@ -1,18 +1,22 @@
 """The definitions of correlations that a user gives, checked before the database is touched."""
 
 import math
-from collections.abc import Iterable
 from pathlib import Path
 
 import tomli_w
 
 from claybase.pipeline.correlations.definitions import parse
 from claybase.schema.errors import ClaybaseError
-from claybase.schema.selection import Names, Selection
+from claybase.schema.selection import Selection
 
 
 def _regional_set(name: str, selection: Selection) -> str:
-    names = {"sources": selection.sources, "strata": selection.strata, "locations": selection.locations}
+    names = {
+        "sources": selection.sources,
+        "strata": selection.strata,
+        "locations": selection.locations,
+        "descriptions": selection.descriptions,
+    }
     samples: dict[str, object] = {key: list(chosen) for key, chosen in names.items() if chosen}
     top, base = selection.depth
     if top is not None or base is not None:
@@ -20,18 +24,12 @@ def _regional_set(name: str, selection: Selection) -> str:
     return tomli_w.dumps({"name": name, "samples": samples})
 
 
-def definitions_of(
-    files: list[Path],
-    sources: list[str] | None,
-    name: str | None,
-    strata: Names = None,
-    locations: Names = None,
-    depth: str | Iterable[float | None] | None = None,
-) -> list[str]:
-    """The TOML of each file, and of the regional set that the other arguments describe."""
-    selection = Selection.parse(source=sources or None, stratum=strata, location=locations, depth=depth)
+def definitions_of(files: list[Path], name: str | None, selection: Selection) -> list[str]:
+    """The TOML of each file, and of the regional set of this name and selection."""
     if bool(selection) != bool(name):
-        raise ClaybaseError("A regional set needs both --source and --name. --stratum, --location or --depth also do.")
+        raise ClaybaseError(
+            "A regional set needs both --source and --name. --stratum, --location, --depth or --description also do."
+        )
     texts = {}
     for file in files:
         try:

@@ -18,7 +18,7 @@ from claybase.schema.selection import Selection
 BUILT_IN = PAPERS | SHIPPED
 
 _KEYS = ("name", "target", "predictors", "form", "site_effect", "samples")
-_SELECTORS = ("sources", "strata", "locations")
+_SELECTORS = ("sources", "strata", "locations", "descriptions")
 _FILTERS = (*_SELECTORS, "preparation", "path", "y")
 _ONE_FOR_EACH_STRESS = ("wetting_strain", "mv", "cv")
 

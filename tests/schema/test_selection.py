@@ -14,7 +14,7 @@ SAMPLES = pd.DataFrame(
     ],
     columns=["source", "stratum", "location_id", "depth"],
     index=list("abcde"),
-)
+).assign(soil_description=["Stiff CLAY (Glacial Till)", "Firm CLAY", None, "TILL", None])
 
 
 @pytest.mark.parametrize(
@@ -27,6 +27,7 @@ SAMPLES = pd.DataFrame(
         ({"location": "BH1", "source": "north"}, "ac"),
         ({"location": ["BH10", "BH1"], "depth": (None, 3)}, "ad"),
         ({"depth": "5:"}, "bc"),
+        ({"description": "*till*"}, "ad"),
     ],
 )
 def test_a_sample_meets_every_part(given, expected):
