@@ -43,7 +43,7 @@ def write_tenth(folder: Path) -> None:
     tenth = {name: {code: table[code] for code in codes if code in table} for name, table in tables.items()}
     (folder / UNSODA.name).write_text(json.dumps(tenth), encoding="utf-8")
 
-    compilation = pd.read_excel(COMPILATION).iloc[::10]
+    compilation = pd.read_excel(COMPILATION, engine="calamine").iloc[::10]
     names = {"e0": "initial_void_ratio", "w (%)": "initial_water_content [%]", "Cc": "compression_index"}
     compilation.rename(columns=names | {"Reference": "study"}).to_csv(folder / "compilation.csv", index_label="sample")
 

@@ -116,14 +116,16 @@ def select_samples(connection: sqlite3.Connection, selection: Selection) -> list
     return selected
 
 
-def _load_points(connection: sqlite3.Connection, curves: pd.DataFrame) -> pd.DataFrame:
+def load_points(connection: sqlite3.Connection, curve_ids: Iterable[int]) -> pd.DataFrame:
     """The current points of these curves, in order. No stress is negative, so −1 stands in for null on the way."""
     columns = "curve_id, position, x, y, coalesce(stress, -1), coalesce(inundated, -1)"
-    whole = curves["retracted"] == ""
+    sql = "SELECT curve_id FROM curve_state WHERE retracted != '' AND ended_run_id IS NULL"
+    wanted = set(curve_ids)
+    cut = wanted.intersection(column(connection, sql))
     # The view leaves out retracted points, but takes thrice as long as the table.
     rows = itertools.chain(
-        connection.execute(f"SELECT {columns} FROM point WHERE curve_id {AMONG}", (listed(curves.index[whole]),)),
-        connection.execute(f"SELECT {columns} FROM points WHERE curve_id {AMONG}", (listed(curves.index[~whole]),)),
+        connection.execute(f"SELECT {columns} FROM point WHERE curve_id {AMONG}", (listed(wanted - cut),)),
+        connection.execute(f"SELECT {columns} FROM points WHERE curve_id {AMONG}", (listed(cut),)),
     )
     cells = np.fromiter(itertools.chain.from_iterable(rows), dtype=float).reshape(-1, 6)
     cells = cells[np.lexsort((cells[:, 1], cells[:, 0]))]
@@ -133,15 +135,17 @@ def _load_points(connection: sqlite3.Connection, curves: pd.DataFrame) -> pd.Dat
 
 
 def load_collection(
-    connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None, kinds: Iterable[str] = KINDS
+    connection: sqlite3.Connection,
+    sample_ids: Iterable[int] | None = None,
+    kinds: Iterable[str] = KINDS,
+    with_points: bool = True,
 ) -> Collection:
     """These samples or all, with their curves of these kinds."""
     samples = load_samples(connection, sample_ids)
     ids = listed(samples.index)
     curves = frame(
         connection,
-        f"""SELECT curve.id, sample_id, kind, path, s.label, x_name, y_name, {", ".join(CONDITIONS)}, n_points, s.flags,
-            s.retracted
+        f"""SELECT curve.id, sample_id, kind, path, s.label, x_name, y_name, {", ".join(CONDITIONS)}, n_points, s.flags
         FROM curve JOIN curve_state AS s ON s.curve_id = curve.id AND s.ended_run_id IS NULL
         WHERE sample_id {AMONG} AND kind {AMONG} ORDER BY 1""",
         ids,
@@ -156,8 +160,8 @@ def load_collection(
     )
     return Collection(
         samples,
-        curves.drop(columns="retracted"),
-        _load_points(connection, curves),
+        curves,
+        load_points(connection, curves.index if with_points else []),
         constraints,
         reported=load_reported(connection, samples.index),
         doubts=load_doubts(connection, samples.index),

@@ -8,16 +8,24 @@ import pandas as pd
 
 from claybase.db.doubts import described_doubts, files_with_rejects, refused_files
 from claybase.db.predictions import load_predictions
-from claybase.db.samples import load_classification, load_collection, load_derived, load_fits
+from claybase.db.samples import (
+    load_classification,
+    load_collection,
+    load_derived,
+    load_fits,
+    load_points,
+    select_samples,
+)
 from claybase.flows.queries.predictions import predicted_retention
 from claybase.pipeline.report import attention
 from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.sample_figures import PREDICTED_SUCTIONS
 from claybase.pipeline.report.sample_results import SampleResults, sample_results
-from claybase.pipeline.report.site_figures import CHARTED
+from claybase.pipeline.report.site_figures import CHARTED, drawn_curves
 from claybase.pipeline.results import ranked
 from claybase.pipeline.soil import soils
+from claybase.schema.selection import Selection
 
 
 def load_sample_results(
@@ -37,6 +45,18 @@ def load_sample_results(
     if to_draw and len(without_a_curve):
         frames["predicted_curve"] = predicted_retention(connection, without_a_curve.tolist(), PREDICTED_SUCTIONS)
     return sample_results(soils(collection, results), results, **frames)
+
+
+def load_charted(connection: sqlite3.Connection, selection: Selection | None = None) -> ChartedSamples:
+    """Every sample, with the selected ones in front. A selection of sources may bring part of the library there."""
+    collection = load_collection(connection, with_points=False)
+    charted = ChartedSamples(collection)
+    if selection:
+        selected = collection.samples.index.isin(select_samples(connection, selection))
+        own = selected & ~collection.samples["library"]
+        charted.chosen = collection.samples.index[own if own.any() and not selection.sources else selected]
+    collection.points = load_points(connection, drawn_curves(charted))
+    return charted
 
 
 def load_charted_results(connection: sqlite3.Connection, charted: ChartedSamples) -> pd.DataFrame:

@@ -17,15 +17,14 @@ import pandas as pd
 from claybase.db import predictions as stored_predictions
 from claybase.db import summary
 from claybase.db.changes import changed_since
-from claybase.db.samples import load_classification, load_collection
+from claybase.db.samples import load_classification
 from claybase.flows.queries import correlation_pages
 from claybase.flows.queries.advice import SampleAdvice, db_option, sample_advice, tests_to_do
-from claybase.flows.queries.page_data import load_alarms, load_charted_results, load_sample_results
+from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results, load_sample_results
 from claybase.flows.steps.database import outdated_results, reading
 from claybase.flows.steps.progress import progress
 from claybase.pipeline.report import overview
 from claybase.pipeline.report.blocks import Block, Text, Title
-from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.page import Earlier, Packet, Report, read_earlier, render
 from claybase.pipeline.report.sample_page import sample_page
 from claybase.pipeline.report.site_figures import site_figures
@@ -157,7 +156,7 @@ def _notes(connection: sqlite3.Connection) -> list[Block]:
 
 def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier) -> Report:
     option = db_option(db.name)
-    charted = ChartedSamples(load_collection(connection))
+    charted = load_charted(connection)
     alarms = load_alarms(connection)
     own = charted.samples[~charted.samples["library"]]
     advice = sample_advice(connection, own.index, alarms, option)

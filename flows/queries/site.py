@@ -5,9 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from claybase.db.samples import load_collection, select_samples
-from claybase.flows.queries.page_data import load_alarms, load_charted_results
-from claybase.pipeline.report.charted import ChartedSamples
+from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results
 from claybase.pipeline.report.figure import Figure
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.selection import Selection
@@ -17,17 +15,8 @@ _ATTENTION = ["reason", "source", "subject", "curve_id", "cause", "command", "li
 
 
 def charts(connection: sqlite3.Connection, selection: Selection) -> tuple[list[Figure], str]:
-    """Those of the report's first page, and whose they are.
-
-    A selection of sources may also bring part of the library to the front.
-    """
-    collection = load_collection(connection)
-    samples, chosen = collection.samples, None
-    if selection:
-        selected = samples.index.isin(select_samples(connection, selection))
-        own = selected & ~samples["library"]
-        chosen = samples.index[own if own.any() and not selection.sources else selected]
-    charted = ChartedSamples(collection, chosen)
+    """Those of the report's first page, and whose they are."""
+    charted = load_charted(connection, selection)
     rows = site_figures(charted, load_charted_results(connection, charted))
     is_generated = (charted.foreground["generated"] == 1).any()
     subject = f"{charted.name} (with generated points)" if is_generated else charted.name

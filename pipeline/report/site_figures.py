@@ -1,7 +1,7 @@
 """The charts of a site. Each is made only if some sample of the foreground has what it shows."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -257,33 +257,49 @@ def _joined(charted: ChartedSamples, curves: pd.DataFrame, log_x: bool) -> tuple
     return x, y, ids.astype(int)
 
 
-def _overlays(charted: ChartedSamples) -> Iterator[Figure]:
+class _Overlay(NamedTuple):
+    """The curves of one chart: those of the foreground, of which `shown` are drawn, and some of the library's."""
+
+    own: pd.DataFrame
+    shown: pd.DataFrame
+    library: pd.DataFrame
+
+
+def _overlays(charted: ChartedSamples) -> Iterator[_Overlay]:
     curves = charted.collection.curves.join(charted.samples["source"], on="sample_id")
     curves = curves[curves["n_points"] > 2]
     for kind in KINDS.values():
         if not kind.site_chart:
             continue
-        for (x_name, y_name), alike in curves[curves["kind"] == kind.name].groupby(["x_name", "y_name"]):
+        for _, alike in curves[curves["kind"] == kind.name].groupby(["x_name", "y_name"]):
             own = alike[alike["sample_id"].isin(charted.foreground.index)]
             library = alike[alike["sample_id"].isin(charted.background.index)]
-            if own.empty:
-                continue
-            caption = f"{kind.site_chart}, {QUANTITIES[y_name].symbol} against {QUANTITIES[x_name].symbol}"
-            figure = Figure.of(f"site-{kind.name}-{x_name}-{y_name}", caption, x_name, y_name)
-            if len(own) > _MOST_CURVES:
-                figure.title += f" ({_MOST_CURVES} of {len(own):,})"
-            if len(library):
-                x, y, _ = _joined(charted, _some_of(library, _MOST_LIBRARY_CURVES), figure.log_x)
-                figure.add("Library", "trace", x, y, FAINT)
-            shown = _some_of(own, _MOST_CURVES)
-            for name, shade, rows in _coloured(charted, shown, shown["sample_id"]):
-                x, y, ids = _joined(charted, rows, figure.log_x)
-                figure.add(name, "trace", x, y, shade, samples=ids)
-            own_y = np.concatenate([series.y for series in figure.series if series.samples is not None])
-            if y_name == "void_ratio":
-                figure.log_y = _is_lopsided(pd.Series(own_y))
-            figure.frame(own_y)
-            yield figure
+            if len(own):
+                yield _Overlay(own, _some_of(own, _MOST_CURVES), _some_of(library, _MOST_LIBRARY_CURVES))
+
+
+def drawn_curves(charted: ChartedSamples) -> list[int]:
+    """The only curves whose points the charts need."""
+    return [curve_id for one in _overlays(charted) for curve_id in (*one.shown.index, *one.library.index)]
+
+
+def _overlay_chart(charted: ChartedSamples, overlay: _Overlay) -> Figure:
+    kind, x_name, y_name = overlay.own[["kind", "x_name", "y_name"]].iloc[0]
+    caption = f"{KINDS[kind].site_chart}, {QUANTITIES[y_name].symbol} against {QUANTITIES[x_name].symbol}"
+    figure = Figure.of(f"site-{kind}-{x_name}-{y_name}", caption, x_name, y_name)
+    if len(overlay.own) > _MOST_CURVES:
+        figure.title += f" ({_MOST_CURVES} of {len(overlay.own):,})"
+    if len(overlay.library):
+        x, y, _ = _joined(charted, overlay.library, figure.log_x)
+        figure.add("Library", "trace", x, y, FAINT)
+    for name, shade, rows in _coloured(charted, overlay.shown, overlay.shown["sample_id"]):
+        x, y, ids = _joined(charted, rows, figure.log_x)
+        figure.add(name, "trace", x, y, shade, samples=ids)
+    own_y = np.concatenate([series.y for series in figure.series if series.samples is not None])
+    if y_name == "void_ratio":
+        figure.log_y = _is_lopsided(pd.Series(own_y))
+    figure.frame(own_y)
+    return figure
 
 
 def site_figures(charted: ChartedSamples, results: pd.DataFrame) -> list[list[Figure]]:
@@ -296,7 +312,7 @@ def site_figures(charted: ChartedSamples, results: pd.DataFrame) -> list[list[Fi
         *_plans(charted),
         *_texture_triangle(charted),
         *_compressibility_chart(charted, results),
-        *_overlays(charted),
+        *(_overlay_chart(charted, overlay) for overlay in _overlays(charted)),
     ]
     profiles = [*_water_profile(charted), *_result_profiles(charted, results)]
     return [row for row in (charts[:2], profiles, charts[2:]) if row]
