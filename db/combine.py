@@ -108,10 +108,11 @@ def _current_rows(connection: sqlite3.Connection, table: str, columns: str, samp
 
 
 def _with_reports_or_doubts(connection: sqlite3.Connection, sample_ids: list[int]) -> list[int]:
-    """The samples that ever had a reported value or a doubt. With no state to compare, they count as changed."""
+    """The samples that ever had a reported value, an attribute or a doubt. They have no state to compare."""
     sql = f"""SELECT sample_id FROM reported_value WHERE sample_id {AMONG}
+        UNION SELECT sample_id FROM attribute WHERE sample_id {AMONG}
         UNION SELECT sample_id FROM doubt WHERE sample_id {AMONG}"""
-    return column(connection, sql, listed(sample_ids), listed(sample_ids))
+    return column(connection, sql, *[listed(sample_ids)] * 3)
 
 
 def mark_pending(run: Run, sample_ids: Collection[int]) -> None:
@@ -134,8 +135,9 @@ def update_samples(run: Run, sample_ids: Iterable[int]) -> None:
     published = _current_rows(connection, "published", "*", active)
     properties = _current_rows(connection, "property", "sample_id, name, value, text, basis", active)
     reported = _current_rows(connection, "reported_value", "sample_id", active)
+    attributes = _current_rows(connection, "attribute", "sample_id", active)
     present = {curve.sample_id for curve in curves}
-    for values in (published, properties, reported):
+    for values in (published, properties, reported, attributes):
         present.update(values["sample_id"].tolist())
 
     other_fits = {*_update_curves(run, all_ids, curves), *_update_published(run, all_ids, published)}

@@ -11,7 +11,7 @@ from claybase.db.rows import AMONG, Run, column, listed
 
 REFUSED_ON_REREADING = "run_id IN (SELECT id FROM run WHERE command = 'reread')"
 """Of a refusal: the file's earlier reading still stands."""
-_TABLES_OF_VALUES = ("property", "published", "reported_value", "holding")
+_TABLES_OF_VALUES = ("property", "published", "reported_value", "attribute", "holding")
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ _CURVE = """curves.kind || ' ' || curves.path || rtrim(' ' || curves.label)
 _WANTED = f"""(source, sample) IN (
     SELECT source.name, sample.name FROM sample JOIN source ON source.id = source_id WHERE sample.id {AMONG})"""
 
-_OF_LASTING_SAMPLES = ("properties", "reported", "doubts", "classes", "predictions")
+_OF_LASTING_SAMPLES = ("properties", "reported", "attributes", "doubts", "classes", "predictions")
 """These sections leave out the samples that merely came or went."""
 _ONLY_MOVED = ("parameters", "best models", "derived")
 """These leave out whatever merely came or went."""
@@ -73,6 +73,7 @@ def _state(connection: sqlite3.Connection, touched: str, refitted: str, predicte
         "derived": rows("derived", derived, "value", refitted, twin="curve_id"),
         "coefficients": frame(connection, coefficients),
         "reported": rows("reported", reported, "value", touched),
+        "attributes": rows("attributes", "name", "coalesce(value, text)", touched),
         "doubts": rows("doubts", "coalesce(nullif(name, ''), 'curve ' || curve_id, 'sample')", "flag", touched),
         "classes": cells("classification", [name for name in CLASSIFICATION_COLUMNS if name != "flags"]),
         "predictions": rows("predictions", f"name || {_at('suction')}", "value", predicted),

@@ -85,6 +85,7 @@ def _fingerprint(digest: str, dataset: Dataset) -> str:
         dataset.reported,
         dataset.unused,
         dataset.doubts,
+        dataset.attributes,
     ):
         if len(rows):
             fingerprint.update(pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes())
@@ -113,7 +114,7 @@ def _supersede(run: Run, file_ids: list[int], sample_ids: set[int]) -> set[int]:
     run.end("file", f"id {AMONG}", files)
     for table in ("reject", "unused_data"):
         run.end(table, f"file_id {AMONG}", files)
-    for table in ("property", "published", "reported_value", "doubt"):
+    for table in ("property", "published", "reported_value", "attribute", "doubt"):
         run.end(table, f"file_id {AMONG} AND sample_id {AMONG}", files, samples)
     held = f"file_id {AMONG} AND curve_id IN (SELECT id FROM curve WHERE sample_id {AMONG})"
     curve_ids = column(
@@ -128,6 +129,7 @@ def _add_values(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id:
         "property": dataset.properties,
         "published": dataset.published,
         "reported_value": dataset.reported_with_units(),
+        "attribute": dataset.attributes,
         "doubt": dataset.doubts[dataset.doubts["sample"].isin(sample_ids)],
     }
     for table, values in of_samples.items():

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from claybase.db.rows import AMONG, column, frame, listed
-from claybase.db.standing import CURRENT_DOUBT, CURRENT_REPORTED
+from claybase.db.standing import CURRENT_ATTRIBUTE, CURRENT_DOUBT, CURRENT_REPORTED
 from claybase.db.views.results import CLASSES
-from claybase.schema.dataset import STORED_DOUBT_COLUMNS, STORED_REPORTED_COLUMNS, Collection
+from claybase.schema.dataset import STORED_ATTRIBUTE_COLUMNS, STORED_DOUBT_COLUMNS, STORED_REPORTED_COLUMNS, Collection
 from claybase.schema.errors import ClaybaseError, unknown
 from claybase.schema.kinds import CONDITIONS, KINDS
 from claybase.schema.quantities import PROPERTIES, PROPERTY_NAMES
@@ -165,6 +165,7 @@ def load_collection(
         constraints,
         reported=load_reported(connection, samples.index),
         doubts=load_doubts(connection, samples.index),
+        attributes=load_attributes(connection, samples.index),
     )
 
 
@@ -190,6 +191,12 @@ def load_reported(connection: sqlite3.Connection, sample_ids: Iterable[int] | No
     """The results that laboratories or papers gave, in the order of their files."""
     select = f"SELECT {', '.join(STORED_REPORTED_COLUMNS)} FROM reported_value AS claim WHERE {CURRENT_REPORTED}"
     return of_samples(connection, select, sample_ids, order="id").astype({"value": float, "stress": float})
+
+
+def load_attributes(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
+    """The user's own columns, with one row for each sample and name."""
+    select = f"SELECT {', '.join(STORED_ATTRIBUTE_COLUMNS)} FROM attribute AS claim WHERE {CURRENT_ATTRIBUTE}"
+    return of_samples(connection, select, sample_ids, order="id").astype({"value": float})
 
 
 def load_doubts(

@@ -13,4 +13,11 @@ CURRENT_REPORTED = f"""{STANDING} AND {OF_CURRENT_SAMPLE} AND NOT EXISTS (
         AND twin.file_id NOT IN (SELECT file_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL))"""
 """It is a reported result that stands. One that several files give counts once, from the earliest."""
 
+CURRENT_ATTRIBUTE = f"""{STANDING} AND {OF_CURRENT_SAMPLE} AND NOT EXISTS (
+    SELECT 1 FROM attribute AS later
+    WHERE later.sample_id = claim.sample_id AND later.name = claim.name AND later.id > claim.id
+        AND later.ended_run_id IS NULL
+        AND later.file_id NOT IN (SELECT file_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL))"""
+"""It is an attribute that stands. Where several files give one of a sample, the one stored last counts."""
+
 CURRENT_DOUBT = f"{STANDING} AND {OF_CURRENT_SAMPLE}"

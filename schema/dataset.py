@@ -18,10 +18,12 @@ PROPERTY_COLUMNS = ["sample", "name", "value", "text", "basis", "sheet", "row"]
 PUBLISHED_COLUMNS = ["sample", "kind", "model", "y_name", "name", "value", "unit", "flags"]
 REJECT_COLUMNS = ["sheet", "row", "reason", "raw"]
 REPORTED_COLUMNS = ["sample", "name", "value", "stress", "method", "sheet", "row"]
+ATTRIBUTE_COLUMNS = ["sample", "name", "value", "text", "unit", "sheet", "row"]
 UNUSED_COLUMNS = ["sheet", "name", "n_values"]
 DOUBT_COLUMNS = ["sample", "name", "flag", "reason", "sheet", "row"]
 CONSTRAINT_COLUMNS = ["sample_id", "model", "name", "low", "high"]
 STORED_REPORTED_COLUMNS = ["sample_id", "name", "value", "unit", "stress", "method"]
+STORED_ATTRIBUTE_COLUMNS = ["sample_id", "name", "value", "text", "unit"]
 STORED_DOUBT_COLUMNS = ["sample_id", "curve_id", "position", "name", "flag", "reason"]
 _FIT_COLUMNS = ["sample_id", "curve_id", "model", "status", "flags", "n_points", "rmse", "r2"]
 _PARAMETER_COLUMNS = ["fit_id", "name", "value"]
@@ -68,7 +70,8 @@ class Dataset:
     column was read. `raw` gives the text of a row of a sheet, for a reject that is found later.
     `reported` holds results that a lab or a paper worked out. `unused` names each column, sheet or AGS group
     with data that were not stored. `doubts` says which stored values are left out of the correlations, and why:
-    its `name` is a property or a reported result, or empty for the whole sample.
+    its `name` is a property or a reported result, or empty for the whole sample. `attributes` holds the user's own
+    columns, which mean nothing to claybase: each has a `value` if it is a number, and otherwise a `text`.
     """
 
     format: str = "table"
@@ -81,13 +84,14 @@ class Dataset:
     reported: pd.DataFrame = field(default_factory=_empty(REPORTED_COLUMNS))
     unused: pd.DataFrame = field(default_factory=_empty(UNUSED_COLUMNS))
     doubts: pd.DataFrame = field(default_factory=no_doubts)
+    attributes: pd.DataFrame = field(default_factory=_empty(ATTRIBUTE_COLUMNS))
     columns: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     raw: Callable[[str, int], str] = lambda sheet, row: ""
 
     @property
     def samples(self) -> list[str]:
-        frames = (self.curves, self.properties, self.published, self.reported)
+        frames = (self.curves, self.properties, self.published, self.reported, self.attributes)
         return list(dict.fromkeys(name for frame in frames for name in frame["sample"].tolist()))
 
     def values_of(self, name: str, samples: Array) -> Array:
@@ -114,6 +118,7 @@ class Dataset:
             published=theirs(self.published),
             reported=theirs(self.reported),
             doubts=theirs(self.doubts),
+            attributes=theirs(self.attributes),
         )
 
     def reported_with_units(self) -> pd.DataFrame:
@@ -132,6 +137,7 @@ class Collection:
     curves      By curve id, ascending. `points` follows its order.
     doubts      A row with a `name` doubts that value of its sample. One without doubts its curve or, if it has no
                 `curve_id`, the whole sample.
+    attributes  The user's own columns, with one row for each sample and name.
     fits        By fit id, to which `parameters` refers.
     """
 
@@ -144,6 +150,7 @@ class Collection:
     fits: pd.DataFrame = field(default_factory=_empty(_FIT_COLUMNS))
     parameters: pd.DataFrame = field(default_factory=_empty(_PARAMETER_COLUMNS))
     derived: pd.DataFrame = field(default_factory=_empty(_DERIVED_COLUMNS))
+    attributes: pd.DataFrame = field(default_factory=_empty(STORED_ATTRIBUTE_COLUMNS))
 
     @cached_property
     def _rows(self) -> dict[int, slice]:
@@ -184,6 +191,8 @@ class Collection:
             collection.reported = with_ids(dataset.reported_with_units())[STORED_REPORTED_COLUMNS]
         if len(dataset.doubts):
             collection.doubts = with_ids(dataset.doubts).reindex(columns=STORED_DOUBT_COLUMNS)
+        if len(dataset.attributes):
+            collection.attributes = with_ids(dataset.attributes)[STORED_ATTRIBUTE_COLUMNS]
         return collection
 
 

@@ -61,6 +61,18 @@ reported_value = versioned_table(
     one_of("name", REPORTED),
 )
 
+attribute = versioned_table(
+    "attribute",
+    Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
+    Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
+    Column("name", Text, nullable=False, doc="The column's header, without its unit"),
+    Column("value", Float, doc="Its value, if it is a number"),
+    Column("text", Text, doc="Its value, if it is text"),
+    Column("unit", Text, nullable=False, doc="The unit that the header states. Nothing is converted"),
+    Column("sheet", Text, nullable=False, doc="Sheet, or AGS group"),
+    Column("row", Integer, nullable=False, doc="Row in the file, from 1"),
+)
+
 doubt = versioned_table(
     "doubt",
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),

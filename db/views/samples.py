@@ -1,7 +1,7 @@
 """The views of what was measured or reported."""
 
-from claybase.db.standing import CURRENT_DOUBT, CURRENT_REPORTED
-from claybase.db.tables.claims import curve, doubt, point, reported_value
+from claybase.db.standing import CURRENT_ATTRIBUTE, CURRENT_DOUBT, CURRENT_REPORTED
+from claybase.db.tables.claims import attribute, curve, doubt, point, reported_value
 from claybase.db.tables.files import credit
 from claybase.db.tables.state import curve_state, sample_state
 from claybase.db.views.common import NAMES, View, join_sample
@@ -92,6 +92,14 @@ VIEWS = {
         FROM reported_value AS claim {join_sample("claim")} JOIN file ON file.id = claim.file_id
         WHERE {CURRENT_REPORTED}""",
         tables=[reported_value],
+    ),
+    "attributes": View(
+        "Your own columns, such as a treatment or a binder content, with one value for each sample",
+        f"""SELECT {NAMES}, claim.name, claim.value, claim.text, claim.unit, file.name AS file, claim.sheet, claim.row,
+            claim.file_id, claim.run_id
+        FROM attribute AS claim {join_sample("claim")} JOIN file ON file.id = claim.file_id
+        WHERE {CURRENT_ATTRIBUTE}""",
+        tables=[attribute],
     ),
     "doubts": View(
         "Values that are stored but doubtful, and so are left out of every correlation",
