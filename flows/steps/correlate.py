@@ -38,7 +38,7 @@ def load_values(
     connection: sqlite3.Connection, sample_ids: Iterable[int], correlations: list[Correlation]
 ) -> SampleValues:
     """Of these samples, all that the correlations may use."""
-    models = {model for correlation in correlations for model in correlation.parameters}
+    models = {model for correlation in correlations for model in correlation.models}
     names = {variable.rpartition(".")[2] for correlation in correlations for variable in correlation.needs}
     return SampleValues(with_results(connection, load_collection(connection, sample_ids, _KINDS), models, names))
 

@@ -1,34 +1,56 @@
 """How a correlation is declared."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
 
+from claybase.pipeline.correlations.variables import INDICES
+from claybase.pipeline.models.declaration import Model
+from claybase.pipeline.models.expression import Expression
 from claybase.schema.selection import Selection
 from claybase.schema.units import Array
 
 Form = Literal["proportional", "linear", "log", "power", "ln", "√", "curve"]
 Facts = Mapping[str, Any]
 """The variables of one sample or of several, by name."""
+MOST_PREDICTORS = 8
 _TERMS = {"linear": " + {coefficient}·{x}", "log": " + {coefficient}·ln {x}", "power": "·{x}^{coefficient}"}
+
+
+def _look_up(facts: Facts, variable: str) -> Any:
+    """Facts that are of one model or one kind of value may leave out the prefix, and have `e_0` for `mbonimpa.e_0`."""
+    if variable in facts:
+        return facts[variable]
+    if variable in INDICES:
+        return INDICES[variable](facts)
+    return facts[variable.partition(".")[2]]
 
 
 @dataclass(frozen=True)
 class Term:
-    """A number that is worked out from a sample's variables. `label` is its symbol in a formula."""
+    """A number that is worked out from a sample's variables. `label` is its symbol in a formula.
 
+    `unit` is empty where it is not known.
+    """
+
+    expression: Expression
     label: str
-    compute: Callable[[Facts], Any]
-    unit: str = "-"
-    name: str = ""
+    unit: str
 
     @classmethod
-    def of(cls, name: str, label: str = "", unit: str = "-") -> "Term":
-        """One variable as it is."""
-        return cls(label or name, itemgetter(name), unit, name)
+    def of(cls, text: str, label: str = "", unit: str = "-") -> "Term":
+        return cls(Expression.parse(text), label or " ".join(text.split()), unit)
+
+    def compute(self, facts: Facts) -> Any:
+        return self.expression(lambda variable: _look_up(facts, variable))
+
+    @property
+    def name(self) -> str:
+        """Of the quantity, if it is one variable as it is."""
+        return self.expression.name.removeprefix("predictor.").removeprefix("tested.")
 
     @property
     def key(self) -> str:
@@ -38,12 +60,15 @@ class Term:
     @property
     def axis(self) -> str:
         """Such as `w_L (%)`. A label may end in its own [unit]."""
+        if not self.unit:
+            return self.label
         return f"{self.label.removesuffix(f' [{self.unit}]')} ({'–' if self.unit == '-' else self.unit})"
 
     @property
     def bracketed(self) -> str:
         """The label, in brackets where it is an expression."""
-        return f"({self.label})" if set(self.label) & set("/·− ") else self.label
+        is_one_call = re.fullmatch(r"\w+\([^()]*\)", self.label)
+        return f"({self.label})" if set(self.label) & set("/·− *+-") and not is_one_call else self.label
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,9 +80,9 @@ class Correlation:
                  `ln` and `√`: that function of y is a + b·(the first of `terms`) + c·(the second) + …
                  `curve`: the prior for retention curves.
     needs        The variables that a member must have, as `values.py` names them. A sample that has the first is a
-                 candidate, unless the correlation takes `parameters`. A term may leave out a variable's prefix.
-    parameters   The fitted parameters that it needs, by model. A sample with a fit of one of these is a candidate.
-                 Where two models could supply them, the first that has a sound fit does.
+                 candidate, unless the correlation takes `parameters`.
+    parameters   The fitted parameters that it needs, by model. A sample with a fit of the first model is a candidate.
+    fallbacks    By model, another that supplies its parameters where it has no sound fit. `models` has them all.
     published    The coefficients that its reference prints, which hold over `published_range` of the first predictor.
     textbook     A formula that it is scored beside.
     site_effect  The soils of one site may err together.
@@ -65,6 +90,7 @@ class Correlation:
     family       Within one, a site errs alike whatever the predictors, so a test calibrates all of its correlations.
     identity     The variables by which a test is known again in another file.
     per_soil     The samples of one soil count once.
+    definition   The keys from which `keys.py` made it.
 
     The other fields limit its domain. `soft` is for soft, initially saturated soils, and `fine_grained` leaves out
     sands. `selection`, `preparation` and `ranges` choose samples, and `path` and `y_name` choose curves.
@@ -79,6 +105,8 @@ class Correlation:
     terms: tuple[Term, ...] = ()
     needs: tuple[str, ...] = ()
     parameters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    fallbacks: Mapping[str, str] = field(default_factory=dict)
+    models: Mapping[str, Model] = field(default_factory=dict)
     published: Mapping[str, float] | None = None
     published_range: tuple[float, float] | None = None
     textbook: Term | None = None
@@ -87,6 +115,7 @@ class Correlation:
     family: str = ""
     identity: tuple[str, ...] = ("liquid_limit", "plastic_limit", "initial_void_ratio", "initial_water_content", "clay")
     per_soil: bool = False
+    definition: Mapping[str, Any] = field(default_factory=dict)
 
     soft: bool = False
     fine_grained: bool = False
@@ -148,7 +177,7 @@ class Correlation:
         if self.form == "proportional":
             return x
         if self.terms:
-            x = np.column_stack([term.compute(self.by_name(x)) for term in self.terms])
+            x = np.column_stack([np.broadcast_to(term.compute(self.by_name(x)), len(x)) for term in self.terms])
         return np.column_stack([np.ones(len(x)), np.log(x) if self.form in ("log", "power") else x])
 
     def scaled(self, y: Array) -> Array:

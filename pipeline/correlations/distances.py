@@ -6,7 +6,7 @@ import pandas as pd
 from claybase.pipeline.checks.results import FURTHEST_RESULT
 from claybase.pipeline.correlations import mixed_model
 from claybase.pipeline.correlations.members import observations_of
-from claybase.pipeline.correlations.open_library import CC, TARGETS, correlations_of
+from claybase.pipeline.correlations.open_library import CC, OWN_CC, TARGETS, correlations_of
 from claybase.pipeline.correlations.regression import tests_of
 from claybase.pipeline.correlations.shipped import shipped
 from claybase.pipeline.correlations.values import SampleValues
@@ -30,7 +30,7 @@ def distances_from_library(collection: Collection) -> pd.DataFrame:
             if judged == results.keys():
                 break
             found = observations_of(
-                [correlation], values, judged | far_off_cc if CC in correlation.predictors else judged
+                [correlation], values, judged | far_off_cc if OWN_CC in correlation.predictors else judged
             )
             sound = found[found["reason"] == ""]
             judged.update(sound["sample_id"])

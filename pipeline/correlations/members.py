@@ -28,6 +28,7 @@ from claybase.pipeline.correlations.declaration import Correlation
 from claybase.pipeline.correlations.drying_curves import drying_curves
 from claybase.pipeline.correlations.open_library import RETENTION_PRIOR
 from claybase.pipeline.correlations.values import SampleValues, Value, unsound
+from claybase.pipeline.models.declaration import Model
 from claybase.schema.units import Array
 
 COLUMNS = ["name", "sample_id", "site", "predictors", "y", "points", "basis", "content", "reason", "replicable"]
@@ -42,15 +43,23 @@ _NEAR_SATURATION = 10
 
 
 class _Test(NamedTuple):
-    """What makes a sample a candidate: a result, or a fit with its `parameters`."""
+    """A result, or a fit with its `parameters`."""
 
     value: Value
     parameters: dict[str, float]
 
 
-def _fitted(correlation: Correlation, values: SampleValues) -> dict[int, _Test]:
+def _unlike(correlation: Correlation, fit: Any) -> list[str]:
+    """The path and the quantity that are asked of the fit's curve, and that it is not of."""
+    kind = correlation.models[fit.model].kind
+    wanted = [(correlation.path, fit.path)] if kind in ("retention", "shrinkage") else []
+    wanted += [(correlation.y_name, fit.y_name)] if kind == "retention" else []
+    return [name for name, its_own in wanted if name and name != its_own]
+
+
+def _fitted(correlation: Correlation, model: str, values: SampleValues) -> dict[int, _Test]:
     """By sample, its soundest fit. A measured curve goes before a published set, and a long one before a short."""
-    models, collection = list(correlation.parameters), values.collection
+    models, collection = [model, correlation.fallbacks.get(model, model)], values.collection
     fits = collection.fits[collection.fits["model"].isin(models)]
     if fits.empty:
         return {}
@@ -59,11 +68,10 @@ def _fitted(correlation: Correlation, values: SampleValues) -> dict[int, _Test]:
         parameters[row.fit_id][row.name] = row.value
     ranked = defaultdict(list)
     for fit in fits.itertuples():
-        used, own = correlation.parameters[fit.model], parameters[fit.Index]
+        used, own = correlation.parameters[model], parameters[fit.Index]
         curve_id = None if pd.isna(fit.curve_id) else int(fit.curve_id)
         lacking = [name for name in used if name not in own]  # as Leong's η is on an inundated test
-        wanted = ((correlation.path, fit.path), (correlation.y_name, fit.y_name))
-        unlike = [name for name, its_own in wanted if name and name != its_own]
+        unlike = _unlike(correlation, fit)
         reasons = [
             f"out of domain: not {unlike[-1]}" if unlike else "",
             values.doubt_of_curves([curve_id]),
@@ -73,9 +81,19 @@ def _fitted(correlation: Correlation, values: SampleValues) -> dict[int, _Test]:
         ]
         value = Value(0, _first(reasons), "fitted" if curve_id else "published", curve_id)
         n_points = fit.n_points if curve_id else 0
-        rank = (bool(value.reason), bool(unlike), bool(lacking), models.index(fit.model), -n_points, fit.Index)
-        ranked[fit.sample_id].append((rank, _Test(value, own)))
+        rank = (bool(value.reason), bool(unlike), bool(lacking), models.index(fit.model), -n_points, curve_id or 0)
+        ranked[fit.sample_id].append(((*rank, fit.Index), _Test(value, own)))
     return {sample_id: min(own, key=lambda entry: entry[0])[1] for sample_id, own in ranked.items()}
+
+
+def _parameter_facts(model: Model, fits: list[_Test]) -> dict[str, Array]:
+    """A property such as C_ψ is as printed where a paper gives it, and else follows from the parameters."""
+    names = (*model.names, *(one.name for one in model.properties))
+    columns = {name: np.array([fit.parameters.get(name, np.nan) for fit in fits]) for name in names}
+    with np.errstate(all="ignore"):
+        for one in model.properties:
+            columns[one.name] = np.where(np.isnan(columns[one.name]), one.formula(columns), columns[one.name])
+    return {f"{model.name}.{name}": column for name, column in columns.items()}
 
 
 def _first(reasons: Iterable[str]) -> str:
@@ -130,14 +148,19 @@ def _outside_domain(correlation: Correlation, values: SampleValues, sample_id: i
         yield "non-plastic"
 
 
-def _reason(correlation: Correlation, values: SampleValues, sample_id: int, test: Value, needed: list[Value]) -> str:
-    """The one rule of membership. A doubt comes first, so that every correlation says the same of it."""
+def _reason(
+    correlation: Correlation, values: SampleValues, sample_id: int, tests: list[Value], needed: list[Value]
+) -> str:
+    """The one rule of membership. A doubt comes first, so that every correlation says the same of it.
+
+    `tests` are the one that makes the sample a candidate, and the fits of any further models.
+    """
     if values.rows[sample_id]["generated"] == 1:
         return "generated"
     reasons = [values.doubt(sample_id, name) for name in ("", *correlation.ranges)]
-    reasons += [value.reason for value in (test, *needed) if value.is_doubted]
-    reasons += [f"out of domain: {why}" for why in _outside_domain(correlation, values, sample_id, test)]
-    reasons.append(test.reason)
+    reasons += [value.reason for value in (*tests, *needed) if value.is_doubted]
+    reasons += [f"out of domain: {why}" for why in _outside_domain(correlation, values, sample_id, tests[0])]
+    reasons += [test.reason for test in tests]
     for variable, value in zip(correlation.needs, needed, strict=True):
         reasons.append(value.reason)
         if np.isnan(value.number) and correlation is not RETENTION_PRIOR:  # which takes whatever is known
@@ -173,7 +196,10 @@ def _as_json(values: Sequence[Any]) -> str:
 
 def _candidates(correlation: Correlation, values: SampleValues) -> dict[int, _Test]:
     if correlation.parameters:
-        tests = _fitted(correlation, values)
+        tests = _fitted(correlation, next(iter(correlation.parameters)), values)
+    elif correlation.needs[0].startswith("predictor."):
+        found = {sample_id: values.of(correlation.needs[0], sample_id) for sample_id in values.samples.index}
+        tests = {sample_id: _Test(value, {}) for sample_id, value in found.items() if value.is_a_result}
     else:
         tests = {sample_id: _Test(value, {}) for sample_id, value in values.results(correlation.needs[0]).items()}
     if tests and correlation.selection:
@@ -187,19 +213,18 @@ def _observed_values(correlation: Correlation, values: SampleValues, but: Collec
     if not tests:
         return
     needed = [[values.of(variable, sample_id) for variable in correlation.needs] for sample_id in tests]
-    facts: dict[str, Array] = {}
-    for i, variable in enumerate(correlation.needs):
-        facts[variable] = np.array([own[i].number for own in needed])
-        facts.setdefault(variable.rpartition(".")[2], facts[variable])
-    for model, used in correlation.parameters.items():
-        for name in {*used, *(name for test in tests.values() for name in test.parameters)}:
-            facts[f"{model}.{name}"] = np.array([test.parameters.get(name, np.nan) for test in tests.values()])
-            facts.setdefault(name, facts[f"{model}.{name}"])
+    facts = {variable: np.array([own[i].number for own in needed]) for i, variable in enumerate(correlation.needs)}
+    further = []
+    for i, model in enumerate(correlation.parameters):
+        fits = _fitted(correlation, model, values) if i else tests
+        own = [fits.get(sample_id, _Test(Value(np.nan, f"no fit: {model}"), {})) for sample_id in tests]
+        facts |= _parameter_facts(correlation.models[model], own)
+        further += [own] if i else []
     with np.errstate(all="ignore"):
         x, y = correlation.x(facts), correlation.y(facts)
         is_defined = np.isfinite(correlation.design(x)).all(axis=1) & np.isfinite(correlation.scaled(y))
     for i, (sample_id, test) in enumerate(tests.items()):
-        reason = _reason(correlation, values, sample_id, test.value, needed[i])
+        reason = _reason(correlation, values, sample_id, [test.value, *(fits[i].value for fits in further)], needed[i])
         if not reason and not is_defined[i]:
             reason = "out of domain: the form is not defined at its values"
         predictors = _as_json([_rounded(correlation, number) for number in x[i]])
@@ -213,7 +238,7 @@ def _observed_curves(values: SampleValues) -> Iterator[tuple]:
         rises = retention_prior.greatest_rise(points) > _MOST_RISE
         faults = [curve.doubt, curve.fault, f"θ rises with suction by more than {_MOST_RISE}" if rises else ""]
         needed = [values.of(variable, sample_id) for variable in RETENTION_PRIOR.needs]
-        reason = _reason(RETENTION_PRIOR, values, sample_id, Value(0, _first(faults)), needed)
+        reason = _reason(RETENTION_PRIOR, values, sample_id, [Value(0, _first(faults))], needed)
         predictors = _as_json([_rounded(RETENTION_PRIOR, value.number) for value in needed])
         name = "" if len(points) >= _ENOUGH_TO_IDENTIFY else values.rows[sample_id]["sample"]
         yield sample_id, predictors, None, _as_json(points), "measured", _digest(np.ravel(points), name), reason

@@ -1,54 +1,47 @@
 """The correlations that come fitted to the open library, and the textbook formulas that they are scored beside."""
 
-from collections.abc import Callable
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
 
 from claybase.pipeline.correlations.declaration import Correlation, Term
-from claybase.schema.units import Array
+from claybase.pipeline.correlations.keys import declare
 from claybase.schema.words import listing
 
-E_0 = Term.of("initial_void_ratio", "e₀")
-W = Term.of("water_content", "w", "%")
-W_L = Term.of("liquid_limit", "w_L", "%")
-W_P = Term.of("plastic_limit", "w_P", "%")
-CLAY = Term.of("clay", unit="%")
-SAND = Term.of("sand", unit="%")
-CEC = Term.of("cation_exchange_capacity", "CEC", "cmol/kg")
-DRY_DENSITY = Term.of("dry_density", "ρ_d", "Mg/m³")
+E_0 = Term.of("predictor.initial_void_ratio", "e₀")
+W = Term.of("predictor.water_content", "w", "%")
+W_L = Term.of("predictor.liquid_limit", "w_L", "%")
+W_P = Term.of("predictor.plastic_limit", "w_P", "%")
+CLAY = Term.of("predictor.clay", "clay", "%")
+SAND = Term.of("predictor.sand", "sand", "%")
+CEC = Term.of("predictor.cation_exchange_capacity", "CEC", "cmol/kg")
+DRY_DENSITY = Term.of("predictor.dry_density", "ρ_d", "Mg/m³")
+OWN_CC = Term.of("predictor.compression_index", "Cc")
 
-CC = Term.of("compression_index", "Cc")
-CS = Term.of("swelling_index", "Cs")
-COLE = Term.of("cole", "COLE")
+CC = Term.of("tested.compression_index", "Cc")
+CS = Term.of("tested.swelling_index", "Cs")
+COLE = Term.of("tested.cole", "COLE")
 TARGETS = (CC, CS, COLE)
 THETA = Term.of("volumetric_water_content", "θ")
 
 _REFERENCE = "Fitted to the open library, with an effect for each site"
 
-
-def _term(label: str, predictor: Term, function: Callable[[Array], Any]) -> Term:
-    return Term(label, lambda soil: function(predictor.compute(soil)))
-
-
 # Cc rises faster among soft clays than among stiff ones or peats, so a second term acts between e₀ = 1 and 3, or the
 # same in w. clip(x, low, high) is x held within those ends.
 _VOID_RATIO = (
-    _term("ln(e₀/0.7)", E_0, lambda e_0: np.log(e_0 / 0.7)),
-    _term("ln clip(e₀, 1, 3)", E_0, lambda e_0: np.log(np.clip(e_0, 1, 3))),
+    Term.of("ln(predictor.initial_void_ratio / 0.7)", "ln(e₀/0.7)"),
+    Term.of("ln(clip(predictor.initial_void_ratio, 1, 3))", "ln clip(e₀, 1, 3)"),
 )
 _WATER = (
-    _term("ln(w/26)", W, lambda w: np.log(w / 26)),
-    _term("ln clip(w/37, 1, 3)", W, lambda w: np.log(np.clip(w / 37, 1, 3))),
+    Term.of("ln(predictor.water_content / 26)", "ln(w/26)"),
+    Term.of("ln(clip(predictor.water_content / 37, 1, 3))", "ln clip(w/37, 1, 3)"),
 )
-_LIQUID_LIMIT = _term("ln(w_L/50)", W_L, lambda w_l: np.log(w_l / 50))
-_LIMITS = (_LIQUID_LIMIT, _term("ln(w_P/25)", W_P, lambda w_p: np.log(w_p / 25)))
-_EXCHANGE = _term("√CEC", CEC, np.sqrt)
+_LIQUID_LIMIT = Term.of("ln(predictor.liquid_limit / 50)", "ln(w_L/50)")
+_LIMITS = (_LIQUID_LIMIT, Term.of("ln(predictor.plastic_limit / 25)", "ln(w_P/25)"))
+_EXCHANGE = Term.of("sqrt(predictor.cation_exchange_capacity)", "√CEC")
 
-_TERZAGHI_PECK = _term("Terzaghi and Peck, 0.009(w_L − 10)", W_L, lambda w_l: 0.009 * (w_l - 10))
-_AZZOUZ_VOID_RATIO = _term("Azzouz et al., 0.40(e₀ − 0.25)", E_0, lambda e_0: 0.40 * (e_0 - 0.25))
-_AZZOUZ_WATER = _term("Azzouz et al., 0.01(w − 5)", W, lambda w: 0.01 * (w - 5))
-_KULHAWY_MAYNE = Term("Kulhawy and Mayne, I_p/370", lambda soil: (soil["liquid_limit"] - soil["plastic_limit"]) / 370)
+_TERZAGHI_PECK = Term.of("0.009 * (predictor.liquid_limit - 10)", "Terzaghi and Peck, 0.009(w_L − 10)")
+_AZZOUZ_VOID_RATIO = Term.of("0.40 * (predictor.initial_void_ratio - 0.25)", "Azzouz et al., 0.40(e₀ − 0.25)")
+_AZZOUZ_WATER = Term.of("0.01 * (predictor.water_content - 5)", "Azzouz et al., 0.01(w − 5)")
+_KULHAWY_MAYNE = Term.of("(predictor.liquid_limit - predictor.plastic_limit) / 370", "Kulhawy and Mayne, I_p/370")
 
 
 def _shipped(
@@ -59,22 +52,24 @@ def _shipped(
     textbook: Term | None = None,
     family: str = "",
 ) -> Correlation:
-    identity = (CLAY, SAND, CEC) if target is COLE else (E_0, W, W_L, W_P)
-    return Correlation(
+    declared = declare(
         name=name,
         gives=f"{target.label} from {listing([predictor.label for predictor in predictors])}",
-        reference=_REFERENCE,
-        form="√" if target is COLE else "ln",
+        form="sqrt" if target is COLE else "ln",
         target=target,
         predictors=predictors,
         terms=terms,
-        needs=(f"tested.{target.name}", *(f"predictor.{predictor.name}" for predictor in predictors)),
         textbook=textbook,
         site_effect=True,
+        samples={"fine_grained": target is not COLE},
+    )
+    identity = (CLAY, SAND, CEC) if target is COLE else (E_0, W, W_L, W_P)
+    return replace(
+        declared,
+        reference=_REFERENCE,
         shipped=True,
         family=family or target.label,
-        identity=tuple(f"predictor.{term.name}" for term in identity),
-        fine_grained=target is not COLE,
+        identity=tuple(term.expression.name for term in identity),
     )
 
 
@@ -86,12 +81,12 @@ _BEST_FIRST = (
     _shipped("cc_w", CC, (W,), _WATER, _AZZOUZ_WATER),
     # Its site effect is mostly how soft the site is, which e₀ or w would have told, so it is a family of its own.
     _shipped("cc_wl", CC, (W_L,), (_LIQUID_LIMIT,), _TERZAGHI_PECK, family="Cc from w_L"),
-    _shipped("cs_cc", CS, (CC,), (_term("ln Cc", CC, np.log),)),
+    _shipped("cs_cc", CS, (OWN_CC,), (Term.of("ln(predictor.compression_index)", "ln Cc"),)),
     _shipped("cs_e0_wl_wp", CS, (E_0, W_L, W_P), (_VOID_RATIO[0], *_LIMITS), _KULHAWY_MAYNE),
     _shipped("cs_wl_wp", CS, (W_L, W_P), _LIMITS, _KULHAWY_MAYNE),
     _shipped("cs_wl", CS, (W_L,), (_LIQUID_LIMIT,)),
-    _shipped("cs_e0", CS, (E_0,), (_term("ln(1 + e₀)", E_0, np.log1p),)),
-    _shipped("cs_w", CS, (W,), (_term("ln(1 + w/37)", W, lambda w: np.log1p(w / 37)),)),
+    _shipped("cs_e0", CS, (E_0,), (Term.of("ln1p(predictor.initial_void_ratio)", "ln(1 + e₀)"),)),
+    _shipped("cs_w", CS, (W,), (Term.of("ln1p(predictor.water_content / 37)", "ln(1 + w/37)"),)),
     _shipped("cole_clay_cec", COLE, (CLAY, CEC), (CLAY, _EXCHANGE)),
     _shipped("cole_cec", COLE, (CEC,), (_EXCHANGE,)),
     _shipped("cole_clay", COLE, (CLAY,), (CLAY,)),

@@ -17,7 +17,6 @@ from claybase.pipeline.correlations.recipes import Predictor
 from claybase.pipeline.correlations.regression import tests_of
 from claybase.pipeline.correlations.values import SampleValues
 from claybase.pipeline.models import MODELS
-from claybase.pipeline.models.suction_shrinkage import half_way_suction
 from claybase.schema.quantities import KPA_PER_CM
 from claybase.schema.units import Array
 
@@ -35,17 +34,18 @@ _INDEX_PROPERTIES = ("liquid_limit", "plastic_limit", "specific_gravity")
 _TESTED = replace(
     PAPERS["alpha"],
     form="linear",
-    predictors=tuple(map(Term.of, (*_INDEX_PROPERTIES, *_SHAPE["mbonimpa"]))),
+    predictors=tuple(
+        Term.of(name, name.removeprefix("mbonimpa."))
+        for name in (*_INDEX_PROPERTIES, *(f"mbonimpa.{name}" for name in _SHAPE["mbonimpa"]))
+    ),
     needs=_INDEX_PROPERTIES,
     parameters=_SHAPE,
 )
 """Its members are the soils that have both a curve of their own and all that a prediction starts from."""
 _TRIALS = {
     # α is tangled with β, while the half-way suction is a property of the soil alone.
-    "half_way": replace(PAPERS["alpha"], target=Term("ψ₅₀", half_way_suction), parameters=_SHAPE),
-    "constant_beta": replace(
-        PAPERS["beta"], form="proportional", predictors=(Term("1", lambda soil: np.ones(len(soil["e_0"]))),)
-    ),
+    "half_way": replace(PAPERS["alpha"], target=Term.of("mbonimpa.half_way_suction"), parameters=_SHAPE),
+    "constant_beta": replace(PAPERS["beta"], form="proportional", predictors=(Term.of("mbonimpa.e_0 ** 0"),)),
     # Eq. 5 gives w_L and w_P one coefficient between them. This gives each its own.
     "free_limits": replace(
         PAPERS["shrinkage_limit"],
@@ -102,7 +102,7 @@ class _Folds:
     def __init__(self, values: SampleValues, declared: dict[str, Correlation]) -> None:
         self.declared = declared
         tested = members_of(_TESTED, values)
-        self.facts = _TESTED.by_name(x_of(tested, _TESTED))
+        self.facts = {term.label: x for term, x in zip(_TESTED.predictors, x_of(tested, _TESTED).T, strict=True)}
         self.fold = pd.Series(np.arange(len(tested)) % _MOST_FOLDS, index=tested["sample_id"])
         self.data = {}
         for name, correlation in declared.items():

@@ -174,10 +174,10 @@ def test_a_regional_set_has_its_own_name_and_members(curated):
     [
         ("name = ", "Not valid TOML"),
         ('name = "alpha"', "built-in"),
-        ('name = "a"\ntarget = "__import__(\'os\')"', "Unknown target"),
+        ('name = "a"\ntarget = "__import__(\'os\')"', "At character 1 .* Unknown function"),
+        ('name = "a"\ntarget = "ln(cley)"', "At character 4 .* Did you mean clay"),
         ('name = "a"\ntarget = "clay"\npredictors = ["silt"]\nform = "cubic"', "Unknown form"),
         ('name = "a"\ntarget = "clay"\npredictors = []\nform = "log"', "predictors"),
-        ('name = "a"\ntarget = "kosugi.sigma"\npredictors = ["durner.n_1"]\nform = "log"', "one model"),
         ('name = "a"\n[samples]\nclay = 3', "range"),
         ('name = "a"\ntraget = "clay"', "Did you mean target"),
     ],
