@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from hashlib import blake2b
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,8 @@ class Shipped:
     prior: Mixture
     contents: frozenset[str]
     stamp: str
+    credits: list[dict[str, Any]]
+    """Each has a `citation`, a `licence` and `n`: its number of members, by correlation."""
 
 
 @cache
@@ -40,6 +43,7 @@ def shipped() -> Shipped:
         prior=Mixture(**{name: np.array(value) for name, value in stored["retention_classes"].items()}),
         contents=frozenset(" ".join(stored["digests_of_members"]).split()),
         stamp=blake2b(text, digest_size=6).hexdigest(),
+        credits=stored["fitted_to"],
     )
 
 

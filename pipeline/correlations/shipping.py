@@ -37,15 +37,24 @@ def fit_retention(observations: pd.DataFrame) -> tuple[Version, Mixture]:
     return Version(RETENTION_PRIOR.name, 0, mean_curve, ranges, len(members), n_sites), prior
 
 
+def _with_counts(credit: dict[str, str], observations: pd.DataFrame) -> dict[str, Any]:
+    """The credit, with the number of members that its sources give to each correlation."""
+    sources = credit["source"].split(", ")
+    counts = {
+        name: int(members_among(observations, one)["source"].isin(sources).sum()) for name, one in SHIPPED.items()
+    }
+    return credit | {"n": {name: count for name, count in counts.items() if count}}
+
+
 def to_ship(observations: pd.DataFrame, shrinkage_limit: Version, credits: list[dict[str, str]]) -> dict[str, Any]:
-    """The content of the shipped file."""
+    """The content of the shipped file. Each observation has its `source`."""
     retention_version, prior = fit_retention(observations)
     regressions = [correlation for correlation in SHIPPED.values() if correlation is not RETENTION_PRIOR]
     versions = [fit_correlation(correlation, observations) for correlation in regressions]
     versions += [retention_version, shrinkage_limit]
     members = observations[(observations["reason"] == "") & observations["name"].isin(SHIPPED)]
     return {
-        "fitted_to": credits,
+        "fitted_to": [_with_counts(credit, observations) for credit in credits],
         "versions": {version.name: version.to_dict() for version in versions},
         "retention_classes": {name: rounded(value) for name, value in vars(prior).items()},
         "digests_of_members": textwrap.wrap(" ".join(sorted(set(members["content"]))), width=1000),
