@@ -8,6 +8,7 @@ from hashlib import blake2b
 import pandas as pd
 
 from claybase.db.changes import mark_changed
+from claybase.db.locations import samples_at_changed_locations, with_coordinates
 from claybase.db.pools import StoredCurve, with_pools
 from claybase.db.rows import AMONG, Run, column, frame, listed
 from claybase.db.standing import STANDING
@@ -98,6 +99,7 @@ def _update_published(run: Run, sample_ids: list[int], values: pd.DataFrame) -> 
 def _update_properties(run: Run, sample_ids: list[int], values: pd.DataFrame, present: set[int]) -> list[int]:
     """Returns the samples that were added, were removed or have other properties."""
     states = resolve_properties(values, pd.Index(sorted(present), name="sample_id", dtype=int))
+    states = with_coordinates(run.connection, states)
     changes = run.replace("sample_state", states.reset_index(), f"sample_id {AMONG}", listed(sample_ids))
     return changes["sample_id"].tolist()
 
@@ -127,7 +129,7 @@ def update_samples(run: Run, sample_ids: Iterable[int]) -> None:
     Results that rest on withdrawn data end at once, so that no view shows them beside the new data.
     """
     connection = run.connection
-    all_ids = sorted(set(sample_ids))
+    all_ids = sorted({*sample_ids, *samples_at_changed_locations(run)})
     retracted = set(column(connection, "SELECT sample_id FROM retraction WHERE ended_run_id IS NULL"))
     active = [sample_id for sample_id in all_ids if sample_id not in retracted]
 

@@ -61,6 +61,12 @@ def _state(connection: sqlite3.Connection, touched: str, refitted: str, predicte
     reported = f"name || {_at('stress')} || rtrim(', ' || method, ', ')"
     unused = """SELECT 0 AS twin, source, '' AS sample, n_values AS value,
         file || ': ' || ltrim(coalesce(nullif(sheet, name), '') || ' ' || name) AS item FROM unused"""
+    ground = """SELECT 0 AS twin, source, '' AS sample, printf('%s: layer from %g m', location_id, top) AS item,
+            printf('%s to %g m', coalesce(stratum, description), base)
+                || coalesce(', ' || unit_weight || ' kN/m³', '') AS value
+        FROM layers
+        UNION ALL SELECT 0, source, '', location_id || ': ground_level', ground_level FROM locations
+        UNION ALL SELECT 0, source, '', location_id || ': water_depth', water_depth FROM locations"""
     coefficients = """SELECT 0 AS twin, '' AS source, '' AS sample, name || '.' || coefficient AS item, value
         FROM correlations WHERE version > 0 AND coefficient NOT IN ('sigma', 'tau')
         UNION SELECT 0, '', '', name || ' members', n FROM correlations WHERE version > 0"""
@@ -78,6 +84,7 @@ def _state(connection: sqlite3.Connection, touched: str, refitted: str, predicte
         "classes": cells("classification", [name for name in CLASSIFICATION_COLUMNS if name != "flags"]),
         "predictions": rows("predictions", f"name || {_at('suction')}", "value", predicted),
         "pools": rows("pools", "kind || ' ' || path", "'pooled'", touched),
+        "ground": frame(connection, ground),
         "unused": frame(connection, unused),
     }
 

@@ -12,7 +12,7 @@ from claybase.db.carry import carry_choices, carry_to_returning_curves
 from claybase.db.files import Version, samples_given_by, versions_at
 from claybase.db.rows import AMONG, Run, column, listed
 from claybase.db.samples import sample_names
-from claybase.schema.dataset import Dataset, Source
+from claybase.schema.dataset import FILE_COLUMNS, Dataset, Source
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import first_few
 
@@ -86,6 +86,8 @@ def _fingerprint(digest: str, dataset: Dataset) -> str:
         dataset.unused,
         dataset.doubts,
         dataset.attributes,
+        dataset.locations,
+        dataset.layers,
     ):
         if len(rows):
             fingerprint.update(pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes())
@@ -112,7 +114,7 @@ def _supersede(run: Run, file_ids: list[int], sample_ids: set[int]) -> set[int]:
     """End these versions of a file, and their values for these samples. Returns the curves that they held."""
     files, samples = listed(file_ids), listed(sample_ids)
     run.end("file", f"id {AMONG}", files)
-    for table in ("reject", "unused_data"):
+    for table in ("reject", "unused_data", "file_column", "location", "layer"):
         run.end(table, f"file_id {AMONG}", files)
     for table in ("property", "published", "reported_value", "attribute", "doubt"):
         run.end(table, f"file_id {AMONG} AND sample_id {AMONG}", files, samples)
@@ -136,9 +138,23 @@ def _add_values(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id:
         if len(values):
             rows = values.drop(columns="sample").assign(sample_id=values["sample"].map(sample_ids))
             run.insert(table, rows.assign(file_id=file_id, run_id=run.id))
-    for table, rows in (("reject", dataset.rejects), ("unused_data", dataset.unused)):
+    of_the_file = {
+        "reject": dataset.rejects,
+        "unused_data": dataset.unused,
+        "location": dataset.locations,
+        "layer": dataset.layers,
+    }
+    for table, rows in of_the_file.items():
         if len(rows):
             run.insert(table, rows.assign(file_id=file_id, run_id=run.id))
+    _keep_plan(run, dataset, file_id)
+
+
+def _keep_plan(run: Run, dataset: Dataset, file_id: int) -> None:
+    """The plan is no part of a file's fingerprint, so that other reasons for the same values make no new version."""
+    if dataset.file_columns:
+        rows = pd.DataFrame(dataset.file_columns, columns=FILE_COLUMNS, dtype=object)
+        run.replace("file_column", rows.assign(file_id=file_id), "file_id = ?", file_id)
 
 
 def _notices_of_every_ingest(
@@ -200,6 +216,8 @@ def store(run: Run, reading: FileReading, strict: bool = False, outdated: Collec
     versions = versions_at(connection, reading.path, source_id)
     read_again = _version_read_again(reading, versions, digest)
     if _is_known(run, versions, read_again, fingerprint):
+        if versions[-1].fingerprint == fingerprint:
+            _keep_plan(run, dataset, versions[-1].id)
         return Stored(dataset, notices=_notices_of_every_ingest(connection, reading, source_id, digest))
 
     ids = _sample_ids(run, source_id, dataset.samples)

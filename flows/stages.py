@@ -59,7 +59,7 @@ def update_samples(work: Work) -> None:
         others = [file for file in work.outcome.files if (file.name, file.source) != (report.name, report.source)]
         work.outcome.files = [*others, report]
         work.samples_to_update += report.sample_ids
-    if work.samples_to_update:
+    if work.samples_to_update or work.outcome.files:  # a list of locations names no sample
         combine.update_samples(work.run, work.samples_to_update)
 
 

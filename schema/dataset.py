@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.schema.kinds import CONDITIONS
+from claybase.schema.locations import COORDINATES
 from claybase.schema.quantities import BASES, PROPERTIES, REPORTED, TEXT_PROPERTIES
 from claybase.schema.text import frame_of
 from claybase.schema.units import Array
@@ -19,6 +20,20 @@ PUBLISHED_COLUMNS = ["sample", "kind", "model", "y_name", "name", "value", "unit
 REJECT_COLUMNS = ["sheet", "row", "reason", "raw"]
 REPORTED_COLUMNS = ["sample", "name", "value", "stress", "method", "sheet", "row"]
 ATTRIBUTE_COLUMNS = ["sample", "name", "value", "text", "unit", "sheet", "row"]
+LOCATION_COLUMNS = ["location_id", *COORDINATES, "ground_level", "water_depth", "water_observation", "sheet", "row"]
+LAYER_COLUMNS = ["location_id", "top", "base", "stratum", "description", "unit_weight", "sheet", "row"]
+FILE_COLUMNS = [
+    "sheet",
+    "header",
+    "read_as",
+    "unit",
+    "decided_by",
+    "reason",
+    "position",
+    "holds",
+    "identifies",
+    "conversion",
+]
 UNUSED_COLUMNS = ["sheet", "name", "n_values"]
 DOUBT_COLUMNS = ["sample", "name", "flag", "reason", "sheet", "row"]
 CONSTRAINT_COLUMNS = ["sample_id", "model", "name", "low", "high"]
@@ -72,6 +87,8 @@ class Dataset:
     with data that were not stored. `doubts` says which stored values are left out of the correlations, and why:
     its `name` is a property or a reported result, or empty for the whole sample. `attributes` holds the user's own
     columns, which mean nothing to claybase: each has a `value` if it is a number, and otherwise a `text`.
+    `locations` and `layers` belong to no sample: their levels and depths are in m, and a unit weight is in kN/m³.
+    `file_columns` has a row for each column of a plain table, with how it was read.
     """
 
     format: str = "table"
@@ -85,6 +102,9 @@ class Dataset:
     unused: pd.DataFrame = field(default_factory=_empty(UNUSED_COLUMNS))
     doubts: pd.DataFrame = field(default_factory=no_doubts)
     attributes: pd.DataFrame = field(default_factory=_empty(ATTRIBUTE_COLUMNS))
+    locations: pd.DataFrame = field(default_factory=_empty(LOCATION_COLUMNS))
+    layers: pd.DataFrame = field(default_factory=_empty(LAYER_COLUMNS))
+    file_columns: list[tuple[str | int | None, ...]] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     raw: Callable[[str, int], str] = lambda sheet, row: ""
@@ -94,6 +114,10 @@ class Dataset:
         frames = (self.curves, self.properties, self.published, self.reported, self.attributes)
         return list(dict.fromkeys(name for frame in frames for name in frame["sample"].tolist()))
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self.samples or len(self.locations) or len(self.layers))
+
     def values_of(self, name: str, samples: Array) -> Array:
         """One property of each of these samples, or NaN."""
         if self.properties.empty:
@@ -102,7 +126,7 @@ class Dataset:
         return given.set_index("sample")["value"].reindex(samples).to_numpy(float)
 
     def only(self, samples: Iterable[str]) -> "Dataset":
-        """The dataset with these samples and no others."""
+        """The dataset with these samples and no others. It keeps its locations and layers."""
         names = list(samples)
 
         def theirs(rows: pd.DataFrame) -> pd.DataFrame:

@@ -2,6 +2,8 @@
 
 import re
 
+COORDINATES = ("easting", "northing", "latitude", "longitude")
+
 
 def plain_spelling(location: str) -> str:
     """`BH-01` as `bh1`."""

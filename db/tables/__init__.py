@@ -5,7 +5,18 @@ Files make `claims`, a user's `choices` cancel or combine them, and `combine` tu
 `state`, on which the `results` rest. A column's `doc` is also its entry in the data dictionary.
 """
 
-from claybase.db.tables import choices, claims, correlations, files, predictions, results, runs, state
+from claybase.db.tables import choices, claims, correlations, files, ground, predictions, results, runs, state
 from claybase.db.tables.common import metadata
 
-__all__ = ["choices", "claims", "correlations", "files", "metadata", "predictions", "results", "runs", "state"]
+__all__ = [
+    "choices",
+    "claims",
+    "correlations",
+    "files",
+    "ground",
+    "metadata",
+    "predictions",
+    "results",
+    "runs",
+    "state",
+]

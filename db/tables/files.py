@@ -65,3 +65,20 @@ unused_data = versioned_table(
     Column("name", Text, nullable=False, doc="The column, sheet or AGS group"),
     Column("n_values", Integer, nullable=False, doc="How many values it holds"),
 )
+
+file_column = versioned_table(
+    "file_column",
+    Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
+    Column("sheet", Text, nullable=False, doc="The sheet"),
+    Column("header", Text, nullable=False, doc="The column's header, or the note or option that gave a value"),
+    Column("read_as", Text, nullable=False, doc="What it was read as: a name of claybase's, `attribute` or `ignore`"),
+    Column("unit", Text, doc="The unit that its cells were taken to be in"),
+    Column("decided_by", Text, nullable=False, doc="`option`, `header`, or `context` for other columns and values"),
+    Column("reason", Text, nullable=False, doc="Why it was read so"),
+    Column("position", Integer, doc="The column's number, from 1"),
+    Column(
+        "holds", Text, nullable=False, doc="What its table holds: `samples`, `locations`, `layers`, curves or `skip`"
+    ),
+    Column("identifies", Text, doc="`sample` or `test`, where the column tells those apart"),
+    Column("conversion", Text, doc="What is worked out from it, besides the change of unit"),
+)

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from claybase.db.views import choices, correlations, files, predictions, results, samples
+from claybase.db.views import choices, correlations, files, ground, predictions, results, samples
 
 Catalogue = Mapping[str, Sequence[str]]
 """The names of each model's parameters."""
 
-VIEWS = samples.VIEWS | results.VIEWS | correlations.VIEWS | predictions.VIEWS | files.VIEWS | choices.VIEWS
+VIEWS = (
+    samples.VIEWS | ground.VIEWS | results.VIEWS | correlations.VIEWS | predictions.VIEWS | files.VIEWS | choices.VIEWS
+)
 
 
 def definitions(catalogue: Catalogue) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The views of files, of what in them was not stored, and of the runs."""
 
 from claybase.db.standing import STANDING
-from claybase.db.tables.files import content, file, refusal, reject, unused_data
+from claybase.db.tables.files import content, file, file_column, refusal, reject, unused_data
 from claybase.db.tables.runs import run
 from claybase.db.views.common import View
 
@@ -15,6 +15,15 @@ VIEWS = {
         FROM file JOIN source ON source.id = file.source_id JOIN content ON content.id = file.content_id""",
         tables=[file, content],
         columns={"bytes": "Size of the original"},
+    ),
+    "file_columns": View(
+        "How each column of each plain table was read",
+        f"""SELECT file.name AS file, claim.sheet, claim.header, claim.read_as, claim.unit, claim.decided_by,
+            claim.reason, claim.position, claim.holds, claim.identifies, claim.conversion, source.name AS source,
+            claim.file_id, claim.run_id
+        FROM file_column AS claim {_JOIN_FILE}
+        WHERE {STANDING}""",
+        tables=[file_column],
     ),
     "rejects": View(
         "Rows that were not stored",

@@ -51,6 +51,9 @@ def _summary(reading: FileReading, stored: Stored) -> str:
         plural(len(dataset.curves), "curve"),
         plural(len(dataset.points), "point"),
     ]
+    for rows, name in ((dataset.locations, "location"), (dataset.layers, "layer")):
+        if len(rows):
+            counts.append(plural(len(rows), name))
     if len(dataset.rejects):
         counts.append(f"{len(dataset.rejects):,} rejected")
     news = plural(stored.new_curves, "new curve") if stored.changed else "unchanged"
@@ -91,7 +94,7 @@ def file_report(reading: FileReading, stored: Stored) -> FileReport:
     return FileReport(
         reading.name,
         summary=_summary(reading, stored),
-        error=None if dataset.samples else "Every row is rejected.",
+        error="Every row is rejected." if dataset.is_empty else None,
         details=_details(dataset),
         notices=notices,
         sample_ids=stored.sample_ids,
@@ -164,7 +167,7 @@ def read_original(run: Run, version: Version, given: Options) -> FileReading:
     data = original(run.connection, version.id)
     options = given.over(Options.from_toml(version.options.encode(), "The stored options"))
     dataset, options = read_asking(data, version.name, options, Path(version.path))
-    if not dataset.samples:
+    if dataset.is_empty:
         raise ClaybaseError("Every row is rejected.")
     own = dataset.source
     source = own if own and own.name == version.source else Source(version.source)

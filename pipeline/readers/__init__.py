@@ -63,7 +63,7 @@ def _not_empty(dataset: Dataset) -> Dataset:
     ):
         first = dataset.rejects.iloc[0]
         raise ClaybaseError(f"Every row is rejected. Row {first['row']}: {first['reason']}: {first['raw'][:80]!r}.")
-    if not dataset.samples:
+    if dataset.is_empty:
         raise ClaybaseError(" ".join(["The file holds nothing that claybase stores.", *dataset.notices[:3]]))
     return dataset
 
