@@ -15,28 +15,44 @@ from claybase.schema.units import significant
 
 _POINTS_OF_A_REPEAT = 3
 """Two soils may well share a point or two."""
+_MISSING = -9
 
 
 def _comparable(numbers: pd.DataFrame) -> np.ndarray:
     """The numbers without the rounding noise of a unit's conversion, and with one code for a missing value."""
-    return np.nan_to_num(significant(numbers.to_numpy(float), digits=9), nan=-9)
+    return np.nan_to_num(significant(numbers.to_numpy(float), digits=9), nan=_MISSING)
 
 
 def fingerprints(dataset: Dataset) -> list[str]:
     """A hash of each curve, equal for the same test in any file or unit.
 
-    The order of the points counts only in an oedometer test.
+    The order of the points counts only in an oedometer test. A suction of no stated type counts as matric.
     """
     curves = dataset.curves
     counts = curves["n_points"].to_numpy(int)
     points = np.split(_comparable(dataset.points[["x", "y", "stress", "inundated"]]), np.cumsum(counts)[:-1])
+    seldom_given = dataset.points[["saturation", "total_suction"]].replace({"total_suction": {0: np.nan}})
+    further = np.split(_comparable(seldom_given), np.cumsum(counts)[:-1])
     conditions = _comparable(curves[list(CONDITIONS)])
     texts = curves["kind"] + curves["path"] + curves["x_name"] + curves["y_name"]
     digests = []
-    for kind, text, held, numbers in zip(curves["kind"], texts, conditions, points, strict=True):
+    for kind, text, held, numbers, more in zip(curves["kind"], texts, conditions, points, further, strict=True):
+        if (more != _MISSING).any():  # a curve without them keeps the fingerprint that earlier releases gave it
+            numbers = np.hstack([numbers, more])
         order = np.arange(len(numbers)) if kind == "compression" else np.lexsort(numbers.T[::-1])
         digests.append(blake2b(text.encode() + held.tobytes() + numbers[order].tobytes(), digest_size=12).hexdigest())
     return digests
+
+
+def _mark_as_matric(run: Run, points: pd.DataFrame, stored_ids: pd.Series) -> None:
+    """A file may say that a stored curve's suctions are matric, where the file that brought it did not."""
+    matric = points[points["curve_id"].isin(stored_ids.index) & (points["total_suction"] == 0)]
+    rows = zip(matric["curve_id"].map(stored_ids).tolist(), matric["x"].tolist(), strict=True)
+    sql = (
+        "UPDATE point SET total_suction = 0 WHERE total_suction IS NULL AND x = ?2 AND ?1 IN (curve_id, part_curve_id)"
+    )
+    of_sample = "curve_id IN (SELECT id FROM curve WHERE sample_id = (SELECT sample_id FROM curve WHERE id = ?1))"
+    run.connection.executemany(f"{sql} AND {of_sample}", rows)
 
 
 def add_curves(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: int) -> list[int]:
@@ -61,6 +77,7 @@ def add_curves(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: 
     points = dataset.points[dataset.points["curve_id"].isin(new.index)]
     run.insert("curve", new.drop(columns=["sample", "n_points"]).assign(file_id=file_id, run_id=run.id))
     run.insert("point", points.assign(curve_id=points["curve_id"].map(new["id"])))
+    _mark_as_matric(run, dataset.points, held.loc[held["id"] < first_new, "id"])
     by_curve = dataset.points.groupby("curve_id")
     holdings = held[["label", "flags"]].assign(sheet=by_curve["sheet"].first(), first_row=by_curve["row"].min())
     run.insert("holding", holdings.assign(curve_id=held["id"], file_id=file_id, run_id=run.id))

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from claybase.db.rows import AMONG, Run, column, listed
+from claybase.schema.dataset import BESIDE_A_POINT
 from claybase.schema.words import quoted
 
 POOLED = "pooled"
@@ -65,10 +66,11 @@ def _add_pooled_curve(run: Run, parts: list[StoredCurve], fingerprint: str) -> i
     x_falls = (first.x_name == "suction" and first.path == "wetting") or (
         first.x_name not in ("suction", "net_stress") and first.path == "drying"
     )
+    readings = ", ".join(["x", "y", *BESIDE_A_POINT])
     run.connection.execute(
-        f"""INSERT INTO point (curve_id, position, x, y, stress, inundated, sheet, row, part_curve_id, part_position)
+        f"""INSERT INTO point (curve_id, position, {readings}, sheet, row, part_curve_id, part_position)
         SELECT ?, row_number() OVER (ORDER BY x {"DESC" if x_falls else "ASC"}, curve_id, position),
-            x, y, stress, inundated, sheet, row, curve_id, position
+            {readings}, sheet, row, curve_id, position
         FROM point WHERE curve_id {AMONG}""",
         (curve_id, part_ids),
     )

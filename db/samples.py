@@ -11,7 +11,14 @@ import pandas as pd
 from claybase.db.rows import AMONG, column, frame, listed
 from claybase.db.standing import CURRENT_ATTRIBUTE, CURRENT_DOUBT, CURRENT_REPORTED
 from claybase.db.views.results import CLASSES
-from claybase.schema.dataset import STORED_ATTRIBUTE_COLUMNS, STORED_DOUBT_COLUMNS, STORED_REPORTED_COLUMNS, Collection
+from claybase.schema.dataset import (
+    BESIDE_A_POINT,
+    STORED_ATTRIBUTE_COLUMNS,
+    STORED_DOUBT_COLUMNS,
+    STORED_REPORTED_COLUMNS,
+    Collection,
+    less_osmotic_suction,
+)
 from claybase.schema.errors import ClaybaseError, unknown
 from claybase.schema.kinds import CONDITIONS, KINDS
 from claybase.schema.quantities import PROPERTIES, PROPERTY_NAMES
@@ -117,21 +124,22 @@ def select_samples(connection: sqlite3.Connection, selection: Selection) -> list
 
 
 def load_points(connection: sqlite3.Connection, curve_ids: Iterable[int]) -> pd.DataFrame:
-    """The current points of these curves, in order. No stress is negative, so −1 stands in for null on the way."""
-    columns = "curve_id, position, x, y, coalesce(stress, -1), coalesce(inundated, -1)"
+    """The current points of these curves, in order. Nothing beside a point is negative, so −1 stands in for null."""
+    names = ["curve_id", "position", "x", "y", *BESIDE_A_POINT]
+    columns = ", ".join([*names[:4], *(f"coalesce({name}, -1)" for name in BESIDE_A_POINT)])
     sql = "SELECT curve_id FROM curve_state WHERE retracted != '' AND ended_run_id IS NULL"
     wanted = set(curve_ids)
     cut = wanted.intersection(column(connection, sql))
     # The view leaves out retracted points, but takes thrice as long as the table.
+    kept = f"(curve_id, position) IN (SELECT curve_id, position FROM points WHERE curve_id {AMONG})"
     rows = itertools.chain(
         connection.execute(f"SELECT {columns} FROM point WHERE curve_id {AMONG}", (listed(wanted - cut),)),
-        connection.execute(f"SELECT {columns} FROM points WHERE curve_id {AMONG}", (listed(cut),)),
+        connection.execute(f"SELECT {columns} FROM point WHERE {kept}", (listed(cut),)),
     )
-    cells = np.fromiter(itertools.chain.from_iterable(rows), dtype=float).reshape(-1, 6)
+    cells = np.fromiter(itertools.chain.from_iterable(rows), dtype=float).reshape(-1, len(names))
     cells = cells[np.lexsort((cells[:, 1], cells[:, 0]))]
     cells[:, 4:] = np.where(cells[:, 4:] < 0, np.nan, cells[:, 4:])
-    points = pd.DataFrame(cells, columns=["curve_id", "position", "x", "y", "stress", "inundated"])
-    return points.astype({"curve_id": int, "position": int})
+    return pd.DataFrame(cells, columns=names).astype({"curve_id": int, "position": int})
 
 
 def load_collection(
@@ -161,7 +169,7 @@ def load_collection(
     return Collection(
         samples,
         curves,
-        load_points(connection, curves.index if with_points else []),
+        less_osmotic_suction(load_points(connection, curves.index if with_points else []), curves, samples),
         constraints,
         reported=load_reported(connection, samples.index),
         doubts=load_doubts(connection, samples.index),

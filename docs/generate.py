@@ -68,7 +68,7 @@ def dictionary() -> Iterator[str]:
     def axis(names: Iterable[str | None]) -> str:
         return " or ".join(f"`{name}` [{QUANTITIES[name].unit}]" for name in names if name)
 
-    yield table("kind x y stress", ((f"`{k.name}`", axis(k.x), axis(k.y), axis([k.stress])) for k in KINDS.values()))
+    yield table("kind x y stress", ((f"`{k.name}`", axis(k.x), axis(k.y), axis(k.stress)) for k in KINDS.values()))
     for title, quantities in (("Reported results", REPORTED), ("Derived values", DERIVED)):
         yield f"## {title}"
         yield table("name unit meaning", ((f"`{q.name}`", q.unit, q.description) for q in quantities.values()))

@@ -32,7 +32,11 @@ def curve_title(kind: str, path: str, label: str) -> str:
 
 @dataclass
 class Curve:
-    """`inundated` is 1, 0 or NaN (not stated) at each point. `flags` are the reader's, joined by commas."""
+    """`inundated` and `total_suction` are 1, 0 or NaN (not stated) at each point.
+
+    `saturation` is the Sr of a strength or stiffness point, where it was measured. `flags` are the reader's, joined by
+    commas.
+    """
 
     id: int
     kind: str
@@ -48,6 +52,8 @@ class Curve:
     stress: Array
     inundated: Array
     flags: str = ""
+    saturation: Array | float = np.nan
+    total_suction: Array | float = np.nan
 
     def has_flag(self, flag: str) -> bool:
         return flag in self.flags.split(",")
@@ -60,6 +66,8 @@ class Curve:
             parts.append("as compacted")
         elif np.all(self.inundated == 1):
             parts.append("inundated")
+        if self.y_name == "deviator_stress":
+            parts.append("triaxial")
         if self.net_stress > 0:
             parts.append(f"under {self.net_stress:g} kPa")
         return parts

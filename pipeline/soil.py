@@ -12,7 +12,7 @@ from claybase.pipeline.curve import Curve
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.declaration import Model, Parameter
 from claybase.pipeline.results import Results
-from claybase.schema.dataset import Collection
+from claybase.schema.dataset import BESIDE_A_POINT, Collection
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY
 
 
@@ -172,7 +172,7 @@ def initial_saturation(soil: Soil, curve: Curve | None, compacted_e_0: float, in
 
 def _curves(collection: Collection, sample_ids: set[int]) -> dict[int, list[Curve]]:
     """The curves of these samples, by sample id."""
-    columns = {name: collection.points[name].to_numpy(float) for name in ("x", "y", "stress", "inundated")}
+    columns = {name: collection.points[name].to_numpy(float) for name in ("x", "y", *BESIDE_A_POINT)}
     ends = np.cumsum(collection.curves["n_points"].to_numpy())
     curves = defaultdict(list)
     for row, end in zip(collection.curves.itertuples(), ends, strict=True):
@@ -189,11 +189,8 @@ def _curves(collection: Collection, sample_ids: set[int]) -> dict[int, list[Curv
             net_stress=known(row.net_stress),
             initial_void_ratio=known(row.initial_void_ratio),
             initial_saturation=known(row.initial_saturation),
-            x=columns["x"][points],
-            y=columns["y"][points],
-            stress=columns["stress"][points],
-            inundated=columns["inundated"][points],
             flags=row.flags or "",
+            **{name: values[points] for name, values in columns.items()},
         )
         curves[row.sample_id].append(curve)
     return curves

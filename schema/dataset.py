@@ -14,7 +14,9 @@ from claybase.schema.text import frame_of
 from claybase.schema.units import Array
 
 CURVE_COLUMNS = ["sample", "kind", "path", "label", "x_name", "y_name", *CONDITIONS, "n_points", "flags"]
-POINT_COLUMNS = ["curve_id", "position", "x", "y", "stress", "inundated", "sheet", "row"]
+BESIDE_A_POINT = ("stress", "inundated", "saturation", "total_suction")
+"""What a point may have besides x and y. `inundated` and `total_suction` are 1, 0 or NaN (not stated)."""
+POINT_COLUMNS = ["curve_id", "position", "x", "y", *BESIDE_A_POINT, "sheet", "row"]
 PROPERTY_COLUMNS = ["sample", "name", "value", "text", "basis", "sheet", "row"]
 PUBLISHED_COLUMNS = ["sample", "kind", "model", "y_name", "name", "value", "unit", "flags"]
 REJECT_COLUMNS = ["sheet", "row", "reason", "raw"]
@@ -158,7 +160,7 @@ class Collection:
 
     samples     By sample id: a column for each property, `source`, `sample`, `library`, and the lists `assumed` and
                 `computed`.
-    curves      By curve id, ascending. `points` follows its order.
+    curves      By curve id, ascending. `points` follows its order, and has total suctions less any osmotic suction.
     doubts      A row with a `name` doubts that value of its sample. One without doubts its curve or, if it has no
                 `curve_id`, the whole sample.
     attributes  The user's own columns, with one row for each sample and name.
@@ -210,7 +212,8 @@ class Collection:
         columns["source"] = np.full(len(names), source, dtype=object)
         columns["sample"] = np.array(names, dtype=object)
         columns["library"] = np.zeros(len(names), dtype=bool)
-        collection = cls(frame_of(columns), curves, points)
+        samples = frame_of(columns)
+        collection = cls(samples, curves, less_osmotic_suction(points, curves, samples))
         if len(dataset.reported):
             collection.reported = with_ids(dataset.reported_with_units())[STORED_REPORTED_COLUMNS]
         if len(dataset.doubts):
@@ -218,6 +221,15 @@ class Collection:
         if len(dataset.attributes):
             collection.attributes = with_ids(dataset.attributes)[STORED_ATTRIBUTE_COLUMNS]
         return collection
+
+
+def less_osmotic_suction(points: pd.DataFrame, curves: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
+    """The points, with each sample's stated osmotic suction taken from its total suctions. None falls below zero."""
+    is_total = points["total_suction"].to_numpy() == 1
+    if not is_total.any():
+        return points
+    osmotic = points["curve_id"].map(curves["sample_id"]).map(samples["osmotic_suction"]).astype(float).fillna(0)
+    return points.assign(x=np.where(is_total, np.maximum(points["x"] - osmotic, 0), points["x"]))
 
 
 def _resolved(claims: pd.DataFrame, rows: list[int], count: int) -> dict[str, np.ndarray]:

@@ -54,7 +54,7 @@ _NO_FAILURES = pd.Series(index=pd.Index([], dtype=int), dtype=object)
 def curve_schema(kind: str, among: frozenset[str] = frozenset(QUANTITIES)) -> pa.DataFrameSchema:
     """The schema of the points of one kind of curve, with columns named by quantity. Fewer are quicker to check."""
     spec = KINDS[kind]
-    names = (*spec.x, *spec.y, "net_stress", *([spec.stress] if spec.stress else []))
+    names = (*spec.x, *spec.y, "net_stress", *spec.stress, *(["saturation"] if spec.stress else []))
     return pa.DataFrameSchema({name: _column(name) for name in names if name in among}, name=kind)
 
 

@@ -15,7 +15,7 @@ class Kind:
 
     x, y        The measurements that may stand on each axis.
     path        That of a curve for which none is given.
-    stress      A third measurement that each point needs.
+    stress      A third measurement that each point needs, for each of `y`.
     site_chart  The title of the chart that has all such curves of a site. Without one there is no such chart.
     """
 
@@ -24,8 +24,11 @@ class Kind:
     x: tuple[str, ...]
     y: tuple[str, ...]
     path: str = "drying"
-    stress: str | None = None
+    stress: tuple[str, ...] = ()
     site_chart: str = ""
+
+    def stress_beside(self, y_name: str) -> str | None:
+        return self.stress[self.y.index(y_name)] if self.stress else None
 
 
 _KINDS = (
@@ -68,8 +71,14 @@ _KINDS = (
         path="loading",
         site_chart="Oedometer tests",
     ),
-    Kind("strength", "Shear strength", x=("suction",), y=("shear_strength",), stress="net_normal_stress"),
-    Kind("stiffness", "Elastic stiffness", x=("suction",), y=("kappa_bar",), stress="net_mean_stress"),
+    Kind(
+        "strength",
+        "Shear strength",
+        x=("suction",),
+        y=("shear_strength", "deviator_stress"),
+        stress=("net_normal_stress", "net_confining_stress"),
+    ),
+    Kind("stiffness", "Elastic stiffness", x=("suction",), y=("kappa_bar",), stress=("net_mean_stress",)),
     Kind(
         "conductivity",
         "Conductivity",

@@ -78,9 +78,11 @@ MEASUREMENTS = _by_name(
     Quantity("void_ratio", "-", "Void ratio", "e", low=0.01, high=100),
     Quantity("net_stress", "kPa", "Net vertical stress", "σ", low=0, high=1e6, log=True, usual_range=(1, 2000)),
     Quantity("net_normal_stress", "kPa", "Net stress on the shear plane", "σn", low=0, high=1e6),
+    Quantity("net_confining_stress", "kPa", "Net confining stress", "σ₃", low=0, high=1e6),
     Quantity("net_mean_stress", "kPa", "Net mean stress", "p", low=1e-6, high=1e6),
     Quantity("collapse_strain", "-", "Strain on wetting", "ε", low=-1, high=1),
     Quantity("shear_strength", "kPa", "Shear strength", "τ", low=0, high=1e6),
+    Quantity("deviator_stress", "kPa", "Deviator stress at failure", "q", low=0, high=1e6),
     Quantity("kappa_bar", "-", "Elastic compressibility", "κ̄", low=0, high=1),
     Quantity("conductivity", "m/s", "Hydraulic conductivity", "K", low=1e-40, high=10, log=True),
 )
@@ -131,6 +133,14 @@ PROPERTIES = _by_name(
         low=2,
         high=100,
         meaning="The size at which silt and sand were parted",
+    ),
+    Quantity(
+        "osmotic_suction",
+        "kPa",
+        "Osmotic suction",
+        low=0,
+        high=1e6,
+        meaning="Osmotic suction π of the pore water. It is taken from total suctions before they are fitted",
     ),
 )
 """What a sample has one value of. Each is a column of the view `samples`."""

@@ -29,6 +29,7 @@ BARRED = {
 # Within a folder, a part imports only those before it.
 LAYERS = {
     "pipeline": [
+        "reductions",
         "models",
         "checks",
         "readers",

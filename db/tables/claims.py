@@ -114,6 +114,8 @@ point = keyed_table(
     Column("y", Float, nullable=False, doc="y, in the stored unit"),
     Column("stress", Float, doc="Net stress of a strength or stiffness point, in kPa"),
     Column("inundated", Integer, doc="1 after flooding, 0 before, null where not stated"),
+    Column("saturation", Float, doc="Sr of a strength or stiffness point, where it was measured"),
+    Column("total_suction", Integer, doc="1 where x is total suction, 0 where it is matric, null where not stated"),
     Column("sheet", Text, nullable=False, doc="Sheet, or AGS group"),
     Column("row", Integer, nullable=False, doc="Row in the file, from 1"),
     Column("part_curve_id", ForeignKey("curve.id"), doc="In a pooled curve: the curve that the point is from"),

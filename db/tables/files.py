@@ -1,6 +1,6 @@
 """Sources and their files: the originals, how they were read, and what in them was not stored."""
 
-from sqlalchemy import Column, ForeignKey, Integer, LargeBinary, Text
+from sqlalchemy import Column, Float, ForeignKey, Integer, LargeBinary, Text
 
 from claybase.db.tables.common import keyed_table, numbered_table, versioned_table
 
@@ -81,4 +81,12 @@ file_column = versioned_table(
     ),
     Column("identifies", Text, doc="`sample` or `test`, where the column tells those apart"),
     Column("conversion", Text, doc="What is worked out from it, besides the change of unit"),
+)
+
+borrowed_value = keyed_table(
+    "borrowed_value",
+    Column("file_id", ForeignKey("file.id"), primary_key=True),
+    Column("sample", Text, primary_key=True, doc="The sample, as this file names it"),
+    Column("name", Text, primary_key=True, doc="A property that its readings need, and that this file does not state"),
+    Column("value", Float, doc="The value that another file gave; null where none did"),
 )

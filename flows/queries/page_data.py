@@ -25,6 +25,7 @@ from claybase.pipeline.report.sample_results import SampleResults, sample_result
 from claybase.pipeline.report.site_figures import CHARTED, drawn_curves
 from claybase.pipeline.results import ranked
 from claybase.pipeline.soil import soils
+from claybase.schema.dataset import less_osmotic_suction
 from claybase.schema.selection import Selection
 
 
@@ -55,7 +56,8 @@ def load_charted(connection: sqlite3.Connection, selection: Selection | None = N
         selected = collection.samples.index.isin(select_samples(connection, selection))
         own = selected & ~collection.samples["library"]
         charted.chosen = collection.samples.index[own if own.any() and not selection.sources else selected]
-    collection.points = load_points(connection, drawn_curves(charted))
+    points = load_points(connection, drawn_curves(charted))
+    collection.points = less_osmotic_suction(points, collection.curves, collection.samples)
     return charted
 
 

@@ -28,17 +28,35 @@ def dependent_samples(collection: Collection) -> Array:
     return np.unique(curves["sample_id"].to_numpy(int)[waits])
 
 
-def _saturation(job: Job, i: int, soil: Soil, curve: Curve) -> Array:
-    """Sr at each point of the job's curve `i`, which also gets the flags of the fits that give it."""
+def lacks_saturation(curve: Curve) -> Array:
+    """The points that take their Sr from the retention fit. With no suction, Sr does not matter."""
+    return np.isnan(curve.saturation) & (curve.x > 0)
+
+
+def inputs_at_points(soil: Soil, curve: Curve) -> dict[str, Array]:
+    """What a model of strength or stiffness takes at a curve's points. A measured Sr goes before a fitted one."""
+    state = state_of(soil)
+    fitted = state.at(curve.x)["saturation"] if state else np.ones(len(curve.x))
+    return {
+        "stress": curve.stress,
+        "saturation": np.minimum(np.where(np.isnan(curve.saturation), fitted, curve.saturation), 1),
+        "triaxial": np.full(len(curve.x), curve.y_name == "deviator_stress"),
+    }
+
+
+def _note_retention_fit(job: Job, i: int, soil: Soil, curve: Curve) -> None:
+    """Give the job's curve `i` the flags of the fits that give its Sr, or say that they are missing."""
+    lacking = lacks_saturation(curve)
+    if not lacking.any():
+        return
     state = state_of(soil)
     if state is None:
-        job.missing[i] = "needs a retention curve of the same sample, for Sr"
-        return np.ones(len(curve.x))
+        job.missing[i] = "needs a retention curve of the same sample, for Sr, or the saturation of each point"
+        return
     flags = state.flags + state.saturation_flags
-    if state.retention.curve and curve.x.max() > state.retention.curve.x.max():
+    if state.retention.curve and curve.x[lacking].max() > state.retention.curve.x.max():
         flags.append("extrapolated")
     job.flags[i] = ",".join(flags)
-    return np.minimum(state.at(curve.x)["saturation"], 1)
 
 
 def _has_strength_parameter(job: Job, i: int) -> bool:
@@ -58,10 +76,10 @@ def _effective_stress_job(model: Model, tested: list[Soil], collection: Collecti
     if not pairs:
         return None
     job = job_of(model, [curve for _, curve in pairs])
-    job.batch.inputs = {
-        "stress": np.concatenate([curve.stress for _, curve in pairs]),
-        "saturation": np.concatenate([_saturation(job, i, soil, curve) for i, (soil, curve) in enumerate(pairs)]),
-    }
+    inputs = [inputs_at_points(soil, curve) for soil, curve in pairs]
+    job.batch.inputs = {name: np.concatenate([own[name] for own in inputs]) for name in model.inputs + model.switches}
+    for i, (soil, curve) in enumerate(pairs):
+        _note_retention_fit(job, i, soil, curve)
     constrain(job, collection)
     if model.kind == "strength":
         job.batch.known = {name: np.array([soil[name] for soil, _ in pairs]) for name in _STRENGTH_PROPERTIES}

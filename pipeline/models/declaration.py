@@ -94,6 +94,7 @@ class Model:
 
     revision      Raise it when a change alters results: stored fits are then recomputed.
     inputs        Values that the equation takes at each point besides x.
+    switches      Further such values, which the equation takes by name and has defaults for.
     rests_on      The retention model whose fit, on the same sample, gives the `inherited` parameters.
     x_end         From this x on, y is 0 whatever the parameters. With `log_y`, points there cannot be fitted.
     log_y         The squares are summed in log₁₀ y, which is then the unit of the fit's statistics.
@@ -108,6 +109,7 @@ class Model:
     reference: str
     x: str = "suction"
     inputs: tuple[str, ...] = ()
+    switches: tuple[str, ...] = ()
     properties: tuple[Property, ...] = ()
     search: Search = field(default_factory=Search)
     rests_on: str = ""
@@ -124,7 +126,8 @@ class Model:
         """y at x, from parameters and inputs by name."""
         parameters = [values.get(p.name, p.fixed) if p.idle else values[p.name] for p in self.parameters]
         inputs = [values[name] for name in self.inputs]
-        return self.equation(np.asarray(x, dtype=float), *parameters, *inputs)
+        switches = {name: values[name] for name in self.switches if name in values}
+        return self.equation(np.asarray(x, dtype=float), *parameters, *inputs, **switches)
 
     def as_fitted(self, x: Any, values: Values) -> Array:
         """y on the scale in which the squares are summed."""

@@ -92,8 +92,28 @@ def dissipation(
     return bishop_mean_stress * volumetric_strain + deviator * shear_strain + hardening_work
 
 
+def deviator_at_failure(effective_confining_stress: Array, friction_angle: Array, cohesion: Array) -> Array:
+    """Mohr and Coulomb's envelope in triaxial compression: q = (2c′·cos φ′ + 2σ₃′·sin φ′)/(1 − sin φ′).
+
+    effective_confining_stress  σ₃′ = σ₃ + χψ, kPa.
+    friction_angle              φ′, degrees.
+    cohesion                    c′, kPa.
+
+    Returns q in kPa. It is the diameter of the Mohr circle that touches the envelope of Pereira et al., "Is the degree
+    of saturation a good candidate for Bishop's χ parameter?", eq. 22.
+    """
+    phi = np.radians(friction_angle)
+    return 2 * (cohesion * np.cos(phi) + effective_confining_stress * np.sin(phi)) / (1 - np.sin(phi))
+
+
 def microstructural_strength(
-    psi: Array, sr_m: Array | float, friction_angle: Array, cohesion: Array, stress: Array, sr: Array
+    psi: Array,
+    sr_m: Array | float,
+    friction_angle: Array,
+    cohesion: Array,
+    stress: Array,
+    sr: Array,
+    triaxial: Array | bool = False,
 ) -> Array:
     """Shear strength with χ = Sr_e: τ = c′ + (σ + Sr_e·ψ)·tan φ′.
 
@@ -103,15 +123,21 @@ def microstructural_strength(
     cohesion        c′, kPa.
     stress          Net normal stress σ, kPa.
     sr              Degree of saturation at ψ, as a fraction.
+    triaxial        If true, `stress` is the net confining stress, and the result is `deviator_at_failure`.
 
     Returns τ in kPa. Pereira et al., "Is the degree of saturation a good candidate for Bishop's χ parameter?", eq.
     22.
     """
     effective_stress = bishop_stress(stress, psi, chi=effective_saturation(sr, sr_m))
-    return cohesion + effective_stress * np.tan(np.radians(friction_angle))
+    shear_strength = cohesion + effective_stress * np.tan(np.radians(friction_angle))
+    if not np.any(triaxial):
+        return shear_strength
+    return np.where(triaxial, deviator_at_failure(effective_stress, friction_angle, cohesion), shear_strength)
 
 
-def bishop_strength(psi: Array, friction_angle: Array, cohesion: Array, stress: Array, sr: Array) -> Array:
+def bishop_strength(
+    psi: Array, friction_angle: Array, cohesion: Array, stress: Array, sr: Array, triaxial: Array | bool = False
+) -> Array:
     """Shear strength with χ = Sr: τ = c′ + (σ + Sr·ψ)·tan φ′.
 
     psi             Suction ψ, kPa.
@@ -119,12 +145,13 @@ def bishop_strength(psi: Array, friction_angle: Array, cohesion: Array, stress: 
     cohesion        c′, kPa.
     stress          Net normal stress σ, kPa.
     sr              Degree of saturation at ψ, as a fraction.
+    triaxial        If true, `stress` is the net confining stress, and the result is `deviator_at_failure`.
 
     Returns τ in kPa. Pereira et al., "Is the degree of saturation a good candidate for Bishop's χ parameter?", who
     find it too high for clays.
     """
     return microstructural_strength(
-        psi, sr_m=0.0, friction_angle=friction_angle, cohesion=cohesion, stress=stress, sr=sr
+        psi, sr_m=0.0, friction_angle=friction_angle, cohesion=cohesion, stress=stress, sr=sr, triaxial=triaxial
     )
 
 
@@ -174,6 +201,7 @@ MODELS = (
         formula="cohesion + (σ + Sr_e·ψ)·tan(friction_angle)",
         reference="Pereira et al., eq. 22",
         inputs=_INPUTS,
+        switches=("triaxial",),
         search=Search(zones=24, tries=12, kept=16),
     ),
     Model(
@@ -184,6 +212,7 @@ MODELS = (
         formula="cohesion + (σ + Sr·ψ)·tan(friction_angle)",
         reference="Pereira et al., with χ = Sr",
         inputs=_INPUTS,
+        switches=("triaxial",),
         search=Search(zones=2, tries=4, kept=2),
     ),
     Model(

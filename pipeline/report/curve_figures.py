@@ -1,6 +1,7 @@
 """The figures of one curve: its points with the ranked models, and the residuals of the best."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,13 @@ from claybase.pipeline.curve import Curve
 from claybase.pipeline.derive.fit_spread import model_x, spread_of, stacked
 from claybase.pipeline.derive.phases import PHASES, phases_of
 from claybase.pipeline.fitting.conductivity import conductivity_at, conductivity_band
+from claybase.pipeline.fitting.dependent import inputs_at_points
 from claybase.pipeline.fitting.uncertainty import nudged
 from claybase.pipeline.models.declaration import Values
-from claybase.pipeline.report.figure import BLUE, GREY, Figure, colour, span_of
+from claybase.pipeline.models.effective_stress import bishop_stress, effective_saturation
+from claybase.pipeline.report.figure import BLUE, GREY, TOTAL_SUCTION, Figure, colour, span_of
 from claybase.pipeline.report.words import model_title
 from claybase.pipeline.soil import Fit, Soil
-from claybase.pipeline.state import state_of
 from claybase.schema.kinds import KINDS
 from claybase.schema.quantities import QUANTITIES
 from claybase.schema.units import Array
@@ -28,18 +30,20 @@ def points_name(soil: Soil) -> str:
     return "Generated" if soil["generated"] == 1 else "Measured"
 
 
-def _inputs(soil: Soil, fit: Fit, x: Array, stress: Array | float) -> dict[str, Array]:
-    """What a model of strength or stiffness takes besides the suction."""
-    state = state_of(soil) if fit.model.inputs else None
-    if state is None:
-        return {}
-    return {"stress": stress + np.zeros_like(x), "saturation": np.minimum(state.at(x)["saturation"], 1)}
+def _along(curve: Curve, x: Array, stress: float) -> Curve:
+    """The test as it would be at these x under one stress, with no Sr measured."""
+    return replace(curve, x=x, stress=np.full(len(x), stress), saturation=np.nan)
 
 
-def _fitted(soil: Soil, curve: Curve, fit: Fit, x: Array, stress: Array | float, values: Values | None = None) -> Array:
+def _inputs(soil: Soil, fit: Fit, curve: Curve) -> dict[str, Array]:
+    return inputs_at_points(soil, curve) if fit.model.inputs else {}
+
+
+def _fitted(soil: Soil, curve: Curve, fit: Fit, values: Values | None = None) -> Array:
+    """The fit's y at each of the curve's points."""
     if curve.kind == "conductivity":
-        return conductivity_at(soil, fit, x, curve.x_name)
-    return fit.model(model_x(soil, fit, curve, x), {**(values or fit.values), **_inputs(soil, fit, x, stress)})
+        return conductivity_at(soil, fit, curve.x, curve.x_name)
+    return fit.model(model_x(soil, fit, curve, curve.x), {**(values or fit.values), **_inputs(soil, fit, curve)})
 
 
 def _band(soil: Soil, curve: Curve, fit: Fit, x: Array, stress: float) -> tuple[Array, Array] | None:
@@ -49,16 +53,17 @@ def _band(soil: Soil, curve: Curve, fit: Fit, x: Array, stress: float) -> tuple[
     if curve.kind == "conductivity":
         return conductivity_band(soil, fit, x, curve.x_name)
     trials, moves = nudged(fit.free, stacked([fit]), 1e-6)
-    spread = spread_of([(soil, fit)], _inputs(soil, fit, curve.x, curve.stress))
-    y = _fitted(soil, curve, fit, x, stress)
-    half_width = spread.half_width(_fitted(soil, curve, fit, x, stress, trials), moves)
+    spread = spread_of([(soil, fit)], _inputs(soil, fit, curve))
+    drawn = _along(curve, x, stress)
+    y = _fitted(soil, drawn, fit)
+    half_width = spread.half_width(_fitted(soil, drawn, fit, trials), moves)
     half_width = np.nan_to_num(np.minimum(half_width, 10 * np.abs(y).max()))
     return (y - half_width, y + half_width) if half_width.any() else None
 
 
 def _add_models(figure: Figure, soil: Soil, curve: Curve, fits: list[Fit], x: Array) -> None:
     """A colour for each model or, where the points carry a net stress, for each stress."""
-    by_stress = KINDS[curve.kind].stress is not None
+    by_stress = bool(KINDS[curve.kind].stress)
     stresses = np.unique(curve.stress)[:_MOST_STRESSES] if by_stress else [np.nan]
     for level, stress in enumerate(stresses):
         for place, fit in enumerate(fits):
@@ -67,7 +72,7 @@ def _add_models(figure: Figure, soil: Soil, curve: Curve, fits: list[Fit], x: Ar
             if band is not None:
                 figure.add("95% confidence band" if level == 0 else "", "band", x, band[0], shade, top=band[1])
             name = f"{place + 1}. {model_title(fit.model.name)}" + (f", {stress:g} kPa" if by_stress else "")
-            y = _fitted(soil, curve, fit, x, stress)
+            y = _fitted(soil, _along(curve, x, stress), fit)
             figure.add(name, "dashed" if place else "line", x, y, shade, hidden=place >= _SHOWN_MODELS)
 
 
@@ -93,7 +98,7 @@ def _add_phases(figure: Figure, soil: Soil, curve: Curve) -> None:
 
 
 def _residuals(soil: Soil, curve: Curve, fit: Fit, points: Array, main: Figure, x: Array) -> Figure:
-    fitted = _fitted(soil, curve, fit, curve.x[points], curve.stress[points])
+    fitted = _fitted(soil, curve, fit)[points]
     y = QUANTITIES[curve.y_name]
     if y.log:
         unit, residuals = f"log₁₀ {y.symbol}", np.log10(curve.y[points] / fitted)
@@ -107,18 +112,51 @@ def _residuals(soil: Soil, curve: Curve, fit: Fit, points: Array, main: Figure, 
     return figure
 
 
+def add_measured(figure: Figure, soil: Soil, curve: Curve, points: Array, edge: float, remark: str = "") -> None:
+    """These points of a curve. Total suctions have a colour of their own."""
+    total_suction = np.broadcast_to(curve.total_suction, len(curve.x))[points]
+    name, is_total = points_name(soil) + remark, total_suction == 1
+    others, totals = points[~is_total], points[is_total]
+    is_matric = (total_suction[~is_total] == 0).all()
+    figure.add_points(f"{name}, matric suction" if is_matric else name, curve.x[others], curve.y[others], edge)
+    osmotic = f" less {soil['osmotic_suction']:,g} kPa" if soil["osmotic_suction"] > 0 else ""
+    figure.add_points(f"{name}, total suction{osmotic}", curve.x[totals], curve.y[totals], edge, TOTAL_SUCTION)
+
+
+def _envelope(soil: Soil, curve: Curve, fit: Fit) -> Figure:
+    """Strength against Bishop's stress, on which the points of every net stress and suction fall on one line."""
+    inputs = inputs_at_points(soil, curve)
+    chi = effective_saturation(inputs["saturation"], fit.values.get("sr_m", 0))
+    effective_stress = bishop_stress(curve.stress, curve.x, chi)
+    symbol = QUANTITIES[KINDS[curve.kind].stress_beside(curve.y_name) or ""].symbol
+    title = f"{curve.title}, against Bishop's stress with χ = {'Sr_e' if 'sr_m' in fit.values else 'Sr'}"
+    figure = Figure(f"curve-{curve.id}-envelope", title, f"{symbol} + χψ (kPa)", QUANTITIES[curve.y_name].axis)
+    ends = np.array([0, 1.05 * effective_stress.max()])
+    saturated = replace(curve, x=np.zeros(2), stress=ends, saturation=1.0)
+    figure.add(model_title(fit.model.name), "line", ends, _fitted(soil, saturated, fit), BLUE)
+    figure.add(points_name(soil), "points", effective_stress, curve.y)
+    return figure
+
+
 def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
     fits = soil.fits_of(curve.kind, curve=curve)
-    title = f"{curve.title}, by net stress" if KINDS[curve.kind].stress else curve.title
+    # Points that each have their own Sr lie on no one line against suction.
+    has_lines = np.isnan(curve.saturation).all()
+    title = f"{curve.title}, by net stress" if KINDS[curve.kind].stress and has_lines else curve.title
     figure = Figure.of(f"curve-{curve.id}-{curve.kind}", title, curve.x_name, curve.y_name)
     x = span_of(curve.x, figure.log_x)
-    _add_models(figure, soil, curve, fits, x)
-    figure.frame(curve.y, *(series.y for series in figure.series if series.style == "line" and not figure.log_y))
+    if has_lines:
+        _add_models(figure, soil, curve, fits, x)
+    elif fits:
+        on_axis = np.maximum(curve.x, x[0])
+        figure.add(f"1. {model_title(fits[0].model.name)}", "open", on_axis, _fitted(soil, curve, fits[0]), BLUE)
+    figure.frame(
+        curve.y, *(series.y for series in figure.series if series.style in ("line", "open") and not figure.log_y)
+    )
 
     every = 1 + len(curve.x) // MOST_POINTS
     points = curve.fitted_points()[::every]
-    name = points_name(soil) + (f" (1 in {every})" if every > 1 else "")
-    figure.add_points(name, curve.x[points], curve.y[points], x[0])
+    add_measured(figure, soil, curve, points, x[0], f" (1 in {every})" if every > 1 else "")
     unused = np.setdiff1d(np.arange(len(curve.x)), curve.fitted_points())
     if len(unused):
         on_axis = np.maximum(curve.x, x[0])
@@ -130,5 +168,7 @@ def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
         add_saturation_line(figure, soil, curve.x_name, x)
         _add_phases(figure, soil, curve)
     yield figure
+    if fits and curve.kind == "strength":
+        yield _envelope(soil, curve, fits[0])
     if fits:
         yield _residuals(soil, curve, fits[0], points, figure, x)

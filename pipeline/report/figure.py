@@ -17,6 +17,7 @@ PURPLE = "#7b3294"
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#b2182b", "#4d9221")
 """The first six are Okabe and Ito's, which readers with colour blindness can tell apart."""
 BLUE, RED, GREEN = COLOURS[:3]
+TOTAL_SUCTION = COLOURS[4]
 
 Style = Literal[
     "points", "open", "square", "bound", "assumed", "predicted", "line", "dashed", "dotted", "trace", "band"

@@ -10,7 +10,13 @@ from claybase.pipeline.derive.fit_spread import stacked
 from claybase.pipeline.derive.preconsolidation import Construction, constructions
 from claybase.pipeline.derive.wetting import pairs_of, tested_strains
 from claybase.pipeline.models.pdi import predicted_conductivity, prediction_band
-from claybase.pipeline.report.curve_figures import MOST_POINTS, add_saturation_line, curve_figures, points_name
+from claybase.pipeline.report.curve_figures import (
+    MOST_POINTS,
+    add_measured,
+    add_saturation_line,
+    curve_figures,
+    points_name,
+)
 from claybase.pipeline.report.figure import BLUE, GREEN, GREY, PURPLE, RED, Figure, colour, span_of
 from claybase.pipeline.report.sample_results import SampleResults
 from claybase.pipeline.report.words import model_title
@@ -58,7 +64,7 @@ def _state_figures(state: State) -> Iterator[Figure]:
             figure.add("Extrapolated", "dotted", psi[beyond], values[quantity][beyond], BLUE)
         for measured in state.soil.curves:
             if measured.x_name == "suction" and measured.y_name == quantity and measured.path == state.retention.path:
-                figure.add_points(points_name(state.soil), measured.x[:MOST_POINTS], measured.y[:MOST_POINTS], psi[0])
+                add_measured(figure, state.soil, measured, np.arange(len(measured.x))[:MOST_POINTS], psi[0])
         figure.frame(*(series.y for series in figure.series))
         if quantity in ("saturation", "gravimetric_water_content"):
             _add_air_entry(figure, state, quantity)

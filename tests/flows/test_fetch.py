@@ -58,7 +58,7 @@ def test_a_failed_download_loses_no_other(mirror, monkeypatch):
 
 
 def test_with_no_name_the_datasets_are_listed(tmp_path):
-    names = ["unsoda", "montana", "bgs", "hohenbrink", "neon", "compression-index"]
+    names = ["unsoda", "montana", "bgs", "hohenbrink", "neon", "tang", "compression-index"]
     assert table("fetch")["name"].tolist() == names
     assert "No licence is stated" in cli("fetch").stdout
     assert not (tmp_path / "claybase.sqlite").exists()

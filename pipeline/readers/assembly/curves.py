@@ -91,7 +91,7 @@ def _curve_frame(first_rows: pd.DataFrame, series: Series, counts: Array) -> pd.
 def curves_of(records: pd.DataFrame, series: Series) -> Curves:
     """Divide a series by specimen, then by path, and then where a second specimen follows under the same name."""
     points = records if series.rows.all() else records[series.rows]
-    stress = KINDS[series.kind].stress
+    stress = KINDS[series.kind].stress_beside(series.y_name)
     if stress:
         points = as_one_envelope(points, series, stress)
     if series.kind == "collapse_strain":
@@ -117,7 +117,7 @@ def curves_of(records: pd.DataFrame, series: Series) -> Curves:
 
 def _point_frame(curves: Curves, first_id: int) -> pd.DataFrame:
     rows, batch = curves.rows, curves.batch
-    stress = KINDS[curves.series.kind].stress
+    stress = KINDS[curves.series.kind].stress_beside(curves.series.y_name)
     columns = {
         "curve_id": batch.spread(np.arange(len(batch))) + first_id,
         "position": np.arange(len(rows)) - batch.spread(batch.starts) + 1,
@@ -125,6 +125,8 @@ def _point_frame(curves: Curves, first_id: int) -> pd.DataFrame:
         "y": batch.y + 0.0,
         "stress": column(rows, stress) if stress else np.nan,
         "inundated": column(rows, "inundated") if curves.series.kind == "compression" else np.nan,
+        "saturation": column(rows, "saturation") if stress else np.nan,
+        "total_suction": column(rows, "total_suction") if curves.series.x_name == "suction" else np.nan,
         "sheet": rows["sheet"].to_numpy(),
         "row": rows["row"].to_numpy(int),
     }

@@ -52,16 +52,18 @@ def _add_moisture_ratio(records: pd.DataFrame) -> None:
 def _candidates(records: pd.DataFrame) -> list[Series]:
     """Every series that there could be, each with the rows that it may take."""
     loaded = _under_stress(records)
+    sheared = has(records, "deviator_stress")  # the states at failure of specimens under load make no curve
     weighed = has(records, "gravimetric_water_content")
     anywhere = np.ones(len(records), dtype=bool)
     return [
-        *(Series("retention", "suction", name, ~loaded) for name in WATER_CONTENTS),
-        Series("shrinkage", "gravimetric_water_content", "void_ratio", ~loaded),
-        Series("shrinkage", "moisture_ratio", "void_ratio", ~loaded & ~weighed),
-        Series("suction_shrinkage", "suction", "void_ratio", ~loaded),
+        *(Series("retention", "suction", name, ~loaded & ~sheared) for name in WATER_CONTENTS),
+        Series("shrinkage", "gravimetric_water_content", "void_ratio", ~loaded & ~sheared),
+        Series("shrinkage", "moisture_ratio", "void_ratio", ~loaded & ~sheared & ~weighed),
+        Series("suction_shrinkage", "suction", "void_ratio", ~loaded & ~sheared),
         Series("compression", "net_stress", "void_ratio", loaded),
         Series("collapse_strain", "net_stress", "collapse_strain", anywhere),
         Series("strength", "suction", "shear_strength", anywhere),
+        Series("strength", "suction", "deviator_stress", anywhere),
         Series("stiffness", "suction", "kappa_bar", anywhere),
         Series("conductivity", "suction", "conductivity", anywhere),
         Series("conductivity", "volumetric_water_content", "conductivity", ~has(records, "suction")),
@@ -69,7 +71,7 @@ def _candidates(records: pd.DataFrame) -> list[Series]:
 
 
 def _reject_unfit_rows(records: pd.DataFrame, series: Series) -> None:
-    stress = KINDS[series.kind].stress
+    stress = KINDS[series.kind].stress_beside(series.y_name)
     if stress:
         fault(records, series.rows & ~has(records, stress), f"{series.y_name} needs {stress} on the same row")
     if series.kind in HYSTERETIC and "path" in records:

@@ -31,7 +31,7 @@ _GOES_INTO = {
     "saturation": ("initial_saturation", "moisture_ratio"),
     "void_ratio": ("initial_void_ratio",),
     "net_stress": ("mv", "cv"),
-    **{kind.stress: kind.y for kind in KINDS.values() if kind.stress},
+    **{stress: (y,) for kind in KINDS.values() for stress, y in zip(kind.stress, kind.y, strict=False)},
     "swell": ("collapse_strain",),
     "heave": ("collapse_strain",),
     "initial_height": ("void_ratio", "collapse_strain"),

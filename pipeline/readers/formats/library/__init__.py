@@ -1,9 +1,9 @@
 """The open datasets that need a reader of their own. Each is recognised from its content."""
 
-from claybase.pipeline.readers.formats.library import compression_index, hohenbrink, neon, unsoda
+from claybase.pipeline.readers.formats.library import compression_index, hohenbrink, neon, tang, unsoda
 from claybase.schema.dataset import Dataset
 
-SOURCES = {module.SOURCE.name: module.SOURCE for module in (unsoda, hohenbrink, neon, compression_index)}
+SOURCES = {module.SOURCE.name: module.SOURCE for module in (unsoda, hohenbrink, neon, tang, compression_index)}
 
 _LONGEST_HEADER = 4000
 
@@ -24,6 +24,8 @@ def recognise(data: bytes) -> Dataset | None:
         return neon.read_clods(data)
     if neon.is_horizon_table(header):
         return neon.read_horizons(data)
+    if tang.is_strength_table(header):
+        return tang.read_stages(data)
     return None
 
 
