@@ -48,11 +48,10 @@ def _mark_as_matric(run: Run, points: pd.DataFrame, stored_ids: pd.Series) -> No
     """A file may say that a stored curve's suctions are matric, where the file that brought it did not."""
     matric = points[points["curve_id"].isin(stored_ids.index) & (points["total_suction"] == 0)]
     rows = zip(matric["curve_id"].map(stored_ids).tolist(), matric["x"].tolist(), strict=True)
-    sql = (
-        "UPDATE point SET total_suction = 0 WHERE total_suction IS NULL AND x = ?2 AND ?1 IN (curve_id, part_curve_id)"
-    )
-    of_sample = "curve_id IN (SELECT id FROM curve WHERE sample_id = (SELECT sample_id FROM curve WHERE id = ?1))"
-    run.connection.executemany(f"{sql} AND {of_sample}", rows)
+    sql = """UPDATE point SET total_suction = 0
+        WHERE curve_id IN (SELECT id FROM curve WHERE sample_id = (SELECT sample_id FROM curve WHERE id = ?1))
+            AND ?1 IN (curve_id, part_curve_id) AND x = ?2 AND total_suction IS NULL"""
+    run.connection.executemany(sql, rows)
 
 
 def add_curves(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: int) -> list[int]:

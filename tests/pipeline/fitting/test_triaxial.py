@@ -63,4 +63,8 @@ def test_tang_s_soils():
     cli("refit")
     rmse = fitted("bishop_strength")["rmse"]
     assert rmse.tolist() == pytest.approx([40.2, 44.1, 22.5], rel=0.02)
-    assert np.sqrt(np.average(rmse**2, weights=[32, 46, 8])) == pytest.approx(41, rel=0.02)
+
+    points = sql("SELECT * FROM points").join(fitted("bishop_strength"), on="sample")
+    envelope = [points[name].to_numpy() for name in ("x", "friction_angle", "cohesion", "stress")]
+    errors = [bishop_strength(*envelope, chi, triaxial=True) - points["y"] for chi in (points["saturation"], 0, 1)]
+    assert np.sqrt(np.mean(np.square(errors), axis=1)) == pytest.approx([41, 94, 76], rel=0.02)
