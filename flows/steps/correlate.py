@@ -17,8 +17,9 @@ from claybase.pipeline.correlations.members import members_among, observations_o
 from claybase.pipeline.correlations.rivals import IN_WHOLE_CURVES, WHOLE_CURVE, rival_scores, whole_curve_scores
 from claybase.pipeline.correlations.values import SampleValues
 from claybase.pipeline.correlations.version import Version, as_rows, published_rows
+from claybase.pipeline.derive import suction_shrinkage
 
-REVISION = 7
+REVISION = 8
 """Raise it when a change alters observations, versions or predictions: all are then made again."""
 _SAMPLES_AT_A_TIME = 2000
 _OF_A_CHANGE = ["name", "sample_id", "site", "content", "reason"]
@@ -40,6 +41,7 @@ def load_values(
     """Of these samples, all that the correlations may use."""
     models = {model for correlation in correlations for model in correlation.models}
     names = {variable.rpartition(".")[2] for correlation in correlations for variable in correlation.needs}
+    names.update(name for model in models for name in suction_shrinkage.NAMES.get(model, {}).values())
     return SampleValues(with_results(connection, load_collection(connection, sample_ids, _KINDS), models, names))
 
 

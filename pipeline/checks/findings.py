@@ -12,14 +12,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from claybase.pipeline.checks import curves, labels, misread_curves, notes, points, properties, results, units, values
+from claybase.pipeline.checks import (
+    curves,
+    labels,
+    misread_curves,
+    notes,
+    points,
+    properties,
+    results,
+    suctions,
+    units,
+    values,
+)
 from claybase.pipeline.checks.check import Check
 from claybase.schema.dataset import STORED_DOUBT_COLUMNS, Collection
 
-REVISION = 1
+REVISION = 2
 """Raise it when a change alters what is found: all stored samples are then checked again."""
 
-_ON_STORED_DATA = (*units.CHECKS, *labels.CHECKS, *points.CHECKS, *curves.CHECKS, *properties.CHECKS)
+_ON_STORED_DATA = (*units.CHECKS, *labels.CHECKS, *suctions.CHECKS, *points.CHECKS, *curves.CHECKS, *properties.CHECKS)
 """Where several doubt one curve or one value, the first is believed."""
 
 CHECKS = {

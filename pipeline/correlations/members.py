@@ -28,11 +28,12 @@ from claybase.pipeline.correlations.declaration import Correlation
 from claybase.pipeline.correlations.drying_curves import drying_curves
 from claybase.pipeline.correlations.open_library import RETENTION_PRIOR
 from claybase.pipeline.correlations.values import SampleValues, Value, unsound
+from claybase.pipeline.derive import suction_shrinkage
+from claybase.pipeline.derive.suction_shrinkage import SATURATED
 from claybase.pipeline.models.declaration import Model
 from claybase.schema.units import Array
 
 COLUMNS = ["name", "sample_id", "site", "predictors", "y", "points", "basis", "content", "reason", "replicable"]
-SATURATED = 0.95
 MOST_LOCAL_CURVES = 100
 """More would hardly move a site's offset, so a large site is not worked out again for each new curve."""
 _ENOUGH_TO_IDENTIFY = 3
@@ -57,12 +58,23 @@ def _unlike(correlation: Correlation, fit: Any) -> list[str]:
     return [name for name, its_own in wanted if name and name != its_own]
 
 
+def _inferred(model: str, values: SampleValues) -> dict[int, _Test]:
+    """By sample, the parameters of a model of e(ψ) that were derived from w(ψ) and e(w)."""
+    tests: dict[int, _Test] = {}
+    for parameter, name in suction_shrinkage.NAMES.get(model, {}).items():
+        for sample_id, value in values.results(f"derived.{name}").items():
+            test = tests.setdefault(sample_id, _Test(value._replace(curve_id=None), {}))
+            test.parameters[parameter] = value.number
+    return tests
+
+
 def _fitted(correlation: Correlation, model: str, values: SampleValues) -> dict[int, _Test]:
     """By sample, its soundest fit. A measured curve goes before a published set, and a long one before a short."""
     models, collection = [model, correlation.fallbacks.get(model, model)], values.collection
     fits = collection.fits[collection.fits["model"].isin(models)]
+    inferred = _inferred(model, values)
     if fits.empty:
-        return {}
+        return inferred
     parameters: dict[int, dict[str, float]] = defaultdict(dict)
     for row in collection.parameters[collection.parameters["fit_id"].isin(fits.index)].itertuples():
         parameters[row.fit_id][row.name] = row.value
@@ -83,7 +95,7 @@ def _fitted(correlation: Correlation, model: str, values: SampleValues) -> dict[
         n_points = fit.n_points if curve_id else 0
         rank = (bool(value.reason), bool(unlike), bool(lacking), models.index(fit.model), -n_points, curve_id or 0)
         ranked[fit.sample_id].append(((*rank, fit.Index), _Test(value, own)))
-    return {sample_id: min(own, key=lambda entry: entry[0])[1] for sample_id, own in ranked.items()}
+    return inferred | {sample_id: min(own, key=lambda entry: entry[0])[1] for sample_id, own in ranked.items()}
 
 
 def _parameter_facts(model: Model, fits: list[_Test]) -> dict[str, Array]:

@@ -96,6 +96,14 @@ _DECLARED = (
         samples=_SOFT,
     ),
     declare(
+        name="air_entry_ratio",
+        gives="The true air-entry value over the bend in w, from the volume change on drying",
+        form="power",
+        target=Term.of("derived.air_entry_ratio", "ψ_ae/ψ_bend"),
+        predictors=[Term.of("derived.volume_change", "volume change", "%")],
+        reference="Fredlund and Zhang, figure 8",
+    ),
+    declare(
         name="eta",
         gives="η of Leong's compression curve, from the activity",
         form="linear",

@@ -22,6 +22,8 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.correlations.predictors import PROPERTY_OF, WORKED_OUT_FROM, predictors_of
+from claybase.pipeline.derive import suction_shrinkage
+from claybase.pipeline.derive.suction_shrinkage import SATURATED
 from claybase.schema.dataset import Collection
 from claybase.schema.units import Array
 
@@ -33,11 +35,13 @@ _SHORT_BUT_COMPLETE = f"{SHORT_TEST}, though it shows its virgin line"
 _BEYOND_THE_POINTS = "extrapolated beyond the measured points"
 _READ_OFF_A_CURVE = ("field_capacity", "wilting_point", "available_water", "cole", "shrinkage_limit")
 
+_OF_INFERRED_CURVES = [quantity.name for quantity in suction_shrinkage.QUANTITIES]
+
 _ON_A_PARAMETER = {"at_bound": "at a bound", "poorly_determined": "poorly determined"}
 _SELDOM_DETERMINED = ("y_r", "psi_r")
 """Often on a bound or unseen in sound fits, so they count against a fit only where they are themselves used."""
 _OF_A_POOR_FIT = ("poor_fit", "not_converged", "assumed_parameter", "uncertain", "unsuited_model")
-_OF_A_POOR_TEST = ("includes_drop_at_one_stress", "rises_on_loading", "negative")
+_OF_A_POOR_TEST = ("includes_drop_at_one_stress", "rises_on_loading", "negative", "total_differs_from_matric")
 
 
 class Value(NamedTuple):
@@ -182,6 +186,10 @@ class SampleValues:
         fault = self.doubt(row.sample_id, row.name) or self.doubt_of_curves(curve_ids) or unsound(row.flags)
         if fault:
             return fault
+        if "starts_unsaturated" in flags:
+            return f"out of domain: starts below Sr {SATURATED}"
+        if "needs_high_suction_points" in flags and row.name in _OF_INFERRED_CURVES:
+            return "the retention curve ends before shrinkage does"
         if self._shrinkage_paths.get(curve_id or 0) == "wetting":
             return "out of domain: not drying"
         if row.name == "compression_index":

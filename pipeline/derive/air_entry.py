@@ -9,6 +9,7 @@ import scipy
 
 from claybase.pipeline.derive.construction import Construction, construct
 from claybase.pipeline.derive.fit_spread import alike, outside, spread_of, stacked
+from claybase.pipeline.derive.osmotic import gap_beside
 from claybase.pipeline.derive.value import Value, flags_if
 from claybase.pipeline.fitting.plan import job_of
 from claybase.pipeline.fitting.solver import solve
@@ -115,7 +116,9 @@ def _profiled_interval(state: State, air_entry: float) -> tuple[tuple[float, flo
 
 def _values(state: State, found: _Found) -> list[Value]:
     """The air-entry value, the residual suction and Sr there."""
-    fit, fits, flags = state.retention, state.fits, state.flags
+    fit, fits = state.retention, state.fits
+    gap = gap_beside(state.soil, fit.curve) if fit.curve and np.any(fit.curve.total_suction == 1) else None
+    flags = state.flags + flags_if(total_differs_from_matric=gap and gap.is_clear)
     if fit.curve and np.ptp(fit.curve.y) < 0.02 * fit.curve.y.max():
         found = _Found(nan, nan, nan, open_ended=found.open_ended)
         reason = "the points show no drainage"

@@ -3,16 +3,18 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from claybase.pipeline.derive import suction_shrinkage
 from claybase.pipeline.derive.air_entry import air_entry_values
 from claybase.pipeline.derive.model_properties import model_properties
 from claybase.pipeline.derive.oedometer import oedometer_values
+from claybase.pipeline.derive.osmotic import osmotic_suction
 from claybase.pipeline.derive.phases import PHASES, phase_values, shrinkage_limit
 from claybase.pipeline.derive.soil_water import cole_values, water_values
 from claybase.pipeline.derive.value import Value
 from claybase.pipeline.soil import Soil
 from claybase.schema.quantities import QUANTITIES, Quantity
 
-REVISION = 3
+REVISION = 4
 """Raise it when a change adds or alters derived values: all are then recomputed."""
 
 Function = Callable[[Sequence[Soil]], Iterable[tuple[Soil, list[Value]]]]
@@ -86,6 +88,13 @@ DERIVATIONS = (
                 "Volume change on drying",
                 meaning="From zero suction to the residual state, on the residual volume",
             ),
+        ],
+    ),
+    Derivation(suction_shrinkage.suction_shrinkage_values, gives=suction_shrinkage.QUANTITIES),
+    Derivation(
+        for_each(osmotic_suction),
+        gives=[
+            _as_declared("osmotic_suction", "Total less matric suction, where both were measured at one w, θ or Sr")
         ],
     ),
     Derivation(
