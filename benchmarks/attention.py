@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from claybase.db.samples import load_collection, load_doubts, with_results
+from claybase.db.doubts import doubts_from_files
+from claybase.db.samples import load_collection, with_results
 from claybase.flows.steps.database import reading
 from claybase.pipeline.checks.findings import findings
 from claybase.pipeline.correlations.distances import distances_from_library
@@ -104,7 +105,7 @@ def main() -> None:
     arguments = parser.parse_args()
     with reading(arguments.db) as connection:
         collection = with_results(connection, load_collection(connection), ["van_genuchten"], derived_names=[])
-        collection.doubts = load_doubts(connection, collection.samples.index, on_reading_only=True)
+        collection.doubts = doubts_from_files(connection, collection.samples.index)[0]
     collection = replace(collection, samples=collection.samples.assign(library=False))
     curves, samples = suspected(collection)
     print(f"Alarms on {len(curves)} of {len(collection.curves):,} curves")

@@ -8,6 +8,7 @@ import sqlite3
 from collections import defaultdict
 from typing import NamedTuple
 
+from claybase.db.choices import CHOICES, MERGE, RETRACTION, made, make
 from claybase.db.rows import AMONG, Run, column, listed
 from claybase.db.samples import sample_names
 from claybase.schema.words import first_few
@@ -158,30 +159,30 @@ def _successor_samples(
 def _carry_to_samples(run: Run, sample_id: int, successors: list[int], has_left: bool) -> list[str]:
     """Carry a sample's choices to the samples that it is now read as. Returns those that cannot be carried.
 
-    A retraction passes to all of them. A fix or a pool passes only to a sample that has merely been renamed.
+    A retraction passes to all of them. Any other choice passes only to a sample that has merely been renamed.
     """
     connection = run.connection
     (name,) = sample_names(connection, [sample_id])
     now = f"it is now read as {first_few(sample_names(connection, successors))}" if successors else "it is gone"
     is_renamed = has_left and len(successors) == 1
     lost = []
-    current = "sample_id = ? AND ended_run_id IS NULL"
-    for reason in column(connection, f"SELECT reason FROM retraction WHERE {current}", sample_id):
+    for retraction in made(connection, RETRACTION, sample_id):
         for successor in successors:
-            _retract(run, reason, target="sample", sample_id=successor)
+            _retract(run, retraction["reason"], target="sample", sample_id=successor)
         if has_left and not successors:
             lost.append(f"the retraction of {name}, which is not found in the new reading")
-    for table, columns, title in (
-        ("restriction", "model, name, low, high, reason", "'the fix of ' || model || '.' || name"),
-        ("pool", "kind, path, reason", "'the pooling of ' || kind || ' curves'"),
-    ):
-        if is_renamed and not column(connection, f"SELECT 1 FROM {table} WHERE {current}", *successors):
-            sql = f"""INSERT INTO {table} (sample_id, run_id, {columns})
-                SELECT ?, ?, {columns} FROM {table} WHERE {current}"""
-            connection.execute(sql, (successors[0], run.id, sample_id))
+    for choice in CHOICES:
+        rows = [] if choice is RETRACTION else made(connection, choice, sample_id)
+        if is_renamed and not made(connection, choice, successors[0]):
+            for row in rows:
+                make(run, choice, successors[0], **{name: row[name] for name in choice.columns})
         elif has_left or successors:
-            titles = column(connection, f"SELECT {title} FROM {table} WHERE {current}", sample_id)
-            lost += [f"{text} for {name}: {now}" for text in titles]
+            sql = f"SELECT {choice.title} FROM {choice.table} WHERE id {AMONG}"
+            lost += [f"{text} for {name}: {now}" for text in column(connection, sql, listed(row["id"] for row in rows))]
+    if is_renamed:
+        sql = "SELECT sample_id, reason FROM merger WHERE keep_id = ? AND ended_run_id IS NULL"
+        for merged, reason in connection.execute(sql, (sample_id,)).fetchall():
+            make(run, MERGE, merged, reason, keep_id=successors[0])
     return lost
 
 
@@ -223,8 +224,9 @@ def carry_choices(
     retractions = _retractions(connection, gone)
     with_choices: set[int] = set()
     if same_bytes:
-        for table in ("retraction", "restriction", "pool"):
-            sql = f"SELECT sample_id FROM {table} WHERE ended_run_id IS NULL"
+        for choice in CHOICES:
+            whose = "keep_id FROM merger WHERE ended_run_id IS NULL UNION SELECT " if choice is MERGE else ""
+            sql = f"SELECT {whose}sample_id FROM {choice.table} WHERE ended_run_id IS NULL AND made_for IS NULL"
             with_choices |= samples_before.intersection(column(connection, sql))
     if not retractions and not with_choices:
         return []

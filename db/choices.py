@@ -1,173 +1,161 @@
-"""What a user decides: retractions, parameters that are fixed or bounded, and curves that are pooled."""
+"""Store what a user decides, for one sample or for a selection. Every kind of choice goes through here.
 
+A choice for a selection is a *rule*. `spread` gives each sample that it selects a row of its own, with `made_for`, so
+whatever acts on choices reads only the table of their kind. A merged sample hands its choices on in the same way.
+"""
+
+import json
 import sqlite3
-from pathlib import Path
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import pandas as pd
 
-from claybase.db.combine import mark_pending, update_samples
-from claybase.db.conflicts import stored_contradictions
-from claybase.db.curated import PREFIX
-from claybase.db.files import REFUSED_ON_REREADING, samples_given_by
-from claybase.db.pools import point_origins
 from claybase.db.rows import AMONG, Run, column, listed
-from claybase.schema.errors import ClaybaseError
+from claybase.schema.selection import SELECTING_PROPERTIES, Selection
 
-Limits = tuple[float | None, float | None]
-Target = dict[str, object]
-"""What a retraction withdraws, as the columns of its row."""
-
-
-def file_versions(connection: sqlite3.Connection, name: str, source: str | None = None) -> list[int]:
-    """The ids of every version of the file with this path, or else with this name, oldest first."""
-    select = """SELECT file.id, path, source.name FROM file JOIN source ON source.id = source_id
-        WHERE (:source IS NULL OR source.name = :source)"""
-    given = {"source": source, "name": name, "resolved": str(Path(name).resolve())}
-    by_path = "path IN (:name, :resolved)"
-    by_name = "(file.name = :name OR substr(path, -length(:name) - 1) IN ('/' || :name, '\\' || :name))"
-    rows = connection.execute(f"{select} AND {by_path} ORDER BY file.id", given).fetchall()
-    if not rows:
-        rows = connection.execute(f"{select} AND {by_name} ORDER BY file.id", given).fetchall()
-    if not rows:
-        raise ClaybaseError(f'No stored file is named {name!r}. `claybase sql "SELECT * FROM files"` lists them.')
-    places = {f"{path} (source {owner})" for _, path, owner in rows}
-    if len(places) > 1:
-        raise ClaybaseError(f"{name!r} could be {' or '.join(sorted(places))}. Give the whole path, or --source.")
-    return [file_id for file_id, _, _ in rows]
+Scope = int | Selection
+"""What a choice is made for: a sample, by its id, or a selection."""
+Row = dict[str, Any]
 
 
-def _apply(run: Run, targets: list[Target], reason: str | None, what: str) -> None:
-    """Retract each target or, with no reason, undo that."""
-    changed = False
-    for target in targets:
-        where = " AND ".join(f"{name} = ?" for name in target)
-        sql = f"SELECT 1 FROM retraction WHERE ended_run_id IS NULL AND {where}"
-        is_retracted = bool(column(run.connection, sql, *target.values()))
-        if reason is None and is_retracted:
-            run.end("retraction", where, *target.values())
-            changed = True
-        elif reason is not None and not is_retracted:
-            run.add("retraction", reason=reason, **target)
-            changed = True
-    if not changed:
-        state = "not" if reason is None else "already"
-        raise ClaybaseError(f"{what} is {state} retracted. The view `retractions` lists what is.")
+@dataclass(frozen=True)
+class Choice:
+    """A kind of choice. A sample has at most one for each `key`, and `details` are the other columns of its `table`.
 
-
-def retract_file(run: Run, name: str, source: str | None, reason: str | None) -> None:
-    """Retract the versions of a file that are stored so far. A later, corrected version is stored as usual.
-
-    With no reason, undo the last retraction of the file. Versions that were retracted before that stay so.
+    `title` is SQL that names one in words.
     """
-    versions = file_versions(run.connection, name, source)
-    (path,) = column(run.connection, "SELECT path FROM file WHERE id = ?", versions[0])
-    if path.startswith(PREFIX):
-        raise ClaybaseError(f"{name} is part of claybase and returns with each release. Retract its samples.")
-    if reason is None:
-        sql = f"""SELECT file_id FROM retraction WHERE ended_run_id IS NULL AND file_id {AMONG}
-            AND run_id = (SELECT max(run_id) FROM retraction WHERE ended_run_id IS NULL AND file_id {AMONG})"""
-        versions = column(run.connection, sql, listed(versions), listed(versions)) or versions
-    _apply(run, [{"target": "file", "file_id": file_id} for file_id in versions], reason, name)
-    if reason is None:
-        contradicted = stored_contradictions(run.connection, versions)
-        if contradicted:
-            sample = min(contradicted)
-            raise ClaybaseError(
-                f"{name} cannot come back: for {sample}, {contradicted[sample]}. Retract that file first."
-            )
+
+    table: str
+    key: tuple[str, ...]
+    details: tuple[str, ...]
+    title: str
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.key, *self.details, "reason"]
+
+    def key_of(self, row: Row) -> tuple[Any, ...]:
+        return tuple(row[name] for name in self.key)
+
+
+RETRACTION = Choice("retraction", ("target",), (), "'the retraction'")
+FIX = Choice("restriction", ("model", "name"), ("low", "high"), "'the fix of ' || model || '.' || name")
+POOL = Choice("pool", ("kind", "path"), (), "'the pooling of ' || kind || ' curves'")
+EDIT = Choice("edit", ("part", "name"), ("value", "text", "unit"), "'the edit of ' || name")
+ACCEPTANCE = Choice("acceptance", ("flag",), ("covers",), "'the acceptance of ' || flag")
+MERGE = Choice("merger", (), ("keep_id",), "'the merge'")
+CHOICES = (RETRACTION, FIX, POOL, EDIT, ACCEPTANCE, MERGE)
+
+
+def _rows(connection: sqlite3.Connection, table: str, where: str, *arguments: object) -> list[Row]:
+    cursor = connection.execute(f"SELECT * FROM {table} WHERE ended_run_id IS NULL AND {where} ORDER BY id", arguments)
+    names = [described[0] for described in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor]
+
+
+def _rules(connection: sqlite3.Connection, choice: Choice) -> list[Row]:
+    """The oldest first, each with the columns of its kind and its `selection`."""
+    rules = []
+    for row in _rows(connection, "rule", "kind = ?", choice.table):
+        selection = Selection(**{name: tuple(part) for name, part in json.loads(row["selection"]).items()})
+        rules.append(row | dict.fromkeys(choice.key) | json.loads(row["details"]) | {"selection": selection})
+    return rules
+
+
+def made(connection: sqlite3.Connection, choice: Choice, scope: Scope, **wanted: Any) -> list[Row]:
+    """The choices that were made for just this sample or this selection, and have these values."""
+    if isinstance(scope, Selection):
+        rows = [rule for rule in _rules(connection, choice) if rule["selection"].is_same_as(scope)]
     else:
-        run.end("refusal", f"path = ? AND {REFUSED_ON_REREADING}", path)
-    update_samples(run, samples_given_by(run.connection, versions))
+        rows = _rows(connection, choice.table, "sample_id = ? AND made_for IS NULL", scope)
+    return [row for row in rows if all(row[name] == value for name, value in wanted.items())]
 
 
-def retract_sample(run: Run, sample_id: int, reason: str | None) -> None:
-    _apply(run, [{"target": "sample", "sample_id": sample_id}], reason, "That sample")
-    update_samples(run, [sample_id])
+def in_force(connection: sqlite3.Connection, choice: Choice, sample_ids: Collection[int]) -> list[Row]:
+    """The choices that hold for these samples: their own, and those that follow from a rule or a merge."""
+    return _rows(connection, choice.table, f"sample_id {AMONG}", listed(sample_ids))
 
 
-def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | None) -> None:
-    """Retract a curve, or its points at these positions. For a pooled curve, this acts on its parts."""
-    owners = column(run.connection, "SELECT sample_id FROM curve WHERE id = ?", curve_id)
-    if not owners:
-        raise ClaybaseError(f"There is no curve {curve_id}. `claybase show SAMPLE` lists a sample's curves.")
-    origins = point_origins(run.connection, curve_id)
-    parts = sorted({part for part, _ in origins.values()})
-    sql = f"SELECT DISTINCT curve_id FROM holding WHERE ended_run_id IS NULL AND curve_id {AMONG}"
-    if reason is not None and len(column(run.connection, sql, listed(parts))) < len(parts):
-        raise ClaybaseError(
-            f"Curve {curve_id} is from an earlier version or reading of its file. "
-            "`claybase show SAMPLE` lists a sample's curves as they are now."
-        )
-    targets: list[Target] = []
-    for position in positions:
-        if position not in origins:
-            raise ClaybaseError(
-                f"Curve {curve_id} has no point {position}: its positions run from 1 to {len(origins)}."
-            )
-        part, place = origins[position]
-        targets.append({"target": "point", "curve_id": part, "position": place})
-    if not positions:
-        targets = [{"target": "curve", "curve_id": part} for part in parts]
-    _apply(run, targets, reason, "That point" if positions else f"Curve {curve_id}")
-    update_samples(run, owners)
+def undo(run: Run, choice: Choice, scope: Scope, **wanted: Any) -> int:
+    """End the choices that `made` finds, and count them."""
+    ids = [row["id"] for row in made(run.connection, choice, scope, **wanted)]
+    return run.end("rule" if isinstance(scope, Selection) else choice.table, f"id {AMONG}", listed(ids))
 
 
-def points_of_same_rows(connection: sqlite3.Connection, curve_id: int, positions: list[int]) -> list[tuple[int, int]]:
-    """The curve and position of the sample's current points that came from the same rows as these."""
-    sql = f"""SELECT other.curve_id, other.position
-        FROM point AS p JOIN curve AS origin ON origin.id = coalesce(p.part_curve_id, p.curve_id)
-        JOIN curve AS second ON second.sample_id = origin.sample_id AND second.id != p.curve_id
-        JOIN points AS other
-            ON (other.curve_id, other.file_id, other.sheet, other.row) = (second.id, origin.file_id, p.sheet, p.row)
-        WHERE p.curve_id = ? AND p.position {AMONG} AND p.y IN (other.x, other.y)"""
-    return connection.execute(sql, (curve_id, listed(positions))).fetchall()
+def make(run: Run, choice: Choice, scope: Scope, reason: str | None, **columns: Any) -> None:
+    """Store a choice, in place of any with the same key."""
+    undo(run, choice, scope, **{name: columns[name] for name in choice.key})
+    if isinstance(scope, Selection):
+        selection, details = json.dumps(asdict(scope)), json.dumps(columns, ensure_ascii=False)
+        run.add("rule", kind=choice.table, selection=selection, made_for=str(scope), details=details, reason=reason)
+    else:
+        run.add(choice.table, sample_id=scope, reason=reason, **columns)
 
 
-def retracted_samples(connection: sqlite3.Connection) -> set[int]:
-    """The samples from which anything is withdrawn."""
-    sql = """SELECT coalesce(r.sample_id, curve.sample_id)
-        FROM retraction AS r LEFT JOIN curve ON curve.id = r.curve_id WHERE ended_run_id IS NULL AND target != 'file'"""
-    files = column(connection, "SELECT file_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL")
-    return set(column(connection, sql)) | samples_given_by(connection, files, ever=True)
+def under_rules(connection: sqlite3.Connection, choice: Choice) -> list[int]:
+    """The samples that have a choice of this kind from a rule or a merge."""
+    sql = f"SELECT DISTINCT sample_id FROM {choice.table} WHERE ended_run_id IS NULL AND made_for NOT NULL"
+    return column(connection, sql)
 
 
-def restrict(run: Run, sample_id: int, model: str, name: str, limits: Limits | None, reason: str | None) -> Limits:
-    """Bound a parameter on all of a sample's curves. Equal limits fix it, and None frees it.
+def has_rules(connection: sqlite3.Connection) -> bool:
+    return bool(column(connection, "SELECT 1 FROM rule WHERE ended_run_id IS NULL LIMIT 1"))
 
-    An earlier bound on the other side stays. Returns the limits that now hold.
+
+def _is_withdrawal(choice: Choice, row: Row) -> bool:
+    return choice is RETRACTION or (choice is EDIT and row["value"] is None and row["text"] is None)
+
+
+def _handed_on(connection: sqlite3.Connection, choice: Choice, keepers: dict[int, int]) -> Iterator[Row]:
+    """The choices of merged samples, for the samples that took them in. What one withdraws is only its own."""
+    for row in in_force(connection, choice, keepers):
+        if row["made_for"] is None and not _is_withdrawal(choice, row):
+            (name,) = column(connection, "SELECT name FROM sample WHERE id = ?", row["sample_id"])
+            yield row | {"sample_id": keepers[row["sample_id"]], "made_for": f"the merged sample {name}"}
+
+
+def _moves(choice: Choice, row: Row) -> bool:
+    """Whether it changes something that samples are selected by."""
+    return choice is EDIT and row["part"] == "property" and row["name"] in SELECTING_PROPERTIES
+
+
+def _spread(run: Run, choice: Choice, sample_ids: list[int], places: pd.DataFrame, keepers: dict[int, int]) -> set[int]:
+    own = [row for row in in_force(run.connection, choice, sample_ids) if row["made_for"] is None]
+    following: dict[tuple[Any, ...], Row] = {}
+    decided = set()
+
+    def apply(row: Row) -> None:
+        if _moves(choice, row) and row["sample_id"] in places.index:
+            places.at[row["sample_id"], row["name"]] = row["text"] if row["value"] is None else row["value"]
+        if row["made_for"] is not None:
+            following[row["sample_id"], choice.key_of(row)] = row
+
+    for row in [*own, *_handed_on(run.connection, choice, keepers)]:
+        if (row["sample_id"], choice.key_of(row)) not in decided:
+            decided.add((row["sample_id"], choice.key_of(row)))
+            apply(row)
+    for rule in sorted(_rules(run.connection, choice), key=lambda rule: not _moves(choice, rule)):
+        for sample_id in places.index[rule["selection"].mask(places)].tolist():
+            if (sample_id, choice.key_of(rule)) not in decided:
+                apply(rule | {"sample_id": sample_id})
+    if not following and not under_rules(run.connection, choice):
+        return set()
+    rows = pd.DataFrame(following.values(), columns=["sample_id", *choice.columns, "made_for"], dtype=object)
+    changes = run.replace(choice.table, rows, f"made_for NOT NULL AND sample_id {AMONG}", listed(sample_ids))
+    return set(changes["sample_id"])
+
+
+def spread(run: Run, sample_ids: list[int], places: pd.DataFrame, keepers: dict[int, int]) -> set[int]:
+    """Give these samples the choices that follow from rules and merges. Returns those whose choices changed.
+
+    `places` has, by sample id, what the files give for the columns that a selection looks at. `keepers` gives, for each
+    merged sample, the one that took it in. A sample's own choice comes before any rule, and a later rule before an
+    earlier one. Edits come first, so that a stratum which one rule names can be selected by another.
     """
-    where, key = "sample_id = ? AND model = ? AND name = ?", (sample_id, model, name)
-    mark_pending(run, [sample_id])
-    if limits is None:
-        if not run.end("restriction", where, *key):
-            raise ClaybaseError(
-                f"{model}.{name} is not fixed or bounded for that sample. The view `constraints` lists what is."
-            )
-        return None, None
-    sql = f"SELECT low, high FROM restriction WHERE ended_run_id IS NULL AND low IS NOT high AND {where}"
-    earlier_low, earlier_high = run.connection.execute(sql, key).fetchone() or (None, None)
-    low = earlier_low if limits[0] is None else limits[0]
-    high = earlier_high if limits[1] is None else limits[1]
-    if low is not None and high is not None and low > high:
-        raise ClaybaseError(f"The minimum, {low:g}, would be above the maximum, {high:g}.")
-    row = {"sample_id": sample_id, "model": model, "name": name, "low": low, "high": high, "reason": reason}
-    run.replace("restriction", pd.DataFrame([row]), where, *key)
-    return low, high
-
-
-def pools_of(connection: sqlite3.Connection, sample_id: int) -> list[tuple[str, str]]:
-    """The kinds and paths that are pooled for a sample."""
-    sql = "SELECT kind, path FROM pool WHERE sample_id = ? AND ended_run_id IS NULL"
-    return connection.execute(sql, (sample_id,)).fetchall()
-
-
-def pool_curves(run: Run, sample_id: int, kind: str, path: str, reason: str | None) -> None:
-    """From now on the sample's curves of this kind and path are one, with any that come later."""
-    run.add("pool", sample_id=sample_id, kind=kind, path=path, reason=reason)
-    update_samples(run, [sample_id])
-
-
-def unpool_curves(run: Run, sample_id: int, kind: str, path: str) -> None:
-    """Undo `pool_curves`."""
-    run.end("pool", "sample_id = ? AND kind = ? AND path = ?", sample_id, kind, path)
-    update_samples(run, [sample_id])
+    places = places.astype(object)
+    changed: set[int] = set()
+    for choice in (EDIT, RETRACTION, FIX, POOL, ACCEPTANCE):
+        changed |= _spread(run, choice, sample_ids, places, keepers)
+    return changed

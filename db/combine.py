@@ -7,12 +7,15 @@ from hashlib import blake2b
 
 import pandas as pd
 
+from claybase.db import choices, merges
 from claybase.db.changes import mark_changed
+from claybase.db.edits import with_edits
 from claybase.db.locations import samples_at_changed_locations, with_coordinates
 from claybase.db.pools import StoredCurve, with_pools
 from claybase.db.rows import AMONG, Run, column, frame, listed
-from claybase.db.standing import STANDING
+from claybase.db.standing import FIRST_STORED, STANDING, not_edited
 from claybase.schema.dataset import resolve_properties
+from claybase.schema.selection import SELECTING_PROPERTIES
 
 
 def _current_curves(connection: sqlite3.Connection, sample_ids: list[int]) -> list[StoredCurve]:
@@ -96,25 +99,56 @@ def _update_published(run: Run, sample_ids: list[int], values: pd.DataFrame) -> 
     return [sample_id for sample_id, _ in sets.keys() ^ current.keys()]
 
 
+def _resolved(values: pd.DataFrame, sample_ids: set[int]) -> pd.DataFrame:
+    index = pd.Index(sorted(sample_ids), name="sample_id", dtype=int)
+    return resolve_properties(values[values["sample_id"].isin(index)], index)
+
+
 def _update_properties(run: Run, sample_ids: list[int], values: pd.DataFrame, present: set[int]) -> list[int]:
     """Returns the samples that were added, were removed or have other properties."""
-    states = resolve_properties(values, pd.Index(sorted(present), name="sample_id", dtype=int))
-    states = with_coordinates(run.connection, states)
+    states = with_coordinates(run.connection, with_edits(run, _resolved(values, present)))
     changes = run.replace("sample_state", states.reset_index(), f"sample_id {AMONG}", listed(sample_ids))
     return changes["sample_id"].tolist()
 
 
-def _current_rows(connection: sqlite3.Connection, table: str, columns: str, sample_ids: list[int]) -> pd.DataFrame:
-    sql = f"SELECT {columns} FROM {table} AS claim WHERE sample_id {AMONG} AND {STANDING} ORDER BY id"
-    return frame(connection, sql, listed(sample_ids))
+def _current_rows(
+    connection: sqlite3.Connection, table: str, columns: str, sample_ids: list[int], keepers: dict[int, int]
+) -> pd.DataFrame:
+    """Each under the sample that it counts for. A sample's own come first, and of those the earliest file's."""
+    where = f"sample_id {AMONG} AND {STANDING}"
+    if table == "property" and keepers:  # a merged sample brings no value that it had overruled
+        where += f" AND (sample_id NOT IN ({', '.join(map(str, keepers))}) OR {not_edited('property')})"
+    sql = f"SELECT {columns} FROM {table} AS claim WHERE {where} ORDER BY {FIRST_STORED}, id"
+    rows = frame(connection, sql, listed(sample_ids))
+    if not keepers:
+        return rows
+    rows = rows.sort_values("sample_id", key=lambda ids: ids.isin(keepers), kind="stable")
+    return rows.assign(sample_id=[keepers.get(sample_id, sample_id) for sample_id in rows["sample_id"].tolist()])
+
+
+def _places(connection: sqlite3.Connection, properties: pd.DataFrame, sample_ids: set[int]) -> pd.DataFrame:
+    """What the files give for the columns that a selection looks at."""
+    if not choices.has_rules(connection):
+        return pd.DataFrame()
+    places = _resolved(properties, sample_ids)[list(SELECTING_PROPERTIES)]
+    sql = f"SELECT sample.id, source.name FROM sample JOIN source ON source.id = source_id WHERE sample.id {AMONG}"
+    return places.assign(source=places.index.map(dict(connection.execute(sql, (listed(sample_ids),)))))
+
+
+def _pooled_and_merged(run: Run, curves: list[StoredCurve], keepers: dict[int, int]) -> list[StoredCurve]:
+    sql = f"SELECT id FROM curve WHERE sample_id {AMONG}"
+    of_merged = set(column(run.connection, sql, listed(keepers)))
+    pooled = with_pools(run, curves)
+    return [merges.as_own_curve(run, curve) if curve.curve_id in of_merged else curve for curve in pooled]
 
 
 def _with_reports_or_doubts(connection: sqlite3.Connection, sample_ids: list[int]) -> list[int]:
-    """The samples that ever had a reported value, an attribute or a doubt. They have no state to compare."""
+    """The samples that ever had a reported value, an attribute, an edit or a doubt. They have no state to compare."""
     sql = f"""SELECT sample_id FROM reported_value WHERE sample_id {AMONG}
         UNION SELECT sample_id FROM attribute WHERE sample_id {AMONG}
+        UNION SELECT sample_id FROM edit WHERE sample_id {AMONG}
         UNION SELECT sample_id FROM doubt WHERE sample_id {AMONG}"""
-    return column(connection, sql, *[listed(sample_ids)] * 3)
+    return column(connection, sql, *[listed(sample_ids)] * 4)
 
 
 def mark_pending(run: Run, sample_ids: Collection[int]) -> None:
@@ -129,18 +163,23 @@ def update_samples(run: Run, sample_ids: Iterable[int]) -> None:
     Results that rest on withdrawn data end at once, so that no view shows them beside the new data.
     """
     connection = run.connection
-    all_ids = sorted({*sample_ids, *samples_at_changed_locations(run)})
-    retracted = set(column(connection, "SELECT sample_id FROM retraction WHERE ended_run_id IS NULL"))
-    active = [sample_id for sample_id in all_ids if sample_id not in retracted]
+    asked = {*sample_ids, *samples_at_changed_locations(run)}
+    keepers = merges.keepers_among(connection, asked)
+    all_ids = sorted({*asked, *keepers, *keepers.values()})
 
-    curves = with_pools(run, _current_curves(connection, active))
-    published = _current_rows(connection, "published", "*", active)
-    properties = _current_rows(connection, "property", "sample_id, name, value, text, basis", active)
-    reported = _current_rows(connection, "reported_value", "sample_id", active)
-    attributes = _current_rows(connection, "attribute", "sample_id", active)
+    curves = merges.under_their_keepers(connection, _current_curves(connection, all_ids), keepers)
+    published = _current_rows(connection, "published", "*", all_ids, keepers)
+    properties = _current_rows(connection, "property", "sample_id, name, value, text, basis", all_ids, keepers)
+    reported = _current_rows(connection, "reported_value", "sample_id", all_ids, keepers)
+    attributes = _current_rows(connection, "attribute", "sample_id", all_ids, keepers)
     present = {curve.sample_id for curve in curves}
     for values in (published, properties, reported, attributes):
         present.update(values["sample_id"].tolist())
+
+    other_choices = choices.spread(run, all_ids, _places(connection, properties, present), keepers)
+    present -= set(column(connection, "SELECT sample_id FROM retraction WHERE ended_run_id IS NULL"))
+    curves = _pooled_and_merged(run, [curve for curve in curves if curve.sample_id in present], keepers)
+    published = published[published["sample_id"].isin(present)]
 
     other_fits = {*_update_curves(run, all_ids, curves), *_update_published(run, all_ids, published)}
     other_properties = _update_properties(run, all_ids, properties, present)
@@ -149,4 +188,5 @@ def update_samples(run: Run, sample_ids: Iterable[int]) -> None:
     run.end("derived_value", f"sample_id {AMONG} AND {fit_ended}", listed(other_fits))
     run.end("derived_value", f"sample_id {AMONG}", listed(set(all_ids) - present))
     run.end("sample_class", f"sample_id {AMONG}", listed(other_properties))
-    mark_pending(run, {*other_fits, *other_properties, *_with_reports_or_doubts(connection, all_ids)})
+    mark_pending(run, {*other_fits, *other_properties, *other_choices, *keepers.values()})
+    mark_pending(run, _with_reports_or_doubts(connection, all_ids))

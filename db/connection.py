@@ -235,7 +235,7 @@ def _only_read(action: int, name: str | None, *_: Any) -> int:
 
 def _query_error(connection: sqlite3.Connection, message: str) -> ClaybaseError:
     if any(words in message for words in ("not authorized", "authorization denied", "cannot modify", "readonly")):
-        return ClaybaseError("Queries can only read. Data change through ingest, retract and fix.")
+        return ClaybaseError("Queries can only read. Data change through ingest, edit, retract and fix.")
     hint = ""
     if "no such table" in message:
         general = [name for name in view_names(connection) if not name.startswith("fit_") or name == "fit_history"]

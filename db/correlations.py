@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from claybase.db.choices import retracted_samples
+from claybase.db.retractions import retracted_samples
 from claybase.db.rows import AMONG, Run, column, frame, listed
 from claybase.db.samples import LIBRARY_SOURCES
 from claybase.db.views.correlations import members_sql

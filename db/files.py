@@ -3,11 +3,13 @@
 import os
 import sqlite3
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
 from claybase.db.curated import PREFIX
 from claybase.db.rows import AMONG, Run, column, listed
+from claybase.schema.errors import ClaybaseError
 
 REFUSED_ON_REREADING = "run_id IN (SELECT id FROM run WHERE command = 'reread')"
 """Of a refusal: the file's earlier reading still stands."""
@@ -40,6 +42,24 @@ def _versions(connection: sqlite3.Connection, where: str, *arguments: object) ->
 def versions_at(connection: sqlite3.Connection, path: str, source_id: int) -> list[Version]:
     """The stored versions of the file at this path, oldest first."""
     return _versions(connection, "path = ? AND source_id = ?", path, source_id)
+
+
+def file_versions(connection: sqlite3.Connection, name: str, source: str | None = None) -> list[int]:
+    """The ids of every version of the file with this path, or else with this name, oldest first."""
+    select = """SELECT file.id, path, source.name FROM file JOIN source ON source.id = source_id
+        WHERE (:source IS NULL OR source.name = :source)"""
+    given = {"source": source, "name": name, "resolved": str(Path(name).resolve())}
+    by_path = "path IN (:name, :resolved)"
+    by_name = "(file.name = :name OR substr(path, -length(:name) - 1) IN ('/' || :name, '\\' || :name))"
+    rows = connection.execute(f"{select} AND {by_path} ORDER BY file.id", given).fetchall()
+    if not rows:
+        rows = connection.execute(f"{select} AND {by_name} ORDER BY file.id", given).fetchall()
+    if not rows:
+        raise ClaybaseError(f'No stored file is named {name!r}. `claybase sql "SELECT * FROM files"` lists them.')
+    places = {f"{path} (source {owner})" for _, path, owner in rows}
+    if len(places) > 1:
+        raise ClaybaseError(f"{name!r} could be {' or '.join(sorted(places))}. Give the whole path, or --source.")
+    return [file_id for file_id, _, _ in rows]
 
 
 def versions_in_use(connection: sqlite3.Connection) -> list[Version]:

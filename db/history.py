@@ -85,6 +85,9 @@ def _state(connection: sqlite3.Connection, touched: str, refitted: str, predicte
         "predictions": rows("predictions", f"name || {_at('suction')}", "value", predicted),
         "pools": rows("pools", "kind || ' ' || path", "'pooled'", touched),
         "ground": frame(connection, ground),
+        "edits": rows("edits", "name", """coalesce("after", 'withdrawn')""", touched),
+        "merges": rows("merges", "other", "'merged'", touched),
+        "acceptances": rows("acceptances", "flag", "'accepted'", touched),
         "unused": frame(connection, unused),
     }
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.db.rows import AMONG, column, frame, listed
-from claybase.db.standing import CURRENT_ATTRIBUTE, CURRENT_DOUBT, CURRENT_REPORTED
+from claybase.db.standing import ATTRIBUTES_IN_FORCE, CURRENT_DOUBT, REPORTED_IN_FORCE
 from claybase.db.views.results import CLASSES
 from claybase.schema.dataset import (
     BESIDE_A_POINT,
@@ -46,8 +46,12 @@ def find_sample(connection: sqlite3.Connection, name: str, source: str | None = 
         )
         containing = [known for known in names if name.lower() in known.lower()]
         raise unknown(f"sample of source {source!r}:" if source else "sample", name, containing[:40] or names)
+    found = [sample_id for sample_id, _, _ in rows]
     rows = [(sample_id, owner) for sample_id, owner, is_current in rows if is_current or retracted]
     if not rows:
+        sql = f"SELECT keep_id FROM merger WHERE ended_run_id IS NULL AND sample_id {AMONG}"
+        for keeper in sample_names(connection, column(connection, sql, listed(found))):
+            raise ClaybaseError(f"Sample {name!r} is merged into {keeper!r}. Give that name.")
         raise ClaybaseError(
             f"Sample {name!r} is retracted, or no longer read from its file. See the view `retractions`."
         )
@@ -100,7 +104,7 @@ def rows_of(connection: sqlite3.Connection, view: str, sample_id: int) -> pd.Dat
 def load_samples(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """Properties by sample id, for these samples or for all."""
     select = f"""SELECT sample_id, source.name AS source, sample.name AS sample,
-            {", ".join(f"s.{name}" for name in PROPERTY_NAMES)}, s.assumed, s.computed,
+            {", ".join(f"s.{name}" for name in PROPERTY_NAMES)}, s.assumed, s.computed, s.edited,
             source.id IN ({LIBRARY_SOURCES}) AS library
         FROM sample_state AS s JOIN sample ON sample.id = s.sample_id JOIN source ON source.id = sample.source_id
         WHERE s.ended_run_id IS NULL"""
@@ -197,21 +201,18 @@ def of_samples(
 
 def load_reported(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """The results that laboratories or papers gave, in the order of their files."""
-    select = f"SELECT {', '.join(STORED_REPORTED_COLUMNS)} FROM reported_value AS claim WHERE {CURRENT_REPORTED}"
+    select = f"SELECT {', '.join(STORED_REPORTED_COLUMNS)} FROM {REPORTED_IN_FORCE} WHERE 1"
     return of_samples(connection, select, sample_ids, order="id").astype({"value": float, "stress": float})
 
 
 def load_attributes(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """The user's own columns, with one row for each sample and name."""
-    select = f"SELECT {', '.join(STORED_ATTRIBUTE_COLUMNS)} FROM attribute AS claim WHERE {CURRENT_ATTRIBUTE}"
+    select = f"SELECT {', '.join(STORED_ATTRIBUTE_COLUMNS)} FROM {ATTRIBUTES_IN_FORCE} WHERE 1"
     return of_samples(connection, select, sample_ids, order="id").astype({"value": float})
 
 
-def load_doubts(
-    connection: sqlite3.Connection, sample_ids: Iterable[int], on_reading_only: bool = False
-) -> pd.DataFrame:
-    select = f"""SELECT {", ".join(STORED_DOUBT_COLUMNS)} FROM doubt AS claim
-        WHERE {CURRENT_DOUBT} AND on_reading >= {int(on_reading_only)}"""
+def load_doubts(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> pd.DataFrame:
+    select = f"SELECT {', '.join(STORED_DOUBT_COLUMNS)} FROM doubt AS claim WHERE {CURRENT_DOUBT}"
     return of_samples(connection, select, sample_ids, order="id")
 
 

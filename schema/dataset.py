@@ -158,8 +158,8 @@ class Dataset:
 class Collection:
     """Many samples with their tests and, once those are fitted, their results.
 
-    samples     By sample id: a column for each property, `source`, `sample`, `library`, and the lists `assumed` and
-                `computed`.
+    samples     By sample id: a column for each property, `source`, `sample`, `library`, and the lists `assumed`,
+                `computed` and `edited`.
     curves      By curve id, ascending. `points` follows its order, and has total suctions less any osmotic suction.
     doubts      A row with a `name` doubts that value of its sample. One without doubts its curve or, if it has no
                 `curve_id`, the whole sample.
@@ -236,7 +236,7 @@ def _resolved(claims: pd.DataFrame, rows: list[int], count: int) -> dict[str, np
     """The columns of `count` samples. `rows` says which of them each claim is about."""
     columns: dict[str, np.ndarray] = {name: np.full(count, np.nan) for name in PROPERTIES}
     columns |= {name: np.full(count, None, dtype=object) for name in TEXT_PROPERTIES}
-    columns |= {basis: np.full(count, "", dtype=object) for basis in ("assumed", "computed")}
+    columns |= {basis: np.full(count, "", dtype=object) for basis in ("assumed", "computed", "edited")}
 
     names, bases, values, texts = (claims[column].tolist() for column in ("name", "basis", "value", "text"))
     trusted_first = sorted(range(len(claims)), key=lambda claim: (names[claim], BASES.index(bases[claim])))

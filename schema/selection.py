@@ -12,6 +12,9 @@ from claybase.schema.errors import ClaybaseError, unknown
 Names = str | Iterable[str] | None
 Depths = tuple[float | None, float | None]
 
+SELECTING_PROPERTIES = ("stratum", "location_id", "depth", "soil_description")
+"""What a selection looks at, besides the source."""
+
 
 def _names(given: Names) -> tuple[str, ...]:
     if given is None:
@@ -75,6 +78,13 @@ class Selection:
         if base is not None:
             parts.append(f"down to {base:g} m")
         return ", ".join(parts) or "all samples"
+
+    def is_same_as(self, other: "Selection") -> bool:
+        """Whether the two differ at most in the case or the order of their names."""
+        mine, theirs = (
+            [{name.strip().lower() for name in names} for *_, names in one._named()] for one in (self, other)
+        )
+        return mine == theirs and self.depth == other.depth
 
     def only_source(self) -> str | None:
         """Beside a sample's name, a selection may only say which source it is of."""

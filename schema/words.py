@@ -27,9 +27,16 @@ def quoted(text: str) -> str:
     """A name as it is typed in a command. Double quotes suit bash, PowerShell and cmd.exe alike."""
     if re.fullmatch(r"[\w./:-]+", text):
         return text
-    if re.search(r'["$`!]', text):  # a shell would act on these between double quotes
+    if re.search(r'["$`!]|\\(\\|$)', text):  # a shell would act on these between double quotes
         return shlex.quote(text)
     return f'"{text}"'
+
+
+def sample_in_command(sample: str, source: str) -> str:
+    """A sample as the argument of a command. A name that starts with a dash would be taken for a flag."""
+    if sample.startswith("-"):
+        return quoted(f"{source}/{sample}")
+    return f"{quoted(sample)} --source {quoted(source)}"
 
 
 def number(value: float | None, digits: int = 3, as_power: bool = False) -> str:

@@ -12,6 +12,7 @@ sample_state = versioned_table(
     *(Column(name, Text, doc=description) for name, description in TEXT_PROPERTIES.items()),
     Column("assumed", Text, nullable=False, doc="The properties that were assumed, not measured"),
     Column("computed", Text, nullable=False, doc="The properties worked out from others, such as e₀ from densities"),
+    Column("edited", Text, nullable=False, server_default="", doc="The values that were [edited](curating.md)"),
     one_of("preparation", PREPARATIONS),
 )
 
@@ -23,4 +24,11 @@ curve_state = versioned_table(
     Column("flags", Text, nullable=False, doc=FLAGS),
     Column("n_points", Integer, nullable=False, doc="Number of points"),
     Column("retracted", Text, nullable=False, doc="The positions of its retracted points, as `,3,5,`"),
+)
+
+# A doubt that does not count, since its data were accepted or its value was edited.
+lifted_doubt = versioned_table(
+    "lifted_doubt",
+    Column("doubt_id", ForeignKey("doubt.id"), nullable=False, index=True),
+    Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
 )

@@ -1,6 +1,6 @@
 """The views of what was measured or reported."""
 
-from claybase.db.standing import CURRENT_ATTRIBUTE, CURRENT_DOUBT, CURRENT_REPORTED
+from claybase.db.standing import ATTRIBUTES_IN_FORCE, CURRENT_DOUBT, REPORTED_IN_FORCE
 from claybase.db.tables.claims import attribute, curve, doubt, point, reported_value
 from claybase.db.tables.files import credit
 from claybase.db.tables.state import curve_state, sample_state
@@ -46,8 +46,10 @@ _FIRST_COLUMNS = (
     "bulk_density",
     "silt_limit",
     "computed",
+    "edited",
 )
 _SAMPLE_COLUMNS = ", ".join(f"s.{name}" for name in dict.fromkeys([*_FIRST_COLUMNS, *PROPERTY_NAMES]))
+_EDITED = {"edited": "1 where the value is an [edit](curating.md), which is in no file"}
 
 VIEWS = {
     "sources": View(
@@ -92,18 +94,18 @@ VIEWS = {
     "reported": View(
         "Results that a laboratory or a paper worked out",
         f"""SELECT {NAMES}, claim.name, claim.value, claim.unit, claim.stress, file.name AS file, claim.method,
-            claim.sheet, claim.row, claim.file_id, claim.run_id
-        FROM reported_value AS claim {join_sample("claim")} JOIN file ON file.id = claim.file_id
-        WHERE {CURRENT_REPORTED}""",
+            claim.sheet, claim.row, claim.file_id, claim.run_id, claim.edited
+        FROM {REPORTED_IN_FORCE} AS claim {join_sample("claim")} LEFT JOIN file ON file.id = claim.file_id""",
         tables=[reported_value],
+        columns=_EDITED,
     ),
     "attributes": View(
         "Your own columns, such as a treatment or a binder content, with one value for each sample",
         f"""SELECT {NAMES}, claim.name, claim.value, claim.text, claim.unit, file.name AS file, claim.sheet, claim.row,
-            claim.file_id, claim.run_id
-        FROM attribute AS claim {join_sample("claim")} JOIN file ON file.id = claim.file_id
-        WHERE {CURRENT_ATTRIBUTE}""",
+            claim.file_id, claim.run_id, claim.edited
+        FROM {ATTRIBUTES_IN_FORCE} AS claim {join_sample("claim")} LEFT JOIN file ON file.id = claim.file_id""",
         tables=[attribute],
+        columns=_EDITED,
     ),
     "doubts": View(
         "Values that are stored but doubtful, and so are left out of every correlation",

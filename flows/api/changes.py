@@ -1,7 +1,7 @@
 """The methods of `Database` that change it, each as one run."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +10,8 @@ import pandas as pd
 from claybase.flows.api import library
 from claybase.flows.api.frames import as_file
 from claybase.flows.api.running import carry_out
-from claybase.flows.steps import choices
-from claybase.flows.steps.choices import Decision
+from claybase.flows.steps import accept, choices, edit, merge
+from claybase.flows.steps.deciding import Decision
 from claybase.flows.steps.definitions import definitions_of
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.request import path_list
@@ -114,19 +114,38 @@ class Changes:
         return self._carry_out("reread", paths=files, dry_run=dry_run, **options)
 
     def retract(self, **options: Any) -> Decision:
-        """Withdraw a `file`, a `sample`, a `curve` or the `points` of a curve, or with `undo` bring it back.
+        """Withdraw a `file`, a `sample`, a selection, a `curve` or the `points` of a curve.
 
-        The other options are `reason`, `source` and `wait`.
+        Like every choice it takes `reason`, `undo` and `wait`, and in place of a sample the selection `source`,
+        `stratum`, `location`, `depth` and `description`.
         """
         return choices.retract(self._present(), **options)
 
-    def fix(self, sample: str, parameter: str, value: float | None = None, **options: Any) -> Decision:
-        """Hold a sample's `parameter`, such as "mbonimpa.e_s", at a value or between `low` and `high`.
-
-        The other options are `reason`, `undo`, `source` and `wait`.
-        """
+    def fix(
+        self, sample: str | None = None, parameter: str = "", value: float | None = None, **options: Any
+    ) -> Decision:
+        """Hold a `parameter`, such as "mbonimpa.e_s", at a value or between `low` and `high`."""
         return choices.fix(self._present(), sample, parameter, value, **options)
 
-    def pool(self, sample: str, **options: Any) -> Decision:
-        """Fit a sample's curves of one `kind` and `path` as one curve, or with `undo` apart again."""
+    def pool(self, sample: str | None = None, **options: Any) -> Decision:
+        """Fit a sample's curves of one `kind` and `path` as one curve."""
         return choices.pool(self._present(), sample, **options)
+
+    def edit(
+        self,
+        sample: str | None = None,
+        values: Mapping[str, object] | None = None,
+        *,
+        clear: str | Iterable[str] | None = None,
+        **options: Any,
+    ) -> Decision:
+        """Overrule properties, reported results or attributes with `values`, or withdraw those named in `clear`."""
+        return edit.edit(self._present(), sample, values, clear, **options)
+
+    def merge(self, keep: str, other: str, **options: Any) -> Decision:
+        """Make two samples one, under the name `keep`."""
+        return merge.merge(self._present(), keep, other, **options)
+
+    def accept(self, sample: str | None = None, check: str | None = None, **options: Any) -> Decision:
+        """Say that the data which this `check` doubts are right, so that they count again."""
+        return accept.accept(self._present(), sample, check, **options)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from claybase.db import pools
+from claybase.db import merges, pools
 from claybase.db.samples import find_source, samples_in
 from claybase.flows.queries.predictions import next_tests
 from claybase.pipeline.report.attention import Alarm
@@ -27,7 +27,7 @@ def db_option(db: str) -> str:
 
 @dataclass
 class SampleAdvice:
-    """By sample: what needs attention, and the curves that might be pooled."""
+    """By sample: what needs attention, and the curves that might be pooled or the sample that might be merged."""
 
     warnings: dict[int, list[Advice]]
     pooling: dict[int, list[Advice]]
@@ -45,13 +45,14 @@ class SampleAdvice:
         return replace(results, warnings=warnings, suggestions=pooling)
 
     def latest_pooling(self, most: int) -> list[Advice]:
-        return [advice for sample_id in sorted(self.pooling)[-most:] for advice in self.pooling[sample_id]]
+        latest = [advice for sample_id in sorted(self.pooling)[-most:] for advice in self.pooling[sample_id]]
+        return list({advice.command: advice for advice in latest}.values())
 
 
 def sample_advice(
     connection: sqlite3.Connection, sample_ids: Iterable[int], alarms: list[Alarm], option: str
 ) -> SampleAdvice:
-    """Pooling is suggested for these samples. `option` is that of `db_option`."""
+    """Pooling and merging are suggested for these samples. `option` is that of `db_option`."""
     warnings, pooling = defaultdict(list), defaultdict(list)
     for alarm in alarms:
         if alarm.sample_id:
@@ -59,6 +60,9 @@ def sample_advice(
     for row in pools.suggestions(connection, sample_ids).itertuples():
         subject = Link(row.sample, f"sample/{row.sample_id}")
         pooling[row.sample_id].append(Advice(subject, f"{sentence(row.reason)} To pool them:", row.command + option))
+    for row in merges.suggestions(connection, sample_ids).itertuples():
+        subject = Link(row.sample, f"sample/{row.sample_id}")
+        pooling[row.sample_id].append(Advice(subject, f"{row.reason} If so:", row.command + option))
     return SampleAdvice(warnings, pooling)
 
 

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from claybase.db.choices import file_versions
 from claybase.db.connection import view_names
-from claybase.db.files import original
+from claybase.db.files import file_versions, original
 from claybase.db.rows import whole_view
 from claybase.db.samples import find_sample, load_samples, select_samples
 from claybase.flows.queries.functions import OWN_CURVE, Numbers, check_methods, functions, with_predicted_retention

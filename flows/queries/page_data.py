@@ -1,12 +1,14 @@
 """Gather what pages and figures are made from: samples' results, and what needs attention."""
 
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from claybase.db.doubts import described_doubts, files_with_rejects, refused_files
+from claybase.db.edits import load_edits
+from claybase.db.merges import disagreements
 from claybase.db.predictions import load_predictions
 from claybase.db.samples import (
     load_classification,
@@ -41,6 +43,7 @@ def load_sample_results(
         "classification": load_classification(connection, sample_ids).reset_index(),
         "reported": collection.reported,
         "predictions": predictions,
+        "edits": load_edits(connection, sample_ids),
     }
     without_a_curve = predictions.loc[predictions["name"] == "volumetric_water_content", "sample_id"].unique()
     if to_draw and len(without_a_curve):
@@ -66,9 +69,10 @@ def load_charted_results(connection: sqlite3.Connection, charted: ChartedSamples
     derived = load_derived(connection, charted.samples.index, CHARTED).dropna(subset="value")
     predicted = load_predictions(connection, charted.foreground.index, CHARTED)
     is_a_bound = derived["flags"].str.contains("lower_bound").astype(bool)
+    is_edited = charted.collection.reported["method"] == "edited"
     parts = [
         derived.assign(basis=np.where(is_a_bound, "lower bound", "derived")),
-        charted.collection.reported.assign(basis="reported"),
+        charted.collection.reported.assign(basis=np.where(is_edited, "edited", "reported")),
         predicted.assign(low=predicted["low_95"], high=predicted["high_95"], basis="predicted"),
     ]
     columns = {"sample_id": int, "name": object, "value": float, "low": float, "high": float, "basis": object}
@@ -76,9 +80,10 @@ def load_charted_results(connection: sqlite3.Connection, charted: ChartedSamples
     return pd.concat(parts, ignore_index=True)
 
 
-def load_alarms(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> list[Alarm]:
+def load_alarms(connection: sqlite3.Connection, sample_ids: Sequence[int] | None = None) -> list[Alarm]:
     """Those of some samples or, by default, of every sample and every file."""
     alarms = list(attention.of_doubts(described_doubts(connection, sample_ids)))
+    alarms += attention.of_choices(load_edits(connection, sample_ids), disagreements(connection, sample_ids))
     if sample_ids is None:
         alarms += attention.of_files(refused_files(connection), files_with_rejects(connection))
     return attention.gravest_first(alarms)

@@ -11,7 +11,7 @@ from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.selection import Selection
 from claybase.schema.text import with_plain_text
 
-_ATTENTION = ["reason", "source", "subject", "curve_id", "cause", "command", "library"]
+_ATTENTION = ["reason", "source", "subject", "curve_id", "cause", "command", "library", "otherwise"]
 
 
 def charts(connection: sqlite3.Connection, selection: Selection) -> tuple[list[Figure], str]:
@@ -25,5 +25,8 @@ def charts(connection: sqlite3.Connection, selection: Selection) -> tuple[list[F
 
 def attention(connection: sqlite3.Connection) -> pd.DataFrame:
     """A row for each thing that needs attention, the gravest first. `subject` is a sample or a file."""
-    rows = [asdict(alarm) for alarm in load_alarms(connection)]
+    rows = [
+        asdict(alarm) | {"otherwise": next((command for _, command in alarm.otherwise), None)}
+        for alarm in load_alarms(connection)
+    ]
     return with_plain_text(pd.DataFrame(rows, columns=_ATTENTION)).astype({"curve_id": "Int64"})

@@ -1,20 +1,19 @@
-"""Store a user's decisions, each as a run: retract, fix and pool."""
+"""The choices about curves and their fits: retract, fix and pool. Each also takes the keywords of `Terms`."""
 
 import math
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from claybase.db import choices
+from claybase.db import retractions
+from claybase.db.choices import FIX, MERGE, POOL, RETRACTION, in_force
 from claybase.db.pools import POOLED
-from claybase.db.rows import Run
-from claybase.db.samples import find_sample, load_collection
-from claybase.flows.steps.check import check
-from claybase.flows.steps.database import load_soils, up_to_date, writing
+from claybase.db.samples import load_collection
+from claybase.flows.steps.database import load_soils
+from claybase.flows.steps.deciding import Decision, Subject, Terms, deciding
 from claybase.pipeline.derive.preconsolidation import check_choice
 from claybase.pipeline.models import select
 from claybase.pipeline.models.declaration import Model
@@ -22,25 +21,20 @@ from claybase.schema.dataset import Collection
 from claybase.schema.errors import ClaybaseError, unknown
 from claybase.schema.kinds import KINDS, PATHS
 
-
-@dataclass
-class Decision:
-    """The run that stored a decision, what now holds, and what else the user should know."""
-
-    run_id: int
-    message: str
-    notices: list[str] = field(default_factory=list)
-
-    def __str__(self) -> str:
-        return f"Run {self.run_id}: {self.message}"
+Limits = tuple[float | None, float | None]
 
 
-@contextmanager
-def _deciding(db: Path, command: str, wait: bool) -> Iterator[Run]:
-    """A run that stores a decision, after which the samples are checked again."""
-    with up_to_date(db), writing(db, command, wait) as run:
-        yield run
-        check(run)
+def _retract_samples(subject: Subject, undo: bool) -> None:
+    what = "That selection" if subject.is_selection else "That sample"
+    if undo:
+        subject.undo(RETRACTION, f"{what} is not retracted. The view `retractions` lists what is.")
+    elif subject.made(RETRACTION):
+        raise ClaybaseError(f"{what} is already retracted. The view `retractions` lists what is.")
+    elif subject.made(MERGE):
+        raise ClaybaseError(f"{subject.name} is merged into another sample. Retract that one, or undo the merge first.")
+    else:
+        subject.make(RETRACTION, target="sample")
+    subject.apply(RETRACTION)
 
 
 def retract(
@@ -50,35 +44,36 @@ def retract(
     sample: str | None = None,
     curve: int | None = None,
     points: Sequence[int] | None = None,
-    reason: str | None = None,
-    undo: bool = False,
-    source: str | None = None,
-    wait: bool = True,
+    **options: Any,
 ) -> Decision:
-    """Withdraw a file, a sample, a curve or the `points` of a curve, or with `undo` bring it back."""
+    """Withdraw a file, a sample, a selection, a curve or the `points` of a curve, or with `undo` bring it back."""
+    terms = Terms.of(**options)
     positions = [] if points is None else [int(position) for position in points]
-    if [file, sample, curve].count(None) != 2 or (positions and curve is None):
-        raise ClaybaseError("Give one of --file, --sample and --curve; --point goes with --curve.")
-    if undo:
-        reason = None
-    elif not reason or not reason.strip():
-        raise ClaybaseError("Say why, with --reason.")
-    notices = []
-    with _deciding(db, "retract --undo" if undo else "retract", wait) as run:
+    named = 3 - [file, sample, curve].count(None)
+    if named > 1 or not (named or terms.selection) or (positions and curve is None):
+        raise ClaybaseError("Give one of --file, --sample and --curve, or a selection; --point goes with --curve.")
+    terms.require_reason()
+    reason, extent = None if terms.undo else terms.reason, ""
+    with deciding(db, "retract", terms) as (run, decision):
         if file is not None:
-            choices.retract_file(run, os.fspath(file), source, reason)
-        elif sample is not None:
-            choices.retract_sample(run, find_sample(run.connection, sample, source, retracted=True), reason)
+            retractions.retract_file(run, os.fspath(file), terms.selection.only_source(), reason)
         elif curve is not None:
-            choices.retract_curve(run, int(curve), positions, reason)
-            if not undo:
-                for other, position in choices.points_of_same_rows(run.connection, int(curve), positions):
-                    notices.append(f"The same reading is also --curve {other} --point {position}, which stays.")
-    done = "restored" if undo else "retracted"
-    return Decision(run.id, f"{done}. The next `claybase run` refits what depends on it.", notices)
+            retractions.retract_curve(run, int(curve), positions, reason, terms.selection.only_source())
+            if not terms.undo:
+                for other, position in retractions.points_of_same_rows(run.connection, int(curve), positions):
+                    decision.notices.append(
+                        f"The same reading is also --curve {other} --point {position}, which stays."
+                    )
+        else:
+            subject = Subject(run, sample, terms, retracted=True)
+            _retract_samples(subject, terms.undo)
+            extent = subject.extent
+    done = "restored" if terms.undo else "retracted"
+    decision.message = f"{done}.{extent} The next `claybase run` refits what depends on it."
+    return decision
 
 
-def _check_limits(model: Model, name: str, limits: choices.Limits) -> None:
+def _check_limits(model: Model, name: str, limits: Limits) -> None:
     declared = {parameter.name: parameter for parameter in model.parameters}
     if name not in declared:
         raise unknown(f"parameter of {model.name}", name, declared)
@@ -97,37 +92,52 @@ def _check_limits(model: Model, name: str, limits: choices.Limits) -> None:
             )
 
 
-def _check_effect(collection: Collection, model: Model, name: str, limits: choices.Limits) -> None:
+def _check_effect(collection: Collection, model: Model, name: str, limits: Limits) -> None:
     """Refuse a choice that would act on none of the sample's curves, or that they cannot share."""
-    sample = collection.samples["sample"].iloc[0]
+    sample = repr(collection.samples["sample"].iloc[0]) if len(collection.samples) == 1 else "The selection"
     curves, points = collection.curves, collection.points
     if model.name == "leong" and name in ("eta", "s_0"):
         never_flooded = (points["inundated"] == 0).groupby(points["curve_id"]).all()
         if not never_flooded.any():
-            raise ClaybaseError(f"{name} acts on an as-compacted test, and {sample!r} has none.")
+            raise ClaybaseError(f"{name} acts on an as-compacted test, and {sample} has none.")
     y_names = set(curves.loc[curves["kind"] == model.kind, "y_name"])
     if not y_names:
-        raise ClaybaseError(f"{sample!r} has no {model.kind} curve for {model.name} to fit.")
+        raise ClaybaseError(f"{sample} has no {model.kind} curve for {model.name} to fit.")
     if name in ("y_s", "y_r"):
         if len(y_names) > 1:
             raise ClaybaseError(
-                f"{sample!r} has curves of {' and '.join(sorted(y_names))}, which cannot share one {name}. "
+                f"{sample} has curves of {' and '.join(sorted(y_names))}, which cannot share one {name}. "
                 "Retract the curve that is not needed."
             )
         if y_names != {"gravimetric_water_content"} and any(limit is not None and limit > 1 for limit in limits):
             raise ClaybaseError(f"{name} is a fraction, at most 1.")
 
 
-def _check_fix(run: Run, sample_id: int, model_name: str, name: str, limits: choices.Limits, undo: bool) -> None:
+def _check_fix(subject: Subject, model_name: str, name: str, limits: Limits, undo: bool) -> None:
+    connection = subject.run.connection
     if model_name == "preconsolidation":  # no model, but the lines of its construction
+        if subject.is_selection:
+            raise ClaybaseError("The lines of a construction suit one test. Name its sample.")
         if not undo:
-            (soil,) = load_soils(run.connection, [sample_id])
+            (soil,) = load_soils(connection, subject.sample_ids)
             check_choice(soil, name, *limits)
         return
     (model,) = select(model_name)
     _check_limits(model, name, limits)
     if not undo:
-        _check_effect(load_collection(run.connection, [sample_id]), model, name, limits)
+        _check_effect(load_collection(connection, subject.sample_ids), model, name, limits)
+
+
+def _with_earlier_bound(subject: Subject, limits: Limits, **key: str) -> Limits:
+    """An earlier bound on the other side stays."""
+    low, high = limits
+    for earlier in subject.made(FIX, **key):
+        if earlier["low"] != earlier["high"]:
+            low = earlier["low"] if low is None else low
+            high = earlier["high"] if high is None else high
+    if low is not None and high is not None and low > high:
+        raise ClaybaseError(f"The minimum, {low:g}, would be above the maximum, {high:g}.")
+    return (None if low is None else float(low)), (None if high is None else float(high))
 
 
 def _in_words(low: float | None, high: float | None) -> str:
@@ -143,30 +153,38 @@ def _in_words(low: float | None, high: float | None) -> str:
 
 def fix(
     db: Path,
-    sample: str,
+    sample: str | None,
     parameter: str,
     value: float | None = None,
     *,
     low: float | None = None,
     high: float | None = None,
-    reason: str | None = None,
-    undo: bool = False,
-    source: str | None = None,
-    wait: bool = True,
+    **options: Any,
 ) -> Decision:
     """Hold `parameter`, such as `mbonimpa.e_s`, at a value or within bounds, or with `undo` free it."""
+    terms = Terms.of(**options)
     model, _, name = parameter.partition(".")
     if not model or not name or "," in model:
         raise ClaybaseError(f"Name a parameter as MODEL.PARAMETER, such as mbonimpa.e_s, not as {parameter!r}.")
     bounded = low is not None or high is not None
-    if [value is not None, bounded, undo].count(True) != 1:
+    if [value is not None, bounded, terms.undo].count(True) != 1:
         raise ClaybaseError("Give a value, or --min and --max, or --undo.")
     limits = (low, high) if value is None else (value, value)
-    with _deciding(db, "fix --undo" if undo else "fix", wait) as run:
-        sample_id = find_sample(run.connection, sample, source)
-        _check_fix(run, sample_id, model, name, limits, undo)
-        low, high = choices.restrict(run, sample_id, model, name, None if undo else limits, reason)
-    return Decision(run.id, f"{parameter} is {_in_words(low, high)}. The next `claybase run` refits {sample}.")
+    key = {"model": model, "name": name}
+    with deciding(db, "fix", terms) as (run, decision):
+        subject = Subject(run, sample, terms)
+        _check_fix(subject, model, name, limits, terms.undo)
+        if terms.undo:
+            refusal = f"{parameter} is not fixed or bounded for {subject.name}. The view `constraints` lists what is."
+            subject.undo(FIX, refusal, **key)
+        else:
+            low, high = _with_earlier_bound(subject, limits, **key)
+            subject.make(FIX, low=low, high=high, **key)
+        subject.apply(FIX)
+    decision.message = (
+        f"{parameter} is {_in_words(low, high)}. The next `claybase run` refits {subject.name}.{subject.extent}"
+    )
+    return decision
 
 
 def _chosen_curves(found: list[tuple[str, str]], kind: str | None, path: str | None) -> tuple[str, str] | None:
@@ -185,60 +203,62 @@ def _described(curves: pd.DataFrame) -> str:
     return ", ".join(descriptions)
 
 
-def _pool(run: Run, sample_id: int, sample: str, kind: str | None, path: str | None, reason: str | None) -> Decision:
+def _pool(subject: Subject, decision: Decision, kind: str | None, path: str | None) -> None:
+    connection = subject.run.connection
+    sample = "The selection" if subject.is_selection else repr(subject.name)
     if kind == "compression":
         raise ClaybaseError("Oedometer tests cannot be pooled, since each is the loading history of one specimen.")
-    curves = load_collection(run.connection, [sample_id]).curves
-    several = curves[curves.duplicated(["kind", "path"]) & (curves["kind"] != "compression")]
-    pooled = choices.pools_of(run.connection, sample_id)
+    curves = load_collection(connection, subject.sample_ids).curves
+    several = curves[curves.duplicated(["sample_id", "kind", "path"]) & (curves["kind"] != "compression")]
+    chosen = subject.made(POOL) if subject.is_selection else in_force(connection, POOL, subject.sample_ids)
+    pooled = [POOL.key_of(row) for row in chosen]
     found = [pair for pair in zip(several["kind"], several["path"], strict=True) if pair not in pooled]
     choice = _chosen_curves(found, kind, path)
     if choice is None:
         if any(kind in (None, pair[0]) and path in (None, pair[1]) for pair in pooled):
-            raise ClaybaseError(f"The curves of {sample!r} are already pooled. The view `pools` lists what is.")
-        raise ClaybaseError(f"{sample!r} has no two curves of one kind and path to pool. `claybase show` lists them.")
+            raise ClaybaseError(f"The curves of {subject.name} are already pooled. The view `pools` lists what is.")
+        raise ClaybaseError(f"{sample} has no two curves of one kind and path to pool. The view `curves` lists them.")
     kind, path = choice
-    choices.pool_curves(run, sample_id, kind, path, reason)
+    subject.make(POOL, kind=kind, path=path)
+    subject.apply(POOL)
 
-    after = load_collection(run.connection, [sample_id]).curves
+    after = load_collection(connection, subject.sample_ids).curves
     replaced = curves.index.difference(after.index)
     after = after[(after["kind"] == kind) & (after["path"] == path)]
     is_pooled = after["flags"].str.startswith(POOLED)
+    apart = after[~is_pooled & after.duplicated("sample_id", keep=False)]
     rule = "Only curves of the same quantities, at the same net stress, are pooled"
     if not is_pooled.any():
-        raise ClaybaseError(f"{rule}, and {sample!r} has {_described(after)}.")
-    notices = [] if is_pooled.all() else [f"{rule}, so this stays apart: {_described(after[~is_pooled])}."]
-    parts = ", ".join(str(curve_id) for curve_id in replaced)
-    results = " and ".join(f"curve {i} ({count} points)" for i, count in after.loc[is_pooled, "n_points"].items())
-    message = f"curves {parts} are pooled as {results}. The next `claybase run` refits {sample}."
-    return Decision(run.id, message, notices)
+        raise ClaybaseError(f"{rule}, and {sample} has {_described(apart)}.")
+    if len(apart):
+        decision.notices.append(f"{rule}, so this stays apart: {_described(apart)}.")
+    if subject.is_selection:
+        done = f"{len(replaced):,} {kind} curves are pooled as {is_pooled.sum():,}"
+    else:
+        results = " and ".join(f"curve {i} ({count} points)" for i, count in after.loc[is_pooled, "n_points"].items())
+        done = f"curves {', '.join(map(str, replaced))} are pooled as {results}"
+    decision.message = f"{done}. The next `claybase run` refits {subject.name}.{subject.extent}"
 
 
-def pool(
-    db: Path,
-    sample: str,
-    *,
-    kind: str | None = None,
-    path: str | None = None,
-    reason: str | None = None,
-    undo: bool = False,
-    source: str | None = None,
-    wait: bool = True,
-) -> Decision:
-    """Fit a sample's curves of one kind and path as one curve, or with `undo` apart again.
+def pool(db: Path, sample: str | None, *, kind: str | None = None, path: str | None = None, **options: Any) -> Decision:
+    """Fit each sample's curves of one kind and path as one curve, or with `undo` apart again.
 
     `kind` and `path` are needed only where there is a choice.
     """
+    terms = Terms.of(**options)
     if kind is not None and kind not in KINDS:
         raise unknown("kind", kind, KINDS)
     if path is not None and path not in PATHS:
         raise unknown("path", path, PATHS)
-    with _deciding(db, "pool --undo" if undo else "pool", wait) as run:
-        sample_id = find_sample(run.connection, sample, source)
-        if not undo:
-            return _pool(run, sample_id, sample, kind, path, reason)
-        choice = _chosen_curves(choices.pools_of(run.connection, sample_id), kind, path)
-        if choice is None:
-            raise ClaybaseError(f"No such curves of {sample!r} are pooled. The view `pools` lists what is.")
-        choices.unpool_curves(run, sample_id, *choice)
-    return Decision(run.id, f"the {choice[0]} curves are apart again. The next `claybase run` refits {sample}.")
+    with deciding(db, "pool", terms) as (run, decision):
+        subject = Subject(run, sample, terms)
+        if not terms.undo:
+            _pool(subject, decision, kind, path)
+            return decision
+        pooled = subject.made(POOL) or in_force(run.connection, POOL, subject.sample_ids)
+        kind, path = _chosen_curves([POOL.key_of(row) for row in pooled], kind, path) or (kind, path)
+        refusal = f"No such curves of {subject.name} are pooled. The view `pools` lists what is."
+        subject.undo(POOL, refusal, kind=kind, path=path)
+        subject.apply(POOL)
+    decision.message = f"the {kind} curves are apart again. The next `claybase run` refits {subject.name}."
+    return decision

@@ -4,9 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 
 from claybase.db import files
-from claybase.db.choices import file_versions
 from claybase.db.curated import PREFIX
-from claybase.db.files import Version
+from claybase.db.files import Version, file_versions
 from claybase.db.ingest import FileReading, Stored, store
 from claybase.db.rows import Run
 from claybase.db.samples import sample_names

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.checks import (
+    curated,
     curves,
     labels,
     misread_curves,
@@ -41,6 +42,7 @@ CHECKS = {
         *misread_curves.CHECKS,
         *notes.CHECKS,
         *values.ON_A_FILE,
+        curated.IMPOSSIBLE_AS_EDITED,
         *_ON_STORED_DATA,
         *results.CHECKS,
     )

@@ -6,7 +6,7 @@ from typing import Literal
 
 from claybase.pipeline.report.figure import Figure
 
-Basis = Literal["measured", "computed", "assumed", "reported", "derived", "predicted", "published", ""]
+Basis = Literal["measured", "computed", "assumed", "edited", "reported", "derived", "predicted", "published", ""]
 """How a value is known. Each has a look of its own."""
 
 
@@ -81,11 +81,15 @@ class Table:
 
 @dataclass
 class Advice:
-    """Something to do: what it concerns, why, and the command that does it."""
+    """Something to do: what it concerns, why, and the command that does it.
+
+    `otherwise` has further ways, each in words and as a command.
+    """
 
     subject: Cell
     cause: str
     command: str = ""
+    otherwise: Sequence[tuple[str, str]] = ()
 
 
 @dataclass

@@ -63,6 +63,8 @@ _COORDINATES = ("easting", "northing", "latitude", "longitude")
 
 
 def basis_of(name: str, properties: Row) -> Basis:
+    if name in properties["edited"].split(","):
+        return "edited"
     if name in properties["assumed"].split(","):
         return "assumed"
     if name in properties["computed"].split(","):
@@ -78,7 +80,7 @@ def property_answers(sample: SampleResults) -> Iterator[Answer]:
             continue
         if name in _STATED_IN_WORDS:
             if value:
-                yield Answer(*_STATED_IN_WORDS[name])
+                yield Answer(*_STATED_IN_WORDS[name], basis_of(name, properties))
         else:
             basis, scale = basis_of(name, properties), Scale.of(name, quantity.unit)
             yield Answer(label(name), scale.given(float(f"{value:.3g}") if basis == "computed" else value), basis)
@@ -91,10 +93,12 @@ def origin_answers(sample: SampleResults) -> Iterator[Answer]:
     properties = sample.soil.properties
     for name in ("preparation", "soil", "study"):
         if present(properties[name]):
-            yield Answer(name.capitalize(), properties[name])
+            yield Answer(name.capitalize(), properties[name], basis_of(name, properties))
     for name in _COORDINATES:
         if present(properties[name]):
-            yield Answer(label(name), with_unit(f"{properties[name]:.9g}", PROPERTIES[name].unit))
+            yield Answer(
+                label(name), with_unit(f"{properties[name]:.9g}", PROPERTIES[name].unit), basis_of(name, properties)
+            )
 
 
 def _class_in_words(name: str, value: str | float) -> str:
@@ -179,6 +183,8 @@ def _reported_answer(row: Row) -> Answer:
     if row["flags"]:
         cautions.append(f"Differs widely from the {scale.value(row['derived'])} derived from the points.")
     band = f"at {as_given(row['stress'])} kPa" if present(row["stress"]) else ""
+    if row["method"] == "edited":
+        return Answer(label(row["name"]), scale.given(row["value"]), "edited", cautions=cautions)
     return Answer(label(row["name"]), scale.given(row["value"]), "reported", band, notes, cautions)
 
 

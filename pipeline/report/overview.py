@@ -155,6 +155,7 @@ def sample_index(charted: ChartedSamples, classes: pd.DataFrame, packets: pd.Ser
             "clay": samples["clay"].round(1),
             "tests": pd.Series({sample_id: ", ".join(names) for sample_id, names in tests.items()}, dtype=object),
             "assumed": samples["assumed"],
+            "edited": samples["edited"],
             "packet": packets,
             "foreground": samples.index.isin(charted.foreground.index).astype(int),
         },

@@ -118,8 +118,9 @@ function sampleTable(samples) {
   const classes = Object.fromEntries(names.map((name) => [name, isNumber(name) ? `${name} number` : name]));
   const cell = (sample, name) => {
     const content = name === "sample" ? element("a", { href: `#sample/${sample.id}` }, sample.sample) : (sample[name] ?? "");
-    const isAssumed = sample.assumed.split(",").includes(name);
-    return element("td", { className: classes[name] }, isAssumed ? element("em", {}, `assumed ${content}`) : content);
+    const property = name === "location" ? "location_id" : name;
+    const basis = ["edited", "assumed"].find((list) => sample[list].split(",").includes(property));
+    return element("td", { className: classes[name] }, basis ? element("em", {}, `${basis} ${content}`) : content);
   };
   const body = element("tbody");
   const showMore = element("button", { onclick: () => fill(body.rows.length + 5 * LIST_ROWS) }, "Show more");

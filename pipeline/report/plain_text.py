@@ -81,6 +81,9 @@ def advice_lines(advice: Advice, width: int) -> Iterator[str]:
     yield from wrapped(f"- {text}", width, indent=2, hanging=2)
     if advice.command:
         yield f"      {advice.command}"
+    for words, command in advice.otherwise:
+        yield from wrapped(words, width, indent=4, hanging=0)
+        yield f"      {command}"
 
 
 def lines(blocks: Sequence[Block], width: int, left_out: Sequence[str] = ()) -> Iterator[str]:

@@ -19,6 +19,7 @@ from claybase.pipeline.report.blocks import (
     section,
 )
 from claybase.pipeline.report.curve_figures import curve_figures
+from claybase.pipeline.report.edits import value_in_words
 from claybase.pipeline.report.further_tests import missing
 from claybase.pipeline.report.increments import increment_blocks
 from claybase.pipeline.report.sample_figures import predicted_figures, whole_sample_figures
@@ -27,6 +28,7 @@ from claybase.pipeline.report.words import (
     Scale,
     explained,
     in_words,
+    label,
     model_title,
     place_of,
     present,
@@ -106,6 +108,15 @@ def _curve_section(sample: SampleResults, curve: Curve, with_figures: bool) -> l
     ]
 
 
+def _edits(sample: SampleResults) -> Table:
+    rows: list[list[Cell]] = []
+    for edit in sample.edits:
+        name = edit["name"] if edit["part"] == "attribute" else label(edit["name"])
+        now = "withdrawn" if edit["after"] is None else value_in_words(edit["after"], edit["unit"])
+        rows.append([name, now, value_in_words(edit["before"], edit["unit"]), edit["reason"], edit["made_for"] or ""])
+    return Table("", ["Value", "Edited to", "The file gives", "Reason", "Made for"], rows)
+
+
 def _opening(sample: SampleResults) -> list[Block]:
     properties = sample.soil.properties
     about = [f"source {properties['source']}", place_of(properties)]
@@ -114,7 +125,7 @@ def _opening(sample: SampleResults) -> list[Block]:
         blocks.append(Text(properties["soil_description"]))
     if properties["generated"] == 1:
         blocks.append(Text("The points of this sample are generated, not measured.", warning=True))
-    return blocks + section("Needs attention", Advices(sample.warnings))
+    return blocks + section("Needs attention", Advices(sample.warnings)) + section("Edited", _edits(sample))
 
 
 @np.errstate(all="ignore")  # what is not finite is left out of a line

@@ -31,6 +31,7 @@ class SampleResults:
     reported: list[Row] = field(default_factory=list)
     predictions: list[Row] = field(default_factory=list)
     predicted_curve: list[Row] = field(default_factory=list)
+    edits: list[Row] = field(default_factory=list)
     warnings: list[Advice] = field(default_factory=list)
     suggestions: list[Advice] = field(default_factory=list)
 

@@ -25,6 +25,7 @@ _POINTS_OF_A_CURVE = 30
 _BASES: dict[str, tuple[str, Style, str]] = {
     "predicted": ("Predicted, with its 95% band", "predicted", PURPLE),
     "reported": ("Reported", "square", GREEN),
+    "edited": ("Edited", "open", INK),
     "lower bound": ("From a test, but only a lower bound", "bound", RED),
     "derived": ("From a test", "points", BLUE),
 }
@@ -56,9 +57,9 @@ def _coloured(charted: ChartedSamples, rows: pd.DataFrame, sample_ids: Any) -> I
         yield name, shade, rows[groups == name]
 
 
-def _is_assumed(charted: ChartedSamples, sample_ids: pd.Index, *properties: str) -> Array:
-    """Whether any of these properties is assumed, for each sample."""
-    listed = charted.samples.loc[sample_ids, "assumed"]
+def _is(basis: str, charted: ChartedSamples, sample_ids: pd.Index, *properties: str) -> Array:
+    """Whether any of these properties is `assumed`, or is `edited`, for each sample."""
+    listed = charted.samples.loc[sample_ids, basis]
     return np.array([not set(properties).isdisjoint(names.split(",")) for names in listed], dtype=bool)
 
 
@@ -67,11 +68,13 @@ def _add_samples(figure: Figure, charted: ChartedSamples, places: pd.DataFrame, 
     behind = places[places.index.isin(charted.background.index)]
     figure.add("Library", "points", behind["x"], behind["y"], FAINT)
     in_front = _in_front(charted, places)
-    is_assumed = _is_assumed(charted, in_front.index, *properties)
-    measured, assumed = in_front[~is_assumed], in_front[is_assumed]
+    is_assumed = _is("assumed", charted, in_front.index, *properties)
+    is_edited = _is("edited", charted, in_front.index, *properties) & ~is_assumed
+    measured, assumed, edited = in_front[~is_assumed & ~is_edited], in_front[is_assumed], in_front[is_edited]
     for name, shade, rows in _coloured(charted, measured, measured.index):
         figure.add(name, "points", rows["x"], rows["y"], shade, samples=rows.index.to_numpy())
     figure.add("Assumed", "assumed", assumed["x"], assumed["y"], INK, samples=assumed.index.to_numpy())
+    figure.add("Edited", "open", edited["x"], edited["y"], INK, samples=edited.index.to_numpy())
 
 
 def _in_front(charted: ChartedSamples, places: pd.DataFrame) -> pd.DataFrame:
@@ -149,9 +152,10 @@ def _water_profile(charted: ChartedSamples) -> Iterator[Figure]:
     figure.log_x = _is_lopsided(every)
     for name, (style, shade) in _WATER_CONTENTS.items():
         values = percent[name].dropna()
-        is_assumed = _is_assumed(charted, values.index, name)
+        is_assumed, is_edited = (_is(basis, charted, values.index, name) for basis in ("assumed", "edited"))
         parts: list[tuple[str, Style, pd.Series]] = [
-            (label(name), style, values[~is_assumed]),
+            (label(name), style, values[~is_assumed & ~is_edited]),
+            (f"{label(name)}, edited", "assumed", values[is_edited]),
             (f"{label(name)}, assumed", "assumed", values[is_assumed]),
         ]
         for entry, marker, part in parts:

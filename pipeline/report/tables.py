@@ -75,11 +75,16 @@ def long_table(sample: SampleResults, every_model: bool) -> pd.DataFrame:
         for name in CLASSES
         if present(row[name])
     ]
+    reported = [
+        _picked(row, _REPORTED) | {"basis": "edited" if row["method"] == "edited" else "reported"}
+        for row in sample.reported
+    ]
     tables += [
         ("Derived values", None, [_picked(row, _DERIVED) for row in sample.derived]),
         ("Classification", None, classes),
-        ("Reported values", None, [_picked(row, _REPORTED) | {"basis": "reported"} for row in sample.reported]),
+        ("Reported values", None, reported),
         ("Predicted values", None, [_picked(row, _PREDICTED) | {"basis": "predicted"} for row in sample.predictions]),
+        ("Edits", None, [_picked(row, ("name", "before", "after", "unit", "reason")) for row in sample.edits]),
     ]
     rows = [{"table": title, "curve_id": curve_id} | row for title, curve_id, table in tables for row in table]
     return pd.DataFrame(rows, dtype=object)

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from claybase.db import choices
+from claybase.db import choices, retractions
+from claybase.db.combine import update_samples
 from claybase.db.connection import reading
 from claybase.db.pools import suggestions
 from claybase.flows.steps.database import writing
@@ -72,13 +73,15 @@ def test_any_order_of_pooling_and_retracting_leaves_the_points_that_were_not_ret
     with writing(Path(os.environ["CLAYBASE_DB"]), "trial", keep=False) as run:
         for step in steps:
             if step == "pool" and pooled:
-                choices.unpool_curves(run, 1, "retention", "drying")
+                choices.undo(run, choices.POOL, 1)
+                update_samples(run, [1])
             elif step == "pool":
-                choices.pool_curves(run, 1, "retention", "drying", reason=None)
+                choices.make(run, choices.POOL, 1, None, kind="retention", path="drying")
+                update_samples(run, [1])
             elif step in left:
                 place = "SELECT curve_id, position FROM points WHERE x = ?"
                 curve_id, position = run.connection.execute(place, (step,)).fetchone()
-                choices.retract_curve(run, curve_id, [position], "odd")
+                retractions.retract_curve(run, curve_id, [position], "odd", None)
                 left.remove(step)
             if step == "pool":
                 pooled = not pooled

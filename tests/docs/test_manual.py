@@ -47,6 +47,8 @@ def test_commands_print_what_is_shown(page, request):
     if "tutorial" not in page.name:
         request.getfixturevalue("curated")
     shutil.copytree(EXAMPLES, "examples")
+    for name, table in re.findall(r"saved as `(.*?)`:\n\n```csv\n(.*?)```", page.read_text(encoding="utf-8"), re.S):
+        Path(name).write_text(table, encoding="utf-8")
     steps = STEP.findall("".join(blocks(page, "console")))
     assert steps
     for command, shown in steps:
