@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path, PurePath
 from typing import Any
 
+from claybase.db.aggregates import add_aggregates
 from claybase.schema.errors import ClaybaseError
 
 APPLICATION_ID = int.from_bytes(b"clay")
@@ -222,6 +223,10 @@ def correlations_are_outdated(connection: sqlite3.Connection) -> bool:
     return connection.execute(sql).fetchone() is not None
 
 
+def has_had_own_models(connection: sqlite3.Connection) -> bool:
+    return connection.execute("SELECT 1 FROM own_model LIMIT 1").fetchone() is not None
+
+
 def view_names(connection: sqlite3.Connection) -> list[str]:
     return [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'")]
 
@@ -249,6 +254,7 @@ def query(
     connection: sqlite3.Connection, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()
 ) -> tuple[list[str], list[tuple[Any, ...]]]:
     """The column names and rows of a user's query, which may only read."""
+    faults = add_aggregates(connection)
     connection.set_authorizer(_only_read)
     try:
         cursor = connection.execute(sql, parameters)
@@ -257,7 +263,7 @@ def query(
         connection.set_authorizer(None)
         if isinstance(error, sqlite3.Error) and _code(error) == sqlite3.SQLITE_CORRUPT:
             raise  # the file's fault, not the query's
-        raise _query_error(connection, str(error)) from None
+        raise _query_error(connection, faults[0] if faults else str(error)) from None
     connection.set_authorizer(None)
     if cursor.description is None:
         raise ClaybaseError("The query is empty. Try: SELECT * FROM samples")

@@ -31,7 +31,9 @@ def fingerprints(dataset: Dataset) -> list[str]:
     curves = dataset.curves
     counts = curves["n_points"].to_numpy(int)
     points = np.split(_comparable(dataset.points[["x", "y", "stress", "inundated"]]), np.cumsum(counts)[:-1])
-    seldom_given = dataset.points[["saturation", "total_suction"]].replace({"total_suction": {0: np.nan}})
+    seldom_given = dataset.points[["saturation", "total_suction", "uncertainty"]].replace(
+        {"total_suction": {0: np.nan}}
+    )
     further = np.split(_comparable(seldom_given), np.cumsum(counts)[:-1])
     conditions = _comparable(curves[list(CONDITIONS)])
     texts = curves["kind"] + curves["path"] + curves["x_name"] + curves["y_name"]

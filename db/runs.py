@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 from claybase.db.connection import connect, explained, revision_of
 from claybase.db.folders import folder_warning
 from claybase.db.migrate import engine_for, upgrade
+from claybase.db.own_models import renew_views
 from claybase.db.rows import Run
 from claybase.db.tables import runs as tables
 from claybase.db.views import Catalogue
@@ -107,7 +108,9 @@ def writing(
             with engine.begin() as connection:
                 run_id = connection.execute(tables.run.insert().values(**row, status="ok")).lastrowid
                 started = True
-                yield Run(cast(sqlite3.Connection, connection.connection.driver_connection), run_id, path)
+                run = Run(cast(sqlite3.Connection, connection.connection.driver_connection), run_id, path)
+                renew_views(run)
+                yield run
                 connection.execute(tables.run.update().where(tables.run.c.id == run_id).values(finished_at=_now()))
                 committing = True
                 if not keep:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from claybase.db import own_models
 from claybase.db.rows import AMONG, column, frame, listed
 from claybase.db.standing import ATTRIBUTES_IN_FORCE, CURRENT_DOUBT, REPORTED_IN_FORCE
 from claybase.db.views.results import CLASSES
@@ -178,6 +179,7 @@ def load_collection(
         reported=load_reported(connection, samples.index),
         doubts=load_doubts(connection, samples.index),
         attributes=load_attributes(connection, samples.index),
+        own_models=own_models.definitions(connection),
     )
 
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+    from claybase.pipeline.models import Choice
+
 __all__ = ["FitResult", "fit", "predict"]
 
 
@@ -23,9 +25,10 @@ class FitResult:
     notices: list[str]
 
 
-def fit(table: "pd.DataFrame", models: str | Iterable[str] | None = None) -> FitResult:
+def fit(table: "pd.DataFrame", models: "Choice | Iterable[Choice] | None" = None) -> FitResult:
     """Fit every model, or the named ones, to each curve of a long table with units in its headers.
 
+    A model of your own is given as the path of its TOML file, or as a `claybase.pipeline.models.Model`.
     Impossible rows are left out, with a warning, and listed in the result's `rejects`. A table that cannot be
     read without guessing raises `claybase.schema.ClaybaseError`.
     """

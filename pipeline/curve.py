@@ -54,6 +54,11 @@ class Curve:
     flags: str = ""
     saturation: Array | float = np.nan
     total_suction: Array | float = np.nan
+    uncertainty: Array | float = np.nan
+
+    def uncertainty_at(self, points: Array) -> Array:
+        """The standard deviation of y at these points, or NaN."""
+        return np.broadcast_to(self.uncertainty, len(self.x))[points]
 
     def has_flag(self, flag: str) -> bool:
         return flag in self.flags.split(",")

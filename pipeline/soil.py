@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.curve import Curve
-from claybase.pipeline.models import MODELS
+from claybase.pipeline.models import with_own
 from claybase.pipeline.models.declaration import Model, Parameter
 from claybase.pipeline.results import Results
 from claybase.schema.dataset import BESIDE_A_POINT, Collection
@@ -104,9 +104,12 @@ class Soil:
     def curves_of(self, kind: str) -> list[Curve]:
         return [curve for curve in self.curves if curve.kind == kind]
 
-    def fits_of(self, kind: str, model: str | None = None, curve: Curve | None = None) -> list[Fit]:
-        """The fits of this kind, best first: of one model or of one curve, if that is given."""
-        fits = [fit for fit in self.fits if fit.model.kind == kind]
+    def fits_of(self, kind: str, model: str | None = None, curve: Curve | None = None, own: bool = False) -> list[Fit]:
+        """The fits of this kind, best first: of one model or of one curve, if that is given.
+
+        A user's model is among them only by its name or with `own`, so that no derived value comes to rest on it.
+        """
+        fits = [fit for fit in self.fits if fit.model.kind == kind and (own or model or not fit.model.own)]
         if model is not None:
             fits = [fit for fit in fits if fit.model.name == model]
         if curve is not None:
@@ -139,7 +142,7 @@ class Soil:
         """The best fit of the same curve, if `fit` has over twice its RMSE and misses by 2% of the range of y."""
         if fit.curve is None:
             return None
-        best = self.fits_of(fit.model.kind, curve=fit.curve)[0]
+        best = self.fits_of(fit.model.kind, curve=fit.curve, own=fit.model.own)[0]
         y = np.log10(fit.curve.y) if fit.model.log_y else fit.curve.y
         visible = np.sqrt(fit.sse / len(y)) > 0.02 * np.ptp(y)
         return best if visible and fit.sse > 4 * best.sse else None
@@ -208,19 +211,19 @@ def _preference(fit: Fit) -> tuple[float, ...]:
     return (0, fit.path == "wetting", placed_by_retention, -len(fit.curve.x), fit.curve.id, fit.rank)
 
 
-def _add_fits(samples: dict[int, Soil], results: Results) -> None:
+def _add_fits(samples: dict[int, Soil], results: Results, models: dict[str, Model]) -> None:
     curves = {curve.id: curve for soil in samples.values() for curve in soil.curves}
     fits = {}
     rows = _rows(results.fits, "sample_id", "status", "model", "curve_id", "y_name", "flags", "rank", "sse")
     for fit_id, (sample_id, status, model, curve_id, y_name, flags, rank, sse) in zip(
         results.fits.index.tolist(), rows, strict=True
     ):
-        if status == "ok" and sample_id in samples and model in MODELS:
+        if status == "ok" and sample_id in samples and model in models:
             stated_y = y_name if isinstance(y_name, str) else ""  # pandas gives None or NaN for a missing text
-            fits[fit_id] = Fit(fit_id, MODELS[model], curves.get(curve_id), stated_y, flags, rank, sse)
+            fits[fit_id] = Fit(fit_id, models[model], curves.get(curve_id), stated_y, flags, rank, sse)
             samples[sample_id].fits.append(fits[fit_id])
 
-    declared = {(model.name, p.name): p for model in MODELS.values() for p in model.parameters}
+    declared = {(model.name, p.name): p for model in models.values() for p in model.parameters}
     for fit_id, name, value, fixed in _rows(results.parameters, "fit_id", "name", "value", "fixed"):
         if fit_id in fits:
             fit = fits[fit_id]
@@ -249,5 +252,5 @@ def soils(collection: Collection, results: Results | None = None, sample_ids: An
         if sample_id in samples:
             samples[sample_id].reported.setdefault(name, value)
     if results is not None:
-        _add_fits(samples, results)
+        _add_fits(samples, results, with_own(collection.own_models))
     return list(samples.values())

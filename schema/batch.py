@@ -1,7 +1,7 @@
 """Many curves of any lengths, held end to end in flat arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,8 +21,8 @@ class Batch:
     """Curves for one model. Nothing is padded, so a long curve costs its neighbours nothing.
 
     `inputs` has a value per point. `known` has a value per curve, as have the bounds in `limits`, which replace
-    a parameter's declared ones where they are not NaN. Equal bounds fix a parameter. Where points are means of
-    several, `root_weights` has the square root of that number.
+    a parameter's declared ones where they are not NaN. Equal bounds fix a parameter. `root_weights` multiply
+    the residuals, where points differ in their uncertainty or are means of several.
     """
 
     x: Array
@@ -55,7 +55,28 @@ class Batch:
         """The same curves, with only the points at which `kept` is true."""
         counts = np.bincount(self.owners[kept], minlength=len(self))
         inputs = {name: values[kept] for name, values in self.inputs.items()}
-        return Batch(self.x[kept], self.y[kept], counts, inputs, self.known, self.limits)
+        root_weights = None if self.root_weights is None else self.root_weights[kept]
+        return Batch(self.x[kept], self.y[kept], counts, inputs, self.known, self.limits, root_weights)
+
+    def count(self, where: Array) -> Array:
+        """The number of each curve's points at which `where` is true. A curve may be empty."""
+        return np.bincount(self.owners[where], minlength=len(self))
+
+    def weighted(self, uncertainty: Array) -> "Batch":
+        """With weights of 1/uncertainty², on each curve whose points all have one above zero.
+
+        A curve's weights have a mean of 1, so that its sum of squares stays in the unit of y.
+        """
+        usable = uncertainty > 0
+        if not usable.any():
+            return self
+        inverse = 1 / np.where(self.spread(self.count(~usable) == 0), np.maximum(uncertainty, 1e-100), 1)
+        mean = np.bincount(self.owners, inverse**2, minlength=len(self)) / np.maximum(self.counts, 1)
+        return replace(self, root_weights=inverse / self.spread(np.sqrt(mean)))
+
+    @property
+    def weights(self) -> Array:
+        return np.ones(len(self.x)) if self.root_weights is None else self.root_weights**2
 
     def take(self, curves: Array) -> "Batch":
         """The curves at these indices, which may repeat."""

@@ -14,7 +14,7 @@ from claybase.schema.text import frame_of
 from claybase.schema.units import Array
 
 CURVE_COLUMNS = ["sample", "kind", "path", "label", "x_name", "y_name", *CONDITIONS, "n_points", "flags"]
-BESIDE_A_POINT = ("stress", "inundated", "saturation", "total_suction")
+BESIDE_A_POINT = ("stress", "inundated", "saturation", "total_suction", "uncertainty")
 """What a point may have besides x and y. `inundated` and `total_suction` are 1, 0 or NaN (not stated)."""
 POINT_COLUMNS = ["curve_id", "position", "x", "y", *BESIDE_A_POINT, "sheet", "row"]
 PROPERTY_COLUMNS = ["sample", "name", "value", "text", "basis", "sheet", "row"]
@@ -164,6 +164,7 @@ class Collection:
     doubts      A row with a `name` doubts that value of its sample. One without doubts its curve or, if it has no
                 `curve_id`, the whole sample.
     attributes  The user's own columns, with one row for each sample and name.
+    own_models  The TOML of each of the user's models, by name.
     fits        By fit id, to which `parameters` refers.
     """
 
@@ -177,6 +178,7 @@ class Collection:
     parameters: pd.DataFrame = field(default_factory=_empty(_PARAMETER_COLUMNS))
     derived: pd.DataFrame = field(default_factory=_empty(_DERIVED_COLUMNS))
     attributes: pd.DataFrame = field(default_factory=_empty(STORED_ATTRIBUTE_COLUMNS))
+    own_models: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def _rows(self) -> dict[int, slice]:

@@ -120,6 +120,7 @@ point = keyed_table(
     Column("row", Integer, nullable=False, doc="Row in the file, from 1"),
     Column("part_curve_id", ForeignKey("curve.id"), doc="In a pooled curve: the curve that the point is from"),
     Column("part_position", Integer, doc="In a pooled curve: the point's place in that curve"),
+    Column("uncertainty", Float, doc="The standard deviation of y, in the unit of y"),
     CheckConstraint("x >= 0 AND y >= -1", name="range"),
 )
 

@@ -8,6 +8,7 @@ definition = versioned_table(
     "definition",
     Column("name", Text, nullable=False, doc="A user's own correlation"),
     Column("toml", Text, nullable=False, doc="Its definition"),
+    Column("y_name", Text, doc="The water content whose fits it takes, where the definition leaves that open"),
 )
 
 correlation = versioned_table(
@@ -18,13 +19,14 @@ correlation = versioned_table(
     Column("scale", Text, nullable=False, doc="What errors are measured in: `y`, `ln y` or `√ y`"),
     Column("validity", Text, doc="The members' range of each predictor"),
     Column("fingerprint", Text, nullable=False, doc="Digest of its members and their values"),
-    Column("n", Integer, doc="Number of samples"),
+    Column("n", Integer, doc="Number of samples or, with a `group`, of groups"),
     Column("r2", Float, doc="Coefficient of determination"),
     Column("rmse", Float, doc="Root mean square residual"),
     Column("loo_rmse", Float, doc="RMSE on `scale`, leaving out each sample or, with a site effect, each site"),
     Column(
         "published_rmse", Float, doc="RMSE of the published coefficients or the textbook formula on the same members"
     ),
+    Column("n_members", Integer, doc="Number of samples, also where they are in groups"),
 )
 
 coefficient = keyed_table(
@@ -56,6 +58,7 @@ observation = versioned_table(
     Column("content", Text, nullable=False, index=True, doc="Digest by which the same test is known in another file"),
     Column("replicable", Integer, doc="1 where equal tests at one site are replicates, each of which counts"),
     Column("reason", Text, nullable=False, doc="Why it is left out"),
+    Column("group_name", Text, doc="Its source and `group`, whose samples count once together"),
 )
 
 residual = keyed_table(
@@ -66,6 +69,17 @@ residual = keyed_table(
     Column("loo_residual", Float, doc="Its residual when it is left out, on `scale`"),
     Column("cooks_distance", Float, doc="Cook's distance"),
     Column("influential", Integer, nullable=False, doc="1 where Cook's distance is above 4/n"),
+)
+
+# A source of this database has its `source_id`. One that is only behind shipped coefficients has its credit in words.
+contribution = versioned_table(
+    "contribution",
+    Column("name", Text, nullable=False, doc="The correlation"),
+    Column("version", Integer, nullable=False, doc="Its latest version"),
+    Column("source_id", ForeignKey("source.id")),
+    Column("citation", Text, doc="How to cite the data"),
+    Column("licence", Text, doc="The terms on which the data may be used"),
+    Column("n", Integer, doc="Number of members that are from these data; null for a paper's own coefficients"),
 )
 
 score = versioned_table(

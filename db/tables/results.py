@@ -5,6 +5,13 @@ from sqlalchemy import CheckConstraint, Column, Float, ForeignKey, Integer, Text
 from claybase.db.tables.common import FLAGS, keyed_table, one_of, versioned_table
 from claybase.schema.kinds import STATUSES
 
+own_model = versioned_table(
+    "own_model",
+    Column("name", Text, nullable=False, doc="A user's own model"),
+    Column("parameters", Text, nullable=False, doc="The names of its parameters, joined by spaces"),
+    Column("toml", Text, nullable=False, doc="Its definition"),
+)
+
 fit = versioned_table(
     "fit",
     Column("sample_id", ForeignKey("sample.id"), nullable=False, index=True),
@@ -18,7 +25,7 @@ fit = versioned_table(
     Column("fingerprint", Text, nullable=False, doc="Digest of everything that the fit rests on"),
     Column("n_points", Integer, doc="Number of points"),
     Column("n_free", Integer, doc="Number of fitted parameters, k"),
-    Column("sse", Float, doc="Sum of squared residuals in y; for conductivity, in log₁₀ K"),
+    Column("sse", Float, doc="Sum of squared residuals in y, with any weights; for conductivity, in log₁₀ K"),
     Column("rmse", Float, doc="Root mean square residual; for conductivity, in log₁₀ K"),
     Column("r2", Float, doc="Coefficient of determination"),
     Column("aicc", Float, doc="Corrected Akaike criterion on the k free parameters; null when n ≤ k + 1"),
@@ -39,6 +46,7 @@ parameter = keyed_table(
     Column("ci_high", Float, doc="Upper end of the 95% interval"),
     Column("fixed", Integer, nullable=False, doc="1 where it was given or published, not fitted"),
     Column("flags", Text, nullable=False, doc=FLAGS),
+    Column("correlations", Text, doc="JSON object of its correlation with each later parameter of the fit"),
 )
 
 derived_value = versioned_table(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from claybase.db.standing import CURRENT_DOUBT
 from claybase.db.tables.claims import curve
-from claybase.db.tables.results import derived_value, fit, parameter, sample_class
+from claybase.db.tables.results import derived_value, fit, own_model, parameter, sample_class
 from claybase.db.tables.state import curve_state
 from claybase.db.views.common import NAMES, View, join_sample, life
 from claybase.schema.dataset import CLASSIFICATION_COLUMNS
@@ -65,6 +65,16 @@ def _parameters(history: bool) -> str:
     WHERE {condition}"""
 
 
+def _covariances() -> str:
+    """A pair's correlation is stored once, with the earlier of the two."""
+    stored = [f"json_extract({one}.correlations, '$.\"' || {other}.name || '\"')" for one, other in ("pq", "qp")]
+    correlation = f"CASE WHEN p.name = q.name THEN 1.0 ELSE coalesce({', '.join(stored)}) END"
+    return f"""SELECT fit.id AS fit_id, {NAMES}, fit.model, p.name AS "first", q.name AS "second",
+        p.std_error * q.std_error * {correlation} AS covariance, {correlation} AS correlation, fit.curve_id
+    FROM fit JOIN parameter AS p ON p.fit_id = fit.id JOIN parameter AS q ON q.fit_id = fit.id {join_sample("fit")}
+    WHERE fit.ended_run_id IS NULL AND p.std_error IS NOT NULL AND q.std_error IS NOT NULL"""
+
+
 def _derived(history: bool) -> str:
     ended, condition = life("d", history)
     return f"""SELECT {NAMES}, d.name, d.value, d.unit, d.method, d.flags, d.ci_low, d.ci_high, d.reason,
@@ -97,6 +107,22 @@ VIEWS = {
         _parameters(history=False),
         tables=[parameter, fit, curve],
         columns={"is_best": "1 for the best fit of its curve"},
+    ),
+    "covariances": View(
+        "The covariance matrix of each fit, with a row for each ordered pair of its fitted parameters",
+        _covariances(),
+        tables=[fit],
+        columns={
+            "first": "One parameter",
+            "second": "Another, or the same",
+            "covariance": "In the product of their units. That of a parameter with itself is `std_error` squared",
+            "correlation": "From −1 to 1",
+        },
+    ),
+    "own_models": View(
+        "Your own models",
+        "SELECT name, parameters, toml, run_id FROM own_model WHERE ended_run_id IS NULL",
+        tables=[own_model],
     ),
     "derived": View(
         "Engineering values that follow from a sample's own points and fits",

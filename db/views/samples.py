@@ -80,7 +80,7 @@ VIEWS = {
         "The measured points, in the order measured, each with its place in the file that first brought it",
         f"""SELECT curve.id AS curve_id, {NAMES}, curve.kind, p.position, p.x, p.y, p.stress, p.inundated,
             curve.path, curve.x_name, curve.y_name, file.name AS file, p.sheet, p.row, file.id AS file_id, p.saturation,
-            CASE p.total_suction WHEN 1 THEN 'total' WHEN 0 THEN 'matric' END AS suction_type
+            CASE p.total_suction WHEN 1 THEN 'total' WHEN 0 THEN 'matric' END AS suction_type, p.uncertainty
         FROM curve_state AS s JOIN curve ON curve.id = s.curve_id {join_sample("curve")}
         JOIN point AS p ON p.curve_id = curve.id
         LEFT JOIN curve AS part ON part.id = p.part_curve_id

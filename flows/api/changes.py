@@ -14,6 +14,7 @@ from claybase.flows.steps import accept, choices, edit, merge
 from claybase.flows.steps.deciding import Decision
 from claybase.flows.steps.definitions import definitions_of
 from claybase.flows.steps.outcome import Outcome
+from claybase.flows.steps.own_models import change_models
 from claybase.flows.steps.request import path_list
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.selection import Selection
@@ -104,6 +105,19 @@ class Changes:
         definitions = definitions_of(files, name, Selection.parse(sources, strata, locations, depth, descriptions))
         dropped = [drop] if isinstance(drop, str) else drop or []
         return self._carry_out("correlate", definitions=definitions, drop=dropped, wait=wait)
+
+    def add_model(self, path: File, *, wait: bool = True) -> Decision:
+        """Store the model of a TOML file, in place of any of its name. The next run fits it to every curve."""
+        if not isinstance(path, str | os.PathLike):
+            raise ClaybaseError(
+                "A database keeps a model as a TOML file, since it holds no code. Give that file's path. "
+                "`claybase.pipeline.fit` also takes a `Model`."
+            )
+        return change_models(self._present(), add=[Path(path).expanduser()], wait=wait)
+
+    def drop_model(self, name: str, *, wait: bool = True) -> Decision:
+        """End a model of your own, and its fits. Both stay in the history."""
+        return change_models(self._present(), drop=[name], wait=wait)
 
     def fetch(self, name: str, *, wait: bool = True) -> Outcome:
         """Download an open dataset of `claybase.datasets()`, or "all", and ingest it."""

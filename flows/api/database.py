@@ -15,6 +15,7 @@ from claybase.db.connection import query, revision_of
 from claybase.flows.api.changes import Changes, File
 from claybase.flows.api.sample import Sample
 from claybase.flows.queries import history
+from claybase.flows.queries.models import list_models, list_parameters, models_of
 from claybase.flows.queries.predictions import next_tests, outdated_notes, predicted_values
 from claybase.flows.queries.void_ratio_curves import void_ratio_curves
 from claybase.flows.steps.database import reading
@@ -71,6 +72,11 @@ class Database(Changes):
     def sample(self, name: str, source: str | None = None) -> Sample:
         """The sample called `name`, or `source/name`."""
         return Sample(self.path, self.as_of, str(name), source)
+
+    def models(self, name: str | None = None) -> pd.DataFrame:
+        """The built-in models and this database's own, or the parameters of one. See `add_model` and `drop_model`."""
+        known = models_of(self.path, self.as_of)
+        return list_models(known) if name is None else list_parameters(name, known)
 
     def predict(
         self, sample: str | None = None, source: str | None = None, suction: float | Iterable[float] | None = None

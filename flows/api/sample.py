@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from claybase.db.samples import find_sample, rows_of
+from claybase.flows.queries.draws import draws_of
 from claybase.flows.queries.functions import (
     OWN_CURVE,
     Numbers,
@@ -100,6 +101,14 @@ class Sample:
         """Its predictions, with the water content at these suctions, in kPa."""
         with self._reading() as (connection, _):
             return predicted_values(connection, self.name, self.source, suction)
+
+    def draws(self, model: str, n: int = 1000, seed: int | None = None, *, curve: int | None = None) -> pd.DataFrame:
+        """`n` random parameter sets of a model's fit, inside its bounds and with its covariances: a column for each.
+
+        `curve` is the `curve_id`, if the model was fitted to several. The frame's `attrs["notes"]` go with it.
+        """
+        with self._reading() as (connection, sample_id):
+            return draws_of(connection, sample_id, model, n, seed, curve)
 
     def _soil(self) -> Soil:
         with self._reading() as (connection, sample_id):

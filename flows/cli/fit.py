@@ -13,7 +13,9 @@ from claybase.schema.errors import ClaybaseError
 @reads_files
 def fit(
     file: Annotated[Path, Argument(metavar="FILE", help="A file in any format that ingest reads.")],
-    names: Annotated[list[str] | None, Option("--model", metavar="MODEL", help="Fit only these models.")] = None,
+    names: Annotated[
+        list[str] | None, Option("--model", metavar="MODEL", help="Fit only these: a name, or a TOML file.")
+    ] = None,
     plot: Annotated[bool, Option("--plot", help="Also save the figures.")] = False,
     output: Folder = Path("plots"),
     image: Annotated[Image, Option("--image", help="Their format.")] = "png",
@@ -47,6 +49,7 @@ def fit(
         notify(f"rejected {reject.sheet} row {reject.row}: {reject.reason}")
 
     collection = collection_of(dataset)
+    collection.own_models = {model.name: model.definition for model in models if model.own}
     fitted = fit_collection(collection, models)
     if style == "table":
         for results in fitted_sample_results(collection, fitted):

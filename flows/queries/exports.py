@@ -120,7 +120,7 @@ class Options:
 _OF_FUNCTIONS = ("units", "suction", "shrinkage_model", "chi", "net_stress")
 
 
-def _request(what: str, options: Options) -> solvers.Request:
+def _request(soil: Soil, what: str, options: Options) -> solvers.Request:
     length, time = options.length or _UNITS[what][0], options.time or _UNITS[what][1]
     conductivity = options.conductivity
     if conductivity is not None:
@@ -128,7 +128,7 @@ def _request(what: str, options: Options) -> solvers.Request:
         if what == "functions":
             unit = (options.units or {}).get("conductivity", unit)
         conductivity = float(to_stored(np.array([conductivity], dtype=float), unit, "m/s")[0])
-    check_methods(options.retention_model, options.shrinkage_model, options.permeability, conductivity)
+    check_methods(soil, options.retention_model, options.shrinkage_model, options.permeability, conductivity)
     return solvers.Request(options.retention_model, options.permeability, conductivity, length, time)
 
 
@@ -153,7 +153,7 @@ def _functions(soil: Soil, options: Options, request: solvers.Request) -> tuple[
 
 
 def _of_sample(soil: Soil, what: str, options: Options, credit: Credit) -> Export:
-    request = _request(what, options)
+    request = _request(soil, what, options)
     if what == "mater":
         text, notes = solvers.mater_in(soil, request, f"{soil.properties['sample']}; {credit}")
         return Export(what, text.encode("ascii", errors="replace"), credit, notes)

@@ -39,14 +39,19 @@ def _checked(given: Numbers, name: str, most: float, unit: str) -> Array:
 
 
 def check_methods(
-    retention_model: str | None, shrinkage_model: str | None, permeability: str | None, conductivity: float | None
+    soil: Soil,
+    retention_model: str | None,
+    shrinkage_model: str | None,
+    permeability: str | None,
+    conductivity: float | None,
 ) -> None:
     """Refuse an unknown model or method, and a saturated conductivity, in m/s, that no soil has."""
     for what, name, kinds in (
         ("retention model", retention_model, ["retention"]),
         ("shrinkage model", shrinkage_model, ["shrinkage", "suction_shrinkage"]),
     ):
-        names = [model.name for model in MODELS.values() if model.kind in kinds]
+        models = MODELS | {fit.model.name: fit.model for fit in soil.fits}  # with the user's own
+        names = [model.name for model in models.values() if model.kind in kinds]
         if name and name not in names:
             raise unknown(what, name, names)
     if permeability and permeability not in permeabilities.METHODS:
@@ -90,7 +95,7 @@ def functions(
             f"{soil.properties['sample']!r} has no retention test (water content against suction). "
             "For its settlement on wetting, give --stress and --thickness; --preconsolidation gives that stress."
         )
-    check_methods(retention_model, shrinkage_model, permeability, conductivity)
+    check_methods(soil, retention_model, shrinkage_model, permeability, conductivity)
     if chi not in strength.METHODS:
         raise unknown("χ", chi, strength.METHODS)
     suctions = SUCTIONS if suction is None else _checked(suction, "suction", most=1e6, unit="kPa")

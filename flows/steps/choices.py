@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from claybase.db import retractions
+from claybase.db import own_models, retractions
 from claybase.db.choices import FIX, MERGE, POOL, RETRACTION, in_force
 from claybase.db.pools import POOLED
 from claybase.db.samples import load_collection
 from claybase.flows.steps.database import load_soils
 from claybase.flows.steps.deciding import Decision, Subject, Terms, deciding
 from claybase.pipeline.derive.preconsolidation import check_choice
-from claybase.pipeline.models import select
+from claybase.pipeline.models import select, with_own
 from claybase.pipeline.models.declaration import Model
 from claybase.schema.dataset import Collection
 from claybase.schema.errors import ClaybaseError, unknown
@@ -122,7 +122,7 @@ def _check_fix(subject: Subject, model_name: str, name: str, limits: Limits, und
             (soil,) = load_soils(connection, subject.sample_ids)
             check_choice(soil, name, *limits)
         return
-    (model,) = select(model_name)
+    (model,) = select(model_name, with_own(own_models.definitions(connection)))
     _check_limits(model, name, limits)
     if not undo:
         _check_effect(load_collection(connection, subject.sample_ids), model, name, limits)

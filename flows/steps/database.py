@@ -78,6 +78,10 @@ def outdated_results(connection: sqlite3.Connection) -> str:
 @contextmanager
 def reading(path: Path, as_of: int | None = None, warn: bool = True) -> Iterator[sqlite3.Connection]:
     with up_to_date(path) as readable, opening.reading(readable, as_of) as connection:
+        if as_of is not None and opening.has_had_own_models(connection):
+            from claybase.db.own_models import rewind_views
+
+            rewind_views(connection)
         warning = outdated_results(connection) if warn and as_of is None else ""
         if warning:
             notify(f"Note: {warning}")

@@ -17,7 +17,7 @@ from claybase.pipeline.fitting import solver
 from claybase.pipeline.fitting.dependent import dependent_jobs, dependent_samples
 from claybase.pipeline.fitting.job import Job
 from claybase.pipeline.fitting.plan import independent_jobs
-from claybase.pipeline.models import MODELS
+from claybase.pipeline.models import MODELS, with_own
 from claybase.pipeline.results import Results, ranked
 from claybase.pipeline.soil import soils
 from claybase.schema import frames
@@ -85,7 +85,7 @@ class _Slice:
 
 
 def _fit_slice(work: _Slice, advance: Advance) -> None:
-    collection, models = work.collection, list(MODELS.values())
+    collection, models = work.collection, list(with_own(work.collection.own_models).values())
     work.fit(independent_jobs(collection, models), advance)
     waiting = dependent_samples(collection)
     if len(waiting):

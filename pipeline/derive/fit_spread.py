@@ -39,14 +39,15 @@ def model_x(soil: Soil, fit: Fit, curve: Curve, x: np.ndarray) -> np.ndarray:
 
 def spread_of(members: Sequence[tuple[Soil, Fit]], inputs: dict[str, np.ndarray] | None = None) -> Uncertainty:
     """The uncertainty of fits of one model that have the same parameters free."""
-    xs, ys = [], []
+    xs, ys, uncertainties = [], [], []
     for soil, fit in members:
         assert fit.curve is not None
         points = fit.curve.fitted_points()
         xs.append(model_x(soil, fit, fit.curve, fit.curve.x[points]))
         ys.append(fit.curve.y[points])
+        uncertainties.append(fit.curve.uncertainty_at(points))
     batch = Batch(np.concatenate(xs), np.concatenate(ys), np.array([len(x) for x in xs]), inputs or {})
-    first = members[0][1]
+    batch, first = batch.weighted(np.concatenate(uncertainties)), members[0][1]
     return uncertainty(first.model, batch, stacked([fit for _, fit in members]), first.free)
 
 

@@ -62,7 +62,9 @@ def _pool_eta(job: Job, members: Array) -> None:
     """Fit one η to all the as-compacted curves of a soil, and hold it on each."""
     part = job.batch.take(members)
     inputs = {name: part.spread(part.limits[name][0]) for name in _HELD}
-    pooled = solve(_POOLED, Batch(part.x, part.y, counts=np.array([len(part.x)]), inputs=inputs))
+    pooled = solve(
+        _POOLED, Batch(part.x, part.y, counts=np.array([len(part.x)]), inputs=inputs, root_weights=part.root_weights)
+    )
     if pooled.fits["status"][0] != "ok":
         job.missing[members] = f"η cannot be fitted: {pooled.fits['reason'][0]}"
         return

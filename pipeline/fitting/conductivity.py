@@ -47,7 +47,9 @@ def _points(model: Model, curves: Sequence[Curve], retention: Sequence[Fit | Non
             for name in retention_model.names
         }
         batch.x[np.isin(batch.owners, list(against_theta))] = suction_at(retention_model, values, part.x)
-    return batch.where(batch.x < model.x_end)  # and so not NaN
+    kept = batch.x < model.x_end  # and so not NaN
+    relative = np.concatenate([curve.uncertainty_at(i) / curve.y[i] for curve, i in zip(curves, chosen, strict=True)])
+    return batch.where(kept).weighted(relative[kept])
 
 
 def _flags(soil: Soil, curve: Curve, retention: Fit, n_fitted: int) -> str:

@@ -79,9 +79,10 @@ def _effective_stress_job(model: Model, tested: list[Soil], collection: Collecti
     inputs = [inputs_at_points(soil, curve) for soil, curve in pairs]
     job.batch.inputs = {name: np.concatenate([own[name] for own in inputs]) for name in model.inputs + model.switches}
     for i, (soil, curve) in enumerate(pairs):
-        _note_retention_fit(job, i, soil, curve)
+        if "saturation" in model.inputs:
+            _note_retention_fit(job, i, soil, curve)
     constrain(job, collection)
-    if model.kind == "strength":
+    if model.kind == "strength" and not model.own:
         job.batch.known = {name: np.array([soil[name] for soil, _ in pairs]) for name in _STRENGTH_PROPERTIES}
         for i, (_, curve) in enumerate(pairs):
             # Under one net stress, a wrong φ′ fits as well as the right one.

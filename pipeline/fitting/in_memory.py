@@ -80,11 +80,11 @@ def _labelled(parts: list[RawResults], collection: Collection) -> RawResults:
 def _fit(collection: Collection, models: Sequence[Model]) -> RawResults:
     kinds = set(collection.curves["kind"])
     beneath = [model.rests_on for model in models if model.rests_on and model.kind in kinds]
-    models = select([model.name for model in models] + beneath)
+    models = select([*models, *beneath])
     parts = _run(independent_jobs(collection, models))
     if len(dependent_samples(collection)):
         helpers = []
-        if any(model.inputs and model.kind in kinds for model in models):
+        if any("saturation" in model.inputs and model.kind in kinds for model in models):
             # Strength and stiffness need Sr(ψ), even when its models were not asked for.
             helpers = [m for m in MODELS.values() if m.kind in _KINDS_BENEATH_STRENGTH and m not in models]
         basis = _labelled(parts + _run(independent_jobs(collection, helpers)), collection)

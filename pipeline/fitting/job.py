@@ -1,7 +1,9 @@
 """The unit of fitting work: one model on a chunk of curves. Arrays go in and frames come out."""
 
+import json
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 
 import numpy as np
@@ -47,21 +49,27 @@ class Job:
     missing: Array
     shared: dict[int, Shared] = field(default_factory=dict)
     """By curve id."""
+    own: Model | None = None
+    """A user's model travels with its job, since another process does not know it by name."""
 
     @classmethod
     def of(cls, model: Model, curve_ids: Array, batch: Batch) -> "Job":
         """A job with no flags, and nothing missing."""
-        return cls(model.name, curve_ids, batch, flags=blank(len(batch)), missing=blank(len(batch)))
+        return cls(model.name, curve_ids, batch, blank(len(batch)), blank(len(batch)), own=model if model.own else None)
+
+    @property
+    def declared(self) -> Model:
+        return self.own or MODELS[self.model]
 
     def take(self, curves: Array) -> "Job":
         """The same job on the curves at these indices."""
-        batch = self.batch.take(curves)
-        return Job(self.model, self.curve_ids[curves], batch, self.flags[curves], self.missing[curves], self.shared)
+        parts = {name: getattr(self, name)[curves] for name in ("curve_ids", "flags", "missing")}
+        return replace(self, batch=self.batch.take(curves), **parts)
 
     @property
     def seconds(self) -> float:
         """A rough guess at its time on one core, from the number of times that the equation is evaluated."""
-        model = MODELS[self.model]
+        model = self.declared
         fitted = sum(not parameter.inherited for parameter in model.parameters)
         search = model.search.zones * model.search.tries + 20 * model.search.kept * fitted
         refining = 10 * fitted
@@ -78,8 +86,8 @@ class Job:
 
     def fingerprints(self) -> list[str]:
         """For each curve, a hash of all that its fit depends on."""
-        model, batch = MODELS[self.model], self.batch
-        points = np.column_stack([batch.x, batch.y, *batch.inputs.values()]).astype(float)
+        model, batch = self.declared, self.batch
+        points = np.column_stack([batch.x, batch.y, batch.weights, *batch.inputs.values()]).astype(float)
         limits = np.full((len(model.names), 2, len(batch)), np.nan)
         for name, pair in batch.limits.items():
             limits[model.names.index(name)] = pair
@@ -111,18 +119,44 @@ class Job:
         fits["aicc"] = solver.aicc(fits["sse"], fits["n_points"], fits["n_free"])
 
     def run(self) -> Results:
-        return self.raw_results().frames()
+        """The results as they are stored, with the `correlations` between the parameters."""
+        solution = self._solve()
+        results = self._results_of(solution)
+        results.parameters["correlations"] = _correlations(solution, results.parameters)
+        return results.frames()
 
     def raw_results(self) -> RawResults:
+        return self._results_of(self._solve())
+
+    def _solve(self) -> solver.Solution:
         lacking = self.missing != ""
-        solution = solver.solve(MODELS[self.model], self.batch, wanted=~lacking)
+        solution = solver.solve(self.declared, self.batch, wanted=~lacking)
         solution.refuse(lacking, "missing_input", self.missing[lacking])
         if self.shared:
             self._credit_shared(solution)
         ok = solution.fits["status"] == "ok"
         add_flag(solution.fits["flags"], ok, self.flags[ok])
+        return solution
+
+    def _results_of(self, solution: solver.Solution) -> RawResults:
         labels = {"curve_id": self.curve_ids, "model": np.full(len(self.batch), self.model, dtype=object)}
         return RawResults(labels | solution.fits, _parameter_rows(solution))
+
+
+def _correlations(solution: solver.Solution, rows: Columns) -> Array:
+    """For each row of a parameter, its correlation with each later one that was fitted, as a JSON object or None."""
+    names, matrices = solution.model.names, solution.correlations.round(10).tolist()
+    keys, places = (
+        [json.dumps(name, ensure_ascii=False) for name in names],
+        {name: place for place, name in enumerate(names)},
+    )
+    texts = []
+    for curve, name in zip(rows["fit_id"].tolist(), rows["name"], strict=True):
+        place = places[name]
+        later = zip(keys[place + 1 :], matrices[curve][place][place + 1 :], strict=True)
+        pairs = ",".join([f"{key}:{value}" for key, value in later if not math.isnan(value)])
+        texts.append(f"{{{pairs}}}" if pairs else None)
+    return np.array(texts, dtype=object)
 
 
 def _parameter_rows(solution: solver.Solution) -> Columns:

@@ -20,7 +20,10 @@ def job_of(model: Model, curves: Sequence[Curve]) -> Job:
     """A job on the fitted points of these curves, with nothing known of them yet."""
     chosen = [curve.fitted_points() for curve in curves]
     batch = Batch.of([(curve.x[points], curve.y[points]) for curve, points in zip(curves, chosen, strict=True)])
-    job = Job.of(model, np.array([curve.id for curve in curves]), batch)
+    uncertainty = np.concatenate([curve.uncertainty_at(points) for curve, points in zip(curves, chosen, strict=True)])
+    if model.log_y:
+        batch.y, uncertainty = np.log10(batch.y), uncertainty / batch.y
+    job = Job.of(model, np.array([curve.id for curve in curves]), batch.weighted(uncertainty))
     for i, curve in enumerate(curves):
         if curve.kind == "compression" and curve.has_flag("coarse_void_ratios"):
             job.missing[i] = "the void ratios are rounded too coarsely, or do not change"
@@ -50,6 +53,7 @@ def _whole_curves(collection: Collection, model: Model) -> Job:
     """A job on all the points of every curve of the model's kind."""
     curves, points = collection.curves, collection.points
     everything = Batch(points["x"].to_numpy(float), points["y"].to_numpy(float), curves["n_points"].to_numpy(int))
+    everything = everything.weighted(points["uncertainty"].to_numpy(float))
     rows = np.flatnonzero(curves["kind"].to_numpy() == model.kind)
     job = Job.of(model, curves.index.to_numpy()[rows], everything.take(rows))
     if model.kind == "retention":
@@ -105,6 +109,15 @@ def _oedometer_curves(tested: list[Soil], model: Model) -> Job | None:
     return job
 
 
+def _conductivity_curves(collection: Collection, model: Model) -> Job:
+    """For a user's K(ψ), which rests on no retention fit."""
+    tested = collection.curves.loc[collection.curves["kind"] == model.kind, "sample_id"]
+    curves = [curve for soil in soils(collection, sample_ids=tested) for curve in soil.curves_of(model.kind)]
+    job = job_of(model, curves)
+    job.missing[[curve.x_name != model.x for curve in curves]] = "needs conductivity against suction"
+    return job
+
+
 def independent_jobs(collection: Collection, models: Sequence[Model]) -> list[Job]:
     """The fits that need no other fit."""
     kinds = set(collection.curves["kind"])
@@ -115,7 +128,8 @@ def independent_jobs(collection: Collection, models: Sequence[Model]) -> list[Jo
         tested = soils(collection, sample_ids=oedometer_curves["sample_id"])
     jobs = []
     for model in models:
-        job = _oedometer_curves(tested, model) if model.kind == "compression" else _whole_curves(collection, model)
+        of_its_kind = _conductivity_curves if model.kind == "conductivity" else _whole_curves
+        job = _oedometer_curves(tested, model) if model.kind == "compression" else of_its_kind(collection, model)
         if job:
             only_as_compacted = ("s_0", "eta") if model.name == "leong" else ()
             jobs.append(constrain(job, collection, skip=only_as_compacted))

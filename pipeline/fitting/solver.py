@@ -7,17 +7,20 @@ import numpy as np
 from claybase.pipeline.fitting.optimum import find_optimum
 from claybase.pipeline.fitting.problem import Problem, bounds_of
 from claybase.pipeline.fitting.profile import intervals
+from claybase.pipeline.fitting.starts import even_points
 from claybase.pipeline.fitting.uncertainty import uncertainty
 from claybase.pipeline.models.declaration import Model, Parameter
 from claybase.schema.batch import Batch, add_flag
 from claybase.schema.units import Array
 
-REVISION = 2
+REVISION = 3
 """Raise it when a change to the fitter alters results: every stored fit is then recomputed."""
 
 _STATISTICS = ("sse", "rmse", "r2", "aicc")
 _ESTIMATES = ("value", "std_error", "ci_low", "ci_high")
 _POOR_R2 = 0.8
+_OVERFLOWING = 1e100
+_TRIALS_OF_A_FAILURE = 64
 _DRY_END = 300
 """In kPa: past the range of tensiometers."""
 _NO_POINTS = {
@@ -53,6 +56,7 @@ class Solution:
         self.parameters = {name: np.full(shape, np.nan) for name in _ESTIMATES}
         self.parameters["fixed"] = np.full(shape, True)
         self.parameters["flags"] = np.full(shape, "", dtype=object)
+        self.correlations = np.full((curves, shape[0], shape[0]), np.nan)
 
     def refuse(self, curves: Array, status: str, reason: Any) -> None:
         self.fits["status"][curves] = status
@@ -87,7 +91,8 @@ def _add_uncertainty(
     """Add the errors, intervals and flags of the free parameters."""
     spread = uncertainty(problem.model, problem.batch, values, free)
     lowers, uppers = intervals(problem, values, solution.fits["sse"][curves], spread)
-    columns = solution.parameters
+    columns, rows = solution.parameters, [problem.model.names.index(parameter.name) for parameter in free]
+    solution.correlations[np.ix_(curves, rows, rows)] = spread.correlations
     for parameter, error, blind, lower, upper in zip(free, spread.errors, spread.blind, lowers, uppers, strict=True):
         row, value = problem.model.names.index(parameter.name), values[parameter.name]
         low, high = problem.bounds[parameter.name]
@@ -104,8 +109,9 @@ def _add_uncertainty(
 
 def _add_statistics(solution: Solution, curves: Array, problem: Problem, sse: Array) -> None:
     batch, fits = problem.batch, solution.fits
-    mean = batch.total(batch.y) / batch.counts
-    variation = batch.total((batch.y - batch.spread(mean)) ** 2)
+    weights = batch.weights
+    mean = batch.total(weights * batch.y) / batch.counts
+    variation = batch.total(weights * (batch.y - batch.spread(mean)) ** 2)
     fits["sse"][curves] = sse
     fits["rmse"][curves] = np.sqrt(sse / batch.counts)
     fits["r2"][curves] = np.where(problem.curve["y_max"] > problem.curve["y_min"], 1 - sse / variation, np.nan)
@@ -115,7 +121,8 @@ def _add_statistics(solution: Solution, curves: Array, problem: Problem, sse: Ar
 def _misses_dry_end(problem: Problem, values: dict[str, Array], rmse: Array) -> Array:
     """Where a retention fit misses its dry points by thrice its RMSE, and by 5% of the range of y.
 
-    Every point weighs the same, so the hundreds of an evaporation test can outvote a few dew-point readings.
+    Unless uncertainties are given, every point weighs the same, so
+    the hundreds of an evaporation test can outvote a few dew-point readings.
     """
     batch = problem.batch
     residuals = problem.model(batch.x, {name: batch.spread(value) for name, value in values.items()}) - batch.y
@@ -124,11 +131,23 @@ def _misses_dry_end(problem: Problem, values: dict[str, Array], rmse: Array) -> 
     return (dry_rmse > 3 * rmse) & (dry_rmse > 0.05 * (problem.curve["y_max"] - problem.curve["y_min"]))
 
 
+def _why_failed(problem: Problem) -> str:
+    """Of one curve. It names the first x at which the equation gave no number, whatever the parameters."""
+    trials = even_points(_TRIALS_OF_A_FAILURE, max(len(problem.searched), 1))[: len(problem.searched), :, None]
+    values = problem.decode(trials) | {p.name: problem.bounds[p.name][1] for p in problem.model.parameters if p.linear}
+    y = problem.model.as_fitted(problem.batch.x, values | problem.batch.inputs)
+    undefined = problem.batch.x[~np.isfinite(np.atleast_2d(y)).any(axis=0)]
+    if len(undefined):
+        return f"the equation is not defined at x = {undefined[0]:g}, for any parameters that were tried"
+    return "no parameters inside the bounds give a finite sum of squares"
+
+
 def _fit_alike(solution: Solution, curves: Array, problem: Problem, free: list[Parameter]) -> None:
     """Fit curves that have the same parameters free."""
     found = find_optimum(problem)
-    good = np.isfinite([found.sse, *found.values.values()]).all(axis=0)
-    solution.refuse(curves[~good], "failed", "no parameters inside the bounds give a finite sum of squares")
+    good = np.isfinite([found.sse, *found.values.values()]).all(axis=0) & (found.sse < _OVERFLOWING)
+    for i in np.flatnonzero(~good):
+        solution.refuse(curves[i], "failed", _why_failed(problem.take(np.array([i]))))
     if not good.any():
         return
     if not good.all():
@@ -139,6 +158,7 @@ def _fit_alike(solution: Solution, curves: Array, problem: Problem, free: list[P
     _add_statistics(solution, curves, problem, found.sse)
     if free:
         _add_uncertainty(solution, curves, problem, values, free)
+    add_flag(solution.fits["flags"], curves[problem.batch.count(problem.batch.weights != 1) > 0], "weighted")
     add_flag(solution.fits["flags"], curves[~found.converged], "not_converged")
     add_flag(solution.fits["flags"], curves[solution.fits["r2"][curves] < _POOR_R2], "poor_fit")
     if problem.model.kind == "retention":

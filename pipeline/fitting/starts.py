@@ -12,7 +12,7 @@ _SLAB = 40_000
 """Points evaluated at a time, so that the arrays stay in the processor's cache."""
 
 
-def _even_points(count: int, dimensions: int) -> Array:
+def even_points(count: int, dimensions: int) -> Array:
     """A lattice in the unit cube, as (dimension, point), that is ordered along its first dimension."""
     root = 2.0
     for _ in range(40):  # the generalised golden ratio
@@ -52,7 +52,7 @@ def _start(problem: Problem, parameter: Parameter, t: Array, earlier: Values) ->
 def best_starts(problem: Problem) -> Array:
     """The starts worth refining, as (searched parameter, start, curve)."""
     search, names = problem.model.search, [p.name for p in problem.searched]
-    lattice = _even_points(search.zones * search.tries, len(names))
+    lattice = even_points(search.zones * search.tries, len(names))
     if search.along in names:
         lattice = np.roll(lattice, names.index(search.along), axis=0)
     # Breakpoints that must stay in order take their shares in order.

@@ -14,7 +14,7 @@ def _share_of_range(batch: Batch, values: Array) -> Array:
 
 
 def thinned(batch: Batch, most: int, log_x: bool) -> Batch:
-    """Each curve as about `most` means of neighbouring points, weighted by the number that each stands for.
+    """Each curve as about `most` means of neighbouring points, weighted as all that each stands for.
 
     Neighbours share a mean only while both x and their rank change little. So a lone point at the dry end stays
     itself, and the weighted sum of squares differs from the true one by little more than a constant.
@@ -26,6 +26,7 @@ def thinned(batch: Batch, most: int, log_x: bool) -> Batch:
         position = np.log(np.maximum(x, batch.spread(least_positive) / 2))
     along = (_share_of_range(batch, position) + _share_of_range(batch, np.arange(len(x)))) / 2
     first, counts = batch.runs(np.floor(along * most))
-    sizes = np.diff(np.r_[first, len(x)])
-    mean_x, mean_y = np.add.reduceat(x, first) / sizes, np.add.reduceat(y, first) / sizes
+    weights = batch.weights[batch.ascending]
+    sizes = np.add.reduceat(weights, first)
+    mean_x, mean_y = np.add.reduceat(weights * x, first) / sizes, np.add.reduceat(weights * y, first) / sizes
     return Batch(mean_x, mean_y, counts, root_weights=np.sqrt(sizes))

@@ -42,6 +42,12 @@ class Uncertainty:
         return np.sqrt(np.abs(np.diagonal(self.covariance, axis1=1, axis2=2))).T
 
     @property
+    def correlations(self) -> Array:
+        """Like `covariance`. They are the same on a parameter's own scale as on that of its value."""
+        errors = self.errors.T
+        return np.clip(self.covariance / errors[:, :, None] / errors[:, None, :], -1, 1)
+
+    @property
     def margins(self) -> Array:
         """Half of each parameter's 95% interval, on its own scale; infinite where the data cannot see it."""
         return np.where(self.blind, np.inf, self.t * self.errors)
@@ -54,11 +60,13 @@ class Uncertainty:
 
 
 def uncertainty(model: Model, batch: Batch, values: Values, free: Sequence[Parameter]) -> Uncertainty:
-    """s²(JᵀJ)⁻¹ at `values`. A parameter on a bound stays in, so that the others' errors are not understated."""
+    """s²(JᵀWJ)⁻¹ at `values`. A parameter on a bound stays in, so that the others' errors are not understated."""
     trials, moves = nudged(free, values, 1e-7)
     rows = model.as_fitted(batch.x, {name: batch.spread(value) for name, value in trials.items()} | batch.inputs)
     rows[1:] -= rows[0]
     rows[0] -= batch.y
+    if batch.root_weights is not None:
+        rows *= batch.root_weights
     gram = batch.gram(rows)
     freedom = batch.counts - len(free)
     lengths = np.sqrt(np.diagonal(gram[1:, 1:]).T)

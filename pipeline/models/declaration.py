@@ -38,10 +38,10 @@ class Parameter:
     """
 
     name: str
-    unit: str
-    meaning: str
-    low: Bound
-    high: Bound
+    unit: str = "-"
+    meaning: str = ""
+    low: Bound = -np.inf
+    high: Bound = np.inf
     log: bool = False
     origin: float = 0.0
     linear: bool = False
@@ -99,14 +99,15 @@ class Model:
     x_end         From this x on, y is 0 whatever the parameters. With `log_y`, points there cannot be fitted.
     log_y         The squares are summed in log₁₀ y, which is then the unit of the fit's statistics.
     proportional  y is 0 when the linear parameters are, which saves the fitter one evaluation.
+    own           A user declared it. If that was in TOML, `definition` is the text.
     """
 
     name: str
     kind: str
     equation: Callable[..., Array]
     parameters: tuple[Parameter, ...]
-    formula: str
-    reference: str
+    formula: str = ""
+    reference: str = ""
     x: str = "suction"
     inputs: tuple[str, ...] = ()
     switches: tuple[str, ...] = ()
@@ -117,6 +118,8 @@ class Model:
     log_y: bool = False
     proportional: bool = False
     revision: int = 1
+    own: bool = False
+    definition: str = ""
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -43,7 +43,8 @@ def _fitted(soil: Soil, curve: Curve, fit: Fit, values: Values | None = None) ->
     """The fit's y at each of the curve's points."""
     if curve.kind == "conductivity":
         return conductivity_at(soil, fit, curve.x, curve.x_name)
-    return fit.model(model_x(soil, fit, curve, curve.x), {**(values or fit.values), **_inputs(soil, fit, curve)})
+    y = fit.model(model_x(soil, fit, curve, curve.x), {**(values or fit.values), **_inputs(soil, fit, curve)})
+    return np.where(np.isfinite(y), y, np.nan)  # a user's equation may not be defined beyond the points
 
 
 def _band(soil: Soil, curve: Curve, fit: Fit, x: Array, stress: float) -> tuple[Array, Array] | None:
@@ -57,7 +58,7 @@ def _band(soil: Soil, curve: Curve, fit: Fit, x: Array, stress: float) -> tuple[
     drawn = _along(curve, x, stress)
     y = _fitted(soil, drawn, fit)
     half_width = spread.half_width(_fitted(soil, drawn, fit, trials), moves)
-    half_width = np.nan_to_num(np.minimum(half_width, 10 * np.abs(y).max()))
+    half_width = np.nan_to_num(np.minimum(half_width, 10 * np.fmax.reduce(np.abs(y))))
     return (y - half_width, y + half_width) if half_width.any() else None
 
 
@@ -73,7 +74,8 @@ def _add_models(figure: Figure, soil: Soil, curve: Curve, fits: list[Fit], x: Ar
                 figure.add("95% confidence band" if level == 0 else "", "band", x, band[0], shade, top=band[1])
             name = f"{place + 1}. {model_title(fit.model.name)}" + (f", {stress:g} kPa" if by_stress else "")
             y = _fitted(soil, _along(curve, x, stress), fit)
-            figure.add(name, "dashed" if place else "line", x, y, shade, hidden=place >= _SHOWN_MODELS)
+            hidden = place >= _SHOWN_MODELS and not fit.model.own
+            figure.add(name, "dashed" if place else "line", x, y, shade, hidden=hidden)
 
 
 def add_saturation_line(figure: Figure, soil: Soil, x_name: str, x: Array) -> None:
@@ -139,7 +141,7 @@ def _envelope(soil: Soil, curve: Curve, fit: Fit) -> Figure:
 
 
 def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
-    fits = soil.fits_of(curve.kind, curve=curve)
+    fits = soil.fits_of(curve.kind, curve=curve, own=True)
     # Points that each have their own Sr lie on no one line against suction.
     has_lines = np.isnan(curve.saturation).all()
     title = f"{curve.title}, by net stress" if KINDS[curve.kind].stress and has_lines else curve.title
@@ -168,7 +170,7 @@ def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
         add_saturation_line(figure, soil, curve.x_name, x)
         _add_phases(figure, soil, curve)
     yield figure
-    if fits and curve.kind == "strength":
+    if fits and curve.kind == "strength" and not fits[0].model.own:
         yield _envelope(soil, curve, fits[0])
     if fits:
         yield _residuals(soil, curve, fits[0], points, figure, x)

@@ -93,7 +93,7 @@ def _parameters(sample: SampleResults, fits: list[Fit], title: str) -> Table:
 
 
 def _curve_section(sample: SampleResults, curve: Curve, with_figures: bool) -> list[Block]:
-    fits = sample.soil.fits_of(curve.kind, curve=curve)
+    fits = sample.soil.fits_of(curve.kind, curve=curve, own=True)
     best = model_title(fits[0].model.name) if fits else ""
     about = [f"Curve {curve.id}, with {plural(len(curve.x), 'point')}.", *explained(curve.flags)]
     if curve.kind == "retention" and fits:

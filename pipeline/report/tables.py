@@ -65,7 +65,7 @@ def long_table(sample: SampleResults, every_model: bool) -> pd.DataFrame:
         ("Published parameters", None, list(_parameters(sample, [fit for fit in soil.fits if not fit.curve]))),
     ]
     for curve in soil.curves:
-        fits = soil.fits_of(curve.kind, curve=curve)
+        fits = soil.fits_of(curve.kind, curve=curve, own=True)
         parameters = _parameters(sample, fits if every_model else fits[:1])
         tables.append((_title(curve), curve.id, _fits(sample, curve)))
         tables.append(("Parameters, with 95% intervals", curve.id, list(parameters)))

@@ -6,6 +6,7 @@ FLAGS: dict[str, str] = {
     "not_converged": "The search was still creeping when it reached its limit of steps",
     "poor_fit": "R² is below 0.8",
     "dry_end_missed": "The many wet points outweigh the few above 300 kPa, which the fit misses: do not use it there",
+    "weighted": "Each point was weighted by its `uncertainty`, and so are the RMSE and R²",
     "constrained": "A parameter was fixed or bounded with `claybase fix`",
     "assumed_specific_gravity": "Gs was assumed: by the lab, or as 2.65 where none is stored",
     "assumed_parameter": "Rests on a published parameter set with an assumed value",

@@ -12,6 +12,7 @@ FLAGS: dict[str, str] = {
     "coarse_void_ratios": "The void ratios are rounded too coarsely to give a slope, so no index is derived from them",
     "computed_initial_void_ratio": "e₀ is not given, and is computed from the specimen's densities",
     "specimen_inferred": "The curve was split from a series that starts over, as two specimens under one name do",
+    "uncertainty_incomplete": "Some points have no uncertainty above zero, so its fits are not weighted",
     "replicates_joined": "The series starts over on much the same curve, and is kept as one",
     "pooled": "`claybase pool` made this curve of several; each point keeps its file and row",
     "suction_mismatch": "Some conductivities stand at a pF over 0.3 from the retention curve's at their θ",

@@ -13,7 +13,7 @@ from claybase.pipeline.readers.assembly.specimens import (
     in_stated_order,
     number_specimens,
 )
-from claybase.pipeline.readers.columns.records import column
+from claybase.pipeline.readers.columns.records import column, has
 from claybase.schema.batch import Batch, add_flag
 from claybase.schema.dataset import CURVE_COLUMNS, Dataset
 from claybase.schema.kinds import CONDITIONS, KINDS
@@ -112,6 +112,8 @@ def curves_of(records: pd.DataFrame, series: Series) -> Curves:
     curves = Curves(series, _curve_frame(first_rows, series, batch.counts), points, batch)
     curves.flag(first_rows["repeat"].to_numpy() > 0, "specimen_inferred")
     curves.flag(first_rows["replicated"].to_numpy(), "replicates_joined")
+    given = batch.count(has(points, f"{series.y_name}_uncertainty"))
+    curves.flag((given > 0) & (given < batch.counts), "uncertainty_incomplete")
     return curves
 
 
@@ -127,6 +129,7 @@ def _point_frame(curves: Curves, first_id: int) -> pd.DataFrame:
         "inundated": column(rows, "inundated") if curves.series.kind == "compression" else np.nan,
         "saturation": column(rows, "saturation") if stress else np.nan,
         "total_suction": column(rows, "total_suction") if curves.series.x_name == "suction" else np.nan,
+        "uncertainty": column(rows, f"{curves.series.y_name}_uncertainty"),
         "sheet": rows["sheet"].to_numpy(),
         "row": rows["row"].to_numpy(int),
     }

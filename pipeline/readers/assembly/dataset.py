@@ -27,6 +27,7 @@ _NOTICES = {
     "If they are different samples or paths, give them different names or add a path column.",
     "replicates_joined": "the series starts over and follows much the same curve, so its runs are taken for "
     "replicates, and fitted together. If they are two specimens, give them different names.",
+    "uncertainty_incomplete": "some points have no uncertainty above zero, so all of them weigh the same in the fits.",
     "coarse_void_ratios": "the void ratios are rounded too coarsely to give a compression index.",
 }
 """The flags of which the user is told as a file is read."""

@@ -11,6 +11,7 @@ from claybase.pipeline.readers.cells.numbers import Numbers, decimal_marks, is_n
 from claybase.pipeline.readers.columns.extra_values import possible_values
 from claybase.pipeline.readers.columns.records import add_fault
 from claybase.pipeline.readers.columns.scales import is_too_wet_for_fractions
+from claybase.pipeline.readers.columns.uncertainty import read_uncertainty
 from claybase.pipeline.readers.columns.unit_questions import which_unit
 from claybase.pipeline.readers.columns.units import convert_column
 from claybase.pipeline.readers.layout.column_questions import first_values
@@ -173,6 +174,8 @@ def read_quantities(
     taken_as_fractions = []
     for i, numbers in columns.items():
         header = table.headers[i]
+        if header.name == "uncertainty":
+            continue
         try:
             converted = convert_column(table, i, numbers, _family(table, columns, i), samples, options)
         except OpenQuestions as error:
@@ -194,4 +197,4 @@ def read_quantities(
     found |= {name: _mean(name, repeats, faults) for name, repeats in readings.items()}
     for i in taken_as_fractions:
         _check_fractions(table, i, found, options)
-    return found
+    return found | read_uncertainty(table, columns, found, lines)

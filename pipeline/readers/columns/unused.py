@@ -36,6 +36,7 @@ _GOES_INTO = {
     "heave": ("collapse_strain",),
     "initial_height": ("void_ratio", "collapse_strain"),
     "top_depth": ("depth",),
+    "uncertainty": tuple(y for kind in KINDS.values() for y in kind.y),
 }
 """A column is used if it is stored under its own name, or if one of these is."""
 

@@ -18,6 +18,7 @@ READINGS = {
     "strain_increment": "-",
     "specific_volume": "-",
     "plasticity_index": "%",
+    "uncertainty": "-",
 }
 """Raw readings from which stored quantities are computed, with the units they are computed in."""
 
