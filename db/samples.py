@@ -220,9 +220,9 @@ def load_doubts(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> pd
 
 def load_classification(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """Indices and classes by sample id. A sample that has none has no row."""
-    select = f"SELECT sample_id, {CLASSES} FROM sample_class AS c WHERE ended_run_id IS NULL"
+    select = f"SELECT sample_id, {CLASSES}, liquidity_index_425 FROM sample_class AS c WHERE ended_run_id IS NULL"
     classes = of_samples(connection, select, sample_ids, order="sample_id")
-    indices = ("plasticity_index", "liquidity_index", "activity", "modified_plasticity_index")
+    indices = ("plasticity_index", "liquidity_index", "activity", "modified_plasticity_index", "liquidity_index_425")
     return classes.astype(dict.fromkeys(indices, float)).set_index("sample_id")
 
 

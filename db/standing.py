@@ -75,7 +75,7 @@ REPORTED_IN_FORCE = _in_force(
     "reported",
     "reported_value",
     _COUNTING_REPORTED,
-    {"stress": "NULL", "method": "'edited'"},
+    {"stress": "NULL", "method": "'edited'", "preparation": "NULL"},
     alike=("name", "value", "stress", "method"),
 )
 ATTRIBUTES_IN_FORCE = _in_force("attribute", "attribute", _COUNTING_ATTRIBUTE, {"text": "text"}, alike=("name",))

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from claybase.pipeline.conditions import Conditions
 from claybase.schema.kinds import KINDS
 from claybase.schema.units import Array
 
@@ -54,6 +56,7 @@ class Curve:
     flags: str = ""
     saturation: Array | float = np.nan
     total_suction: Array | float = np.nan
+    sample_preparation: str | None = None
     uncertainty: Array | float = np.nan
 
     def uncertainty_at(self, points: Array) -> Array:
@@ -63,10 +66,16 @@ class Curve:
     def has_flag(self, flag: str) -> bool:
         return flag in self.flags.split(",")
 
+    @cached_property
+    def conditions(self) -> Conditions:
+        return Conditions.of(self.sample_preparation, self.flags, self.net_stress, self.path, self.inundated)
+
     @property
-    def conditions(self) -> list[str]:
-        """How the specimen was held, in words."""
+    def conditions_in_words(self) -> list[str]:
+        """How the specimen was held, and how it was prepared if the rest of its sample was not."""
         parts = []
+        if not self.conditions.natural and self.conditions.preparation != self.sample_preparation:
+            parts.append(self.conditions.preparation)
         if self.as_compacted:
             parts.append("as compacted")
         elif np.all(self.inundated == 1):
@@ -80,7 +89,7 @@ class Curve:
     @property
     def title(self) -> str:
         """`curve_title`, with the conditions that tell it from the sample's other curves."""
-        parts = [curve_title(self.kind, self.path, self.label), *self.conditions]
+        parts = [curve_title(self.kind, self.path, self.label), *self.conditions_in_words]
         if self.kind == "conductivity" and self.x_name != "suction":
             parts.append("against water content")
         return ", ".join(parts)

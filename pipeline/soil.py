@@ -2,17 +2,20 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from claybase.pipeline.conditions import Conditions
 from claybase.pipeline.curve import Curve
 from claybase.pipeline.models import with_own
 from claybase.pipeline.models.declaration import Model, Parameter
 from claybase.pipeline.results import Results
 from claybase.schema.dataset import BESIDE_A_POINT, Collection
+from claybase.schema.kinds import KINDS
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY
 
 
@@ -48,6 +51,15 @@ class Fit:
         return all(p.idle or p.name in self.values for p in self.model.parameters)
 
 
+class Reported(NamedTuple):
+    """A result that a laboratory or a paper worked out. `stress` is in kPa, or NaN."""
+
+    name: str
+    value: float
+    stress: float
+    conditions: Conditions
+
+
 @dataclass
 class Soil:
     """One sample as the fitter and the derived values take it. `soil["clay"]` is a property, or NaN if unknown."""
@@ -56,12 +68,13 @@ class Soil:
     properties: dict[str, Any]
     curves: list[Curve]
     fits: list[Fit]
-    """The fits that have parameters: measured before published, drying before wetting, K(ψ) before K(θ), longer
-    curves first."""
-    reported: dict[str, float] = field(default_factory=dict)
-    """The results that a laboratory or a paper worked out. Where several have one name, this is the first."""
+    """The fits that have parameters: measured before published, then by their conditions, K(ψ) before K(θ), and
+    longer curves first."""
+    reported: list[Reported] = field(default_factory=list)
     constraints: dict[tuple[str, str], tuple[float, float]] = field(default_factory=dict)
     """The user's bounds, by model and parameter. An open side is NaN."""
+    set_aside: list[Curve] = field(default_factory=list)
+    """Its other curves, where it stands for only some of the sample's tests."""
 
     def __getitem__(self, name: str) -> float:
         return known(self.properties[name])
@@ -97,9 +110,56 @@ class Soil:
             return float(unloaded[-1])
         if curve.flooded_partway:
             return math.nan  # flooding changed it
-        if any(other is not curve and other.initial_void_ratio > 0 for other in self.curves):
+        if any(other is not curve and other.initial_void_ratio > 0 for other in (*self.curves, *self.set_aside)):
             return curve.initial_void_ratio  # the sample's may be that of the other specimen
         return known(curve.initial_void_ratio, self.void_ratio)
+
+    @property
+    def conditions(self) -> Conditions:
+        """Those of a test that states none of its own."""
+        return Conditions.of(self.properties.get("preparation"))
+
+    def conditions_of(self, fit: Fit) -> Conditions:
+        return fit.curve.conditions if fit.curve else self.conditions
+
+    def without(self, curves: Iterable[Curve], published: Container[str] = ()) -> "Soil":
+        """The sample without these curves, all that was fitted on them, and the published sets of these kinds."""
+        gone = {curve.id: curve for curve in curves}
+
+        def stays(fit: Fit | None) -> bool:
+            if fit is None or fit.curve is None:
+                return fit is None or fit.model.kind not in published
+            return fit.curve.id not in gone and (not fit.model.rests_on or stays(self.retention_under(fit)))
+
+        return replace(
+            self,
+            curves=[curve for curve in self.curves if curve.id not in gone],
+            fits=[fit for fit in self.fits if stays(fit)],
+            set_aside=[*self.set_aside, *gone.values()],
+        )
+
+    def prepared(self, preparation: str) -> "Soil":
+        """The sample with only the curves, fits and reported results of specimens that were prepared in this way."""
+        others = [curve for curve in self.curves if curve.conditions.preparation != preparation]
+        soil = self.without(others, published=() if self.conditions.preparation == preparation else KINDS)
+        soil.reported = [result for result in self.reported if result.conditions.preparation == preparation]
+        return soil
+
+    def natural(self) -> "Soil":
+        """The sample with only those of its tests that stand for the natural ground. There may be none."""
+        return self.prepared("undisturbed")
+
+    def by_preparation(self) -> list["Soil"]:
+        """The sample in parts whose tests may be combined, with the natural one first."""
+        found = {test.conditions.preparation for test in self.curves}
+        found |= {result.conditions.preparation for result in self.reported}
+        found |= {self.conditions_of(fit).preparation for fit in self.fits}
+        if len(found) < 2:
+            return [self]
+        return [self.prepared(name) for name in sorted(found, key=lambda name: (Conditions(name).preference, name))]
+
+    def reported_of(self, name: str) -> list[Reported]:
+        return [result for result in self.reported if result.name == name]
 
     def curves_of(self, kind: str) -> list[Curve]:
         return [curve for curve in self.curves if curve.kind == kind]
@@ -117,18 +177,20 @@ class Soil:
         return fits
 
     def has_rival(self, curve: Curve) -> bool:
-        """Whether the sample has another curve of the same kind, path and y."""
+        """Whether the sample has another curve of the same kind, conditions and y."""
         others = [other for other in self.curves_of(curve.kind) if other is not curve]
-        return any((other.path, other.y_name) == (curve.path, curve.y_name) for other in others)
+        return any((other.conditions, other.y_name) == (curve.conditions, curve.y_name) for other in others)
 
     def retention_for(self, curve: Curve, model: str) -> Fit | None:
         """The fit of a retention model that goes with a conductivity curve.
 
-        It is of the same path if any is, then in θ if any is, then of the same label. K(θ) takes only one in θ.
+        It is of like conditions if any is, then of the same path, then in θ, then of the same label. K(θ) takes only
+        one in θ.
         """
         fits = [fit for fit in self.fits_of("retention", model) if fit.complete]
         if curve.x_name != "suction":
             fits = [fit for fit in fits if fit.y_name == curve.x_name]
+        fits = [fit for fit in fits if self.conditions_of(fit).combine_with(curve.conditions)] or fits
         fits = [fit for fit in fits if fit.path == curve.path] or fits
         fits = [fit for fit in fits if fit.y_name == "volumetric_water_content"] or fits
         fits = [fit for fit in fits if curve.label and fit.curve and fit.curve.label == curve.label] or fits
@@ -150,6 +212,7 @@ class Soil:
     def _twins(self, curve: Curve) -> list[Curve]:
         """The inundated tests that could be its twin: of the same name if any is, and flooded throughout if any is."""
         wet = [other for other in self.curves_of("compression") if other.inundated[-1] == 1]
+        wet = [other for other in wet if other.conditions.combine_with(curve.conditions)]
         wet = [other for other in wet if other.label == curve.label] or wet
         return [other for other in wet if not other.flooded_partway] or wet
 
@@ -159,8 +222,13 @@ class Soil:
         if not twins:
             return None
         as_compacted = [other for other in self.curves_of("compression") if other.as_compacted]
-        replicate_ids = [other.id for other in as_compacted if self._twins(other)[0] is twins[0]]
+        replicate_ids = [other.id for other in as_compacted if next(iter(self._twins(other)), None) is twins[0]]
         return twins[min(replicate_ids.index(curve.id), len(twins) - 1)]
+
+    def pairs(self) -> list[tuple[Curve, Curve]]:
+        """Each as-compacted curve with its inundated twin."""
+        pairs = [(curve, self.twin(curve)) for curve in self.curves_of("compression") if curve.as_compacted]
+        return [(curve, twin) for curve, twin in pairs if twin]
 
     def pairing_flags(self, curve: Curve) -> list[str]:
         return ["pairing_assumed"] if len(self._twins(curve)) > 1 else []
@@ -177,6 +245,7 @@ def _curves(collection: Collection, sample_ids: set[int]) -> dict[int, list[Curv
     """The curves of these samples, by sample id."""
     columns = {name: collection.points[name].to_numpy(float) for name in ("x", "y", *BESIDE_A_POINT)}
     ends = np.cumsum(collection.curves["n_points"].to_numpy())
+    preparations = collection.samples["preparation"].to_dict()
     curves = defaultdict(list)
     for row, end in zip(collection.curves.itertuples(), ends, strict=True):
         if row.sample_id not in sample_ids:
@@ -193,6 +262,7 @@ def _curves(collection: Collection, sample_ids: set[int]) -> dict[int, list[Curv
             initial_void_ratio=known(row.initial_void_ratio),
             initial_saturation=known(row.initial_saturation),
             flags=row.flags or "",
+            sample_preparation=preparations[row.sample_id],
             **{name: values[points] for name, values in columns.items()},
         )
         curves[row.sample_id].append(curve)
@@ -208,7 +278,7 @@ def _preference(fit: Fit) -> tuple[float, ...]:
     if fit.curve is None:
         return (1,)
     placed_by_retention = fit.model.kind == "conductivity" and fit.curve.x_name != "suction"
-    return (0, fit.path == "wetting", placed_by_retention, -len(fit.curve.x), fit.curve.id, fit.rank)
+    return (0, *fit.curve.conditions.preference, placed_by_retention, -len(fit.curve.x), fit.curve.id, fit.rank)
 
 
 def _add_fits(samples: dict[int, Soil], results: Results, models: dict[str, Model]) -> None:
@@ -248,9 +318,13 @@ def soils(collection: Collection, results: Results | None = None, sample_ids: An
     for sample_id, model, name, low, high in _rows(collection.constraints, "sample_id", "model", "name", "low", "high"):
         if sample_id in samples:
             samples[sample_id].constraints[model, name] = (known(low), known(high))
-    for sample_id, name, value in _rows(collection.reported, "sample_id", "name", "value"):
+    for sample_id, name, value, stress, preparation in _rows(
+        collection.reported, "sample_id", "name", "value", "stress", "preparation"
+    ):
         if sample_id in samples:
-            samples[sample_id].reported.setdefault(name, value)
+            soil = samples[sample_id]
+            conditions = Conditions.of(preparation) if isinstance(preparation, str) else soil.conditions
+            soil.reported.append(Reported(name, value, known(stress), conditions))
     if results is not None:
         _add_fits(samples, results, with_own(collection.own_models))
     return list(samples.values())

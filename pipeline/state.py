@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from claybase.pipeline.conditions import start_apart
 from claybase.pipeline.curve import Curve
 from claybase.pipeline.models.declaration import Model, Values
 from claybase.pipeline.soil import Fit, Soil, known
@@ -130,6 +131,8 @@ class State:
             flags.append("unsuited_model")
         if self.retention.curve and self.soil.has_rival(self.retention.curve):
             flags.append("one_of_several_curves")
+        if self.volume and _are_unlike(self.soil, self.retention, self.volume):
+            flags.append("unlike_specimens")
         return flags
 
     def better_at_dry_end(self) -> Fit | None:
@@ -193,17 +196,36 @@ def _moisture_ratio(name: str, y: Array, e: Array, specific_gravity: float) -> A
     return y * specific_gravity
 
 
+def _are_unlike(soil: Soil, retention: Fit, volume: Fit) -> bool:
+    """Whether the two tests may not be combined, by their stated conditions or by where their points start."""
+    if not soil.conditions_of(retention).combine_with(soil.conditions_of(volume)):
+        return True
+    water, shrinkage, gs = retention.curve, volume.curve, soil.specific_gravity
+    if water is None or shrinkage is None or (shrinkage.kind, shrinkage.path) != ("shrinkage", "drying"):
+        return False
+    ratios = shrinkage.x if shrinkage.x_name == "moisture_ratio" else shrinkage.x * gs
+    return start_apart(water.y_name, water.y.max(), ratios, shrinkage.y, gs)
+
+
+def _distance(soil: Soil, retention: Fit, volume: Fit) -> tuple[float, ...]:
+    """Lowest for the volume that best goes with a retention fit."""
+    one, other = retention.curve, volume.curve
+    same_label = bool(one and other and one.label and one.label == other.label)
+    apart = known(abs(one.initial_void_ratio - other.initial_void_ratio), 0) if one and other else 0
+    return (_are_unlike(soil, retention, volume), volume.path != retention.path, not same_label, apart)
+
+
 def volume_fit(soil: Soil, retention: Fit, model: str | None = None) -> Fit | None:
-    """The fit that tells the soil's volume on the path of `retention`, else on the other path."""
+    """The fit that tells the soil's volume: under the conditions of `retention` if any does, and then on its path."""
     fits = soil.fits_of("shrinkage", model or "fredlund_shrinkage")
     if retention.path == "drying":
         fits = fits + soil.fits_of("suction_shrinkage", model or "mbonimpa")
     usable = [fit for fit in fits if fit.complete]
-    return min(usable, key=lambda fit: fit.path != retention.path, default=None)
+    return min(usable, key=lambda fit: _distance(soil, retention, fit), default=None)
 
 
 def state_of(soil: Soil, retention_model: str | None = None, shrinkage_model: str | None = None) -> State | None:
-    """The sample's state, on the drying path where there is one.
+    """The sample's state, under the conditions that come first: undisturbed, on drying, and with no load.
 
     Of curves measured side by side, w is used if the volume is known, since it is what was weighed, and Sr if it
     is not. Without a named model: `fredlund_xing` for a shrinking soil, else the curve's best apart from `pdi`,
@@ -218,9 +240,14 @@ def state_of(soil: Soil, retention_model: str | None = None, shrinkage_model: st
     chosen = min(
         fits,
         key=lambda fit: (
-            fit.path != fits[0].path,
+            soil.conditions_of(fit) != soil.conditions_of(fits[0]),
             fit.y_name != wanted,
             shrinks and fit.model.name != "fredlund_xing",
         ),
     )
     return State(soil, chosen, volume_fit(soil, chosen, shrinkage_model))
+
+
+def state_for(soil: Soil, curve: Curve) -> State | None:
+    """The state that gives Sr to a test of strength or stiffness: of specimens prepared as it was, if there are any."""
+    return state_of(soil.prepared(curve.conditions.preparation)) or state_of(soil)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,21 @@ def spans(starts: Array, counts: Array) -> Array:
     return shifts + np.arange(len(shifts))
 
 
+SHARE_OF_AN_ERROR = 1e-6
+"""So small a step along an error that what follows from it is linear."""
+
+
+class Beneath(NamedTuple):
+    """How one curve's points move with the fits that it rests on.
+
+    `moved` has its `x`, inputs or held parameters as (error, point), after `SHARE_OF_AN_ERROR` of each independent
+    error of those fits. `t` is Student's for those errors.
+    """
+
+    moved: dict[str, Array]
+    t: float
+
+
 @dataclass
 class Batch:
     """Curves for one model. Nothing is padded, so a long curve costs its neighbours nothing.
@@ -23,6 +38,7 @@ class Batch:
     `inputs` has a value per point. `known` has a value per curve, as have the bounds in `limits`, which replace
     a parameter's declared ones where they are not NaN. Equal bounds fix a parameter. `root_weights` multiply
     the residuals, where points differ in their uncertainty or are means of several.
+    `beneath` has a `Beneath` or None for each curve.
     """
 
     x: Array
@@ -32,6 +48,7 @@ class Batch:
     known: dict[str, Array] = field(default_factory=dict)
     limits: dict[str, tuple[Array, Array]] = field(default_factory=dict)
     root_weights: Array | None = None
+    beneath: Array | None = None
 
     @classmethod
     def of(cls, curves: Sequence[tuple[Array, Array]]) -> "Batch":
@@ -90,7 +107,13 @@ class Batch:
             {name: values[curves] for name, values in self.known.items()},
             {name: (low[curves], high[curves]) for name, (low, high) in self.limits.items()},
             None if self.root_weights is None else self.root_weights[points],
+            None if self.beneath is None else self.beneath[curves],
         )
+
+    def rests_on(self, curve: int, beneath: Beneath) -> None:
+        if self.beneath is None:
+            self.beneath = np.full(len(self), None, dtype=object)
+        self.beneath[curve] = beneath
 
     def spread(self, values: Array) -> Array:
         """From a value per curve to a value per point, along the last axis."""

@@ -142,6 +142,10 @@ PROPERTIES = _by_name(
         high=1e6,
         meaning="Osmotic suction π of the pore water. It is taken from total suctions before they are fitted",
     ),
+    Quantity("astm_fines", "%", "Fines (ASTM)", low=0, high=100, meaning="Mass finer than 75 µm, of what passes 75 mm"),
+    Quantity(
+        "astm_gravel", "%", "Gravel (ASTM)", low=0, high=100, meaning="Mass coarser than 4.75 mm, of what passes 75 mm"
+    ),
 )
 """What a sample has one value of. Each is a column of the view `samples`."""
 
@@ -172,18 +176,21 @@ REPORTED = _by_name(
         meaning="Coefficient of volume compressibility; negative where the specimen swelled",
     ),
     Quantity("cv", "m²/year", "Coefficient of consolidation", "cv", low=0, high=1e6),
+    Quantity("wetting_strain", "-", "Strain on wetting", low=-1, high=1, in_percent=True, meaning="Negative is heave"),
+    Quantity("swell_strain", "-", "Swell on flooding", low=0, high=5, in_percent=True, meaning="Positive is upwards"),
+    Quantity("initial_suction", "kPa", "Suction as sampled", low=0, high=1e7),
 )
 """Results that a laboratory or a paper worked out. They are kept apart from those derived here."""
 
 TEXT_PROPERTIES = {
-    "preparation": "slurry, undisturbed or compacted",
+    "preparation": "undisturbed, remoulded, compacted or slurry",
     "soil": "Groups the samples of one soil within a source",
     "location_id": "The borehole, trial pit or profile",
     "stratum": "The geological unit or soil horizon",
     "soil_description": "The soil, in the words of its log",
     "study": "The part of a compilation that it is from",
 }
-PREPARATIONS = ("slurry", "undisturbed", "compacted")
+PREPARATIONS = ("slurry", "undisturbed", "compacted", "remoulded")
 PROPERTY_NAMES = (*PROPERTIES, *TEXT_PROPERTIES)
 
 SPECIMEN_PROPERTIES = (

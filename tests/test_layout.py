@@ -31,6 +31,7 @@ LAYERS = {
     "pipeline": [
         "reductions",
         "models",
+        "conditions",
         "checks",
         "readers",
         "results",

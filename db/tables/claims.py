@@ -58,6 +58,7 @@ reported_value = versioned_table(
     Column("method", Text, nullable=False, doc="How the laboratory or paper got it, where it says so"),
     Column("sheet", Text, nullable=False, doc="Sheet, or AGS group"),
     Column("row", Integer, nullable=False, doc="Row in the file, from 1"),
+    Column("preparation", Text, doc="That of its specimen, where the file states it; otherwise the sample's holds"),
     one_of("name", REPORTED),
 )
 

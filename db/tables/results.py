@@ -81,5 +81,6 @@ sample_class = versioned_table(
     Column("texture", Text, doc="USDA texture class"),
     Column("collapse_screen", Text, doc="Whether its density and liquid limit leave room for collapse"),
     Column("modified_plasticity_index", Float, doc="I_P times the fraction passing 425 µm, in %"),
+    Column("liquidity_index_425", Float, doc="I_L of the part that passes 425 µm, with coarser grains taken as dry"),
     Column("flags", Text, nullable=False, doc=FLAGS),
 )

@@ -16,7 +16,8 @@ _RANKING = {
 _LATEST_LABEL = "(SELECT label FROM curve_state WHERE curve_id = curve.id ORDER BY id DESC LIMIT 1) AS label"
 
 
-_CLASSED_BY = "'liquid_limit', 'plastic_limit', 'initial_water_content', 'dry_density', 'initial_void_ratio', 'clay'"
+_CLASSED_BY = """'liquid_limit', 'plastic_limit', 'initial_water_content', 'dry_density', 'initial_void_ratio', 'clay',
+    'passing_425'"""
 _DOUBTED_INPUTS = f"""SELECT group_concat(DISTINCT CASE WHEN on_reading THEN flag ELSE 'doubtful_input' END)
     FROM doubt AS claim
     WHERE sample_id = c.sample_id AND name IN ({_CLASSED_BY}) AND NOT instr(c.flags, flag) AND {CURRENT_DOUBT}"""
@@ -131,7 +132,7 @@ VIEWS = {
     ),
     "classification": View(
         "The [indices and classes](derived.md) of each sample that has the inputs",
-        f"""SELECT {NAMES}, {CLASSES}, c.run_id
+        f"""SELECT {NAMES}, {CLASSES}, c.run_id, c.liquidity_index_425
         FROM sample_class AS c {join_sample("c")}
         WHERE c.ended_run_id IS NULL""",
         tables=[sample_class],

@@ -94,7 +94,7 @@ VIEWS = {
     "reported": View(
         "Results that a laboratory or a paper worked out",
         f"""SELECT {NAMES}, claim.name, claim.value, claim.unit, claim.stress, file.name AS file, claim.method,
-            claim.sheet, claim.row, claim.file_id, claim.run_id, claim.edited
+            claim.sheet, claim.row, claim.file_id, claim.run_id, claim.edited, claim.preparation
         FROM {REPORTED_IN_FORCE} AS claim {join_sample("claim")} LEFT JOIN file ON file.id = claim.file_id""",
         tables=[reported_value],
         columns=_EDITED,

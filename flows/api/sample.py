@@ -118,7 +118,7 @@ class Sample:
     def functions(self, suction: Numbers | None = None, *, predicted: bool = False, **options: Any) -> pd.DataFrame:
         """Water contents, void ratio, storage, permeability and strength at these suctions, in kPa.
 
-        The options are those of `claybase derive`, such as `retention_model`, `permeability` and `net_stress`.
+        The options are those of `claybase derive`, such as `retention_model`, `permeability`, `path` and `curve`.
         With `predicted`, a sample that has no fitted retention curve gets the one predicted for it.
         The frame's `attrs["notes"]` gives the methods, what was assumed and what is missing.
         """

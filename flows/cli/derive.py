@@ -28,6 +28,19 @@ ChiMethod = Annotated[
 Predicted = Annotated[
     bool, Option("--predicted", help="For a sample with no retention curve of its own, take the predicted one.")
 ]
+CurvePath = Annotated[
+    Literal["drying", "wetting"] | None,
+    Option("--path", help="The path of the retention curve. By default drying, where the sample has that."),
+]
+ChosenCurves = Annotated[
+    list[str] | None,
+    Option(
+        "--curve",
+        metavar="ID",
+        help="The test to use, by its curve_id or its label. By default an undisturbed one under the least load. "
+        "Repeat it to choose a retention and a shrinkage curve.",
+    ),
+]
 NetStress = Annotated[float | None, Option(min=0, metavar="KPA", help="Net normal stress for the shear strength.")]
 
 _SYMBOLS = {
@@ -60,6 +73,8 @@ def derive(
     suctions: Suctions = None,
     retention_model: RetentionModel = None,
     shrinkage_model: ShrinkageModel = None,
+    path: CurvePath = None,
+    curve: ChosenCurves = None,
     predicted: Predicted = False,
     permeability: PermeabilityMethod = None,
     conductivity: Annotated[
@@ -100,6 +115,8 @@ def derive(
         raise ClaybaseError(
             "Ask for the preconsolidation stress in a command of its own, with no --stress or --suction."
         )
+    if path and (preconsolidation or stress):
+        raise ClaybaseError("--path chooses a retention curve. Choose an oedometer test with --curve.")
     with reading(db, as_of) as connection:
         (soil,) = load_soils(connection, [find_sample(connection, sample, source)])
         used = queries.with_predicted_retention(connection, soil) if predicted else soil
@@ -109,11 +126,12 @@ def derive(
             virgin_line=_stress_range(virgin_line, "--virgin-line"),
             first_line=_stress_range(first_line, "--first-line"),
             bend=bend,
+            curve=curve,
         )
         print_frame(stresses, style)
         notes = stresses.attrs["notes"]
     elif stress and thickness is not None:
-        layer = queries.settlement(soil, numbers(stress, "--stress", most=1e5), thickness)
+        layer = queries.settlement(soil, numbers(stress, "--stress", most=1e5), thickness, curve=curve)
         print_rows(list(layer.columns), layer.itertuples(index=False), style)
         notes = layer.attrs["notes"]
     else:
@@ -126,6 +144,8 @@ def derive(
             conductivity=conductivity,
             chi=chi or "microstructural",
             net_stress=net_stress or 0.0,
+            path=path,
+            curve=curve,
         )
         symbols = _SYMBOLS if style == "table" else {}
         labels = {name: f"{symbols.get(name, name)} [{unit}]" for name, unit in UNITS.items()}

@@ -7,6 +7,8 @@ from typer import Argument, Option
 
 from claybase.flows.cli.derive import (
     ChiMethod,
+    ChosenCurves,
+    CurvePath,
     NetStress,
     PermeabilityMethod,
     Predicted,
@@ -50,6 +52,8 @@ def export(
     suctions: Suctions = None,
     retention_model: RetentionModel = None,
     shrinkage_model: ShrinkageModel = None,
+    path: CurvePath = None,
+    curve: ChosenCurves = None,
     predicted: Predicted = False,
     permeability: PermeabilityMethod = None,
     chi: ChiMethod = None,
@@ -88,6 +92,8 @@ def export(
         shrinkage_model=shrinkage_model,
         predicted=predicted or None,
         permeability=permeability,
+        path=path,
+        curve=curve or None,
         chi=chi,
         net_stress=net_stress,
         length=length,

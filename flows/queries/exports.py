@@ -13,12 +13,20 @@ from claybase.db.connection import view_names
 from claybase.db.files import file_versions, original
 from claybase.db.rows import whole_view
 from claybase.db.samples import find_sample, load_samples, select_samples
-from claybase.flows.queries.functions import OWN_CURVE, Numbers, check_methods, functions, with_predicted_retention
+from claybase.flows.queries.functions import (
+    OWN_CURVE,
+    Numbers,
+    check_methods,
+    functions,
+    with_chosen_curves,
+    with_predicted_retention,
+)
 from claybase.flows.queries.report import replacing
 from claybase.flows.queries.spreadsheets import Credit, write_table
 from claybase.flows.steps.database import load_soils, reading
 from claybase.flows.steps.files import check_output
 from claybase.pipeline.derive import solvers
+from claybase.pipeline.derive.chosen import Curves
 from claybase.pipeline.derive.functions import in_units
 from claybase.pipeline.soil import Soil
 from claybase.schema.errors import ClaybaseError, unknown
@@ -107,6 +115,8 @@ class Options:
     shrinkage_model: str | None = None
     chi: str | None = None
     net_stress: float | None = None
+    path: str | None = None
+    curve: Curves = None
 
     def unused_by(self, what: str) -> list[str]:
         """The flags that are given, and that this export has no use for."""
@@ -154,6 +164,7 @@ def _functions(soil: Soil, options: Options, request: solvers.Request) -> tuple[
 
 def _of_sample(soil: Soil, what: str, options: Options, credit: Credit) -> Export:
     request = _request(soil, what, options)
+    soil = with_chosen_curves(soil, options.path, options.curve)
     if what == "mater":
         text, notes = solvers.mater_in(soil, request, f"{soil.properties['sample']}; {credit}")
         return Export(what, text.encode("ascii", errors="replace"), credit, notes)

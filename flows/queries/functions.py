@@ -10,6 +10,7 @@ import pandas as pd
 from claybase.flows.queries.predictions import predicted_retention
 from claybase.pipeline.derive import permeability as permeabilities
 from claybase.pipeline.derive import predicted, strength
+from claybase.pipeline.derive.chosen import OF_VOLUME, OF_WETTING, Curves, choice_notes, chosen
 from claybase.pipeline.derive.declared import DERIVED
 from claybase.pipeline.derive.functions import SUCTIONS, Functions, functions_of
 from claybase.pipeline.derive.preconsolidation import Choices, check_choice, preconsolidation_values
@@ -75,6 +76,11 @@ def with_predicted_retention(connection: sqlite3.Connection, soil: Soil) -> Soil
     return predicted.with_prediction(soil, prediction.sort_values("suction"))
 
 
+def with_chosen_curves(soil: Soil, path: str | None, curve: Curves) -> Soil:
+    """The sample as its functions of suction take it, after `--path` and `--curve`."""
+    return chosen(soil, ("retention", *OF_VOLUME, "conductivity", "strength", "stiffness"), path, curve)
+
+
 def functions(
     soil: Soil,
     suction: Numbers | None = None,
@@ -85,11 +91,15 @@ def functions(
     conductivity: float | None = None,
     chi: str = "microstructural",
     net_stress: float = 0.0,
+    path: str | None = None,
+    curve: Curves = None,
 ) -> Functions:
     """Water contents, void ratio, storage, permeability and strength at these suctions, in kPa.
 
-    `conductivity` is a saturated one in m/s, in place of the stored or the fitted one.
+    `conductivity` is a saturated one in m/s, in place of the stored or the fitted one. `path` and `curve` choose
+    among the sample's tests.
     """
+    soil = with_chosen_curves(soil, path, curve)
     if not soil.curves_of("retention") and not soil.fits_of("retention") and soil.fits_of("compression"):
         raise ClaybaseError(
             f"{soil.properties['sample']!r} has no retention test (water content against suction). "
@@ -108,8 +118,12 @@ def _explained(values: Sequence[Value]) -> list[str]:
     return [f"{flag}: {FLAGS[flag]}." for flag in flags]
 
 
-def settlement(soil: Soil, stress: Numbers, thickness: float) -> pd.DataFrame:
+def settlement(soil: Soil, stress: Numbers, thickness: float, *, curve: Curves = None) -> pd.DataFrame:
     """The settlement on wetting of a layer `thickness` metres thick, under each stress in kPa. Negative is heave."""
+    soil = chosen(soil, OF_WETTING, curves=curve)
+    if curve:  # no result that is reported of another kind of specimen may answer in its place
+        first = next(test for test in soil.curves if test.kind in OF_WETTING)
+        soil = soil.prepared(first.conditions.preparation)
     (thickness,) = _checked(thickness, "thickness", most=1000, unit="m")
     stresses = _checked(stress, "stress", most=1e5, unit="kPa")
     strains = [wetting_strain(soil, float(load)) for load in stresses]
@@ -123,7 +137,11 @@ def settlement(soil: Soil, stress: Numbers, thickness: float) -> pd.DataFrame:
             "flags": [",".join(strain.flags) for strain in strains],
         }
     )
-    table.attrs["notes"] = ["Negative is heave.", *_explained(strains)]
+    table.attrs["notes"] = [
+        "Negative is heave.",
+        *choice_notes(soil, [one.curve for one in strains]),
+        *_explained(strains),
+    ]
     return table
 
 
@@ -133,12 +151,14 @@ def preconsolidation(
     virgin_line: tuple[float, float] | None = None,
     first_line: tuple[float, float] | None = None,
     bend: float | None = None,
+    curve: Curves = None,
 ) -> pd.DataFrame:
     """The four constructions on each oedometer test. The lines are ranges of stress, and the bend a stress, in kPa.
 
     What is not given is as stored by `fix`, or else follows the rule. Nothing is stored.
     """
-    curves = [curve for curve in soil.curves_of("compression") if len(curve.fitted_points()) > 1]
+    soil = chosen(soil, ["compression"], curves=curve)
+    curves = [test for test in soil.curves_of("compression") if len(test.fitted_points()) > 1]
     if not curves:
         raise ClaybaseError(f"{soil.properties['sample']!r} has no oedometer test with a first loading.")
     choices = Choices.of(soil)
@@ -151,10 +171,10 @@ def preconsolidation(
     if bend is not None:
         check_choice(soil, "bend", bend, bend)
         choices = replace(choices, bend=bend)
-    found = [(curve, value) for curve in curves for value in preconsolidation_values(soil, curve, choices)]
+    found = [(test, value) for test in curves for value in preconsolidation_values(soil, test, choices)]
     rows = [
         (
-            curve.title,
+            test.title,
             value.name,
             value.value,
             DERIVED[value.name].unit,
@@ -162,7 +182,7 @@ def preconsolidation(
             ",".join(value.flags),
             value.reason,
         )
-        for curve, value in found
+        for test, value in found
     ]
     table = pd.DataFrame(rows, columns=["test", "name", "value", "unit", "method", "flags", "reason"])
     advice = (

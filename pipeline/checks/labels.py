@@ -1,10 +1,12 @@
-"""Two curves of a sample that have each other's label. Both are doubted."""
+"""Two curves of a sample that have each other's label, or are not of one soil."""
 
 import numpy as np
 import pandas as pd
 
 from claybase.pipeline.checks.check import Check
+from claybase.pipeline.conditions import start_apart
 from claybase.schema.dataset import Collection
+from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY
 from claybase.schema.units import Array
 
 
@@ -55,6 +57,23 @@ def _swapped_flooding(collection: Collection) -> pd.DataFrame:
     return pd.DataFrame({"curve_id": swapped})
 
 
+def _unlike_specimens(collection: Collection) -> pd.DataFrame:
+    """The shrinkage curves of a sample, if none of them goes with any of its retention curves."""
+    curves = collection.curves.rename_axis("curve_id").reset_index()
+    shrinkage = curves[(curves["kind"] == "shrinkage") & (curves["path"] == "drying")]
+    pairs = shrinkage.merge(curves[curves["kind"] == "retention"], on="sample_id", suffixes=("", "_of_water"))
+    solids = collection.samples["specific_gravity"].fillna(DEFAULT_SPECIFIC_GRAVITY)
+    apart, saturations = [], []
+    for pair in pairs.itertuples():
+        gs, (x, e) = solids[pair.sample_id], collection.along(pair.curve_id, "x", "y")
+        ratios = x if pair.x_name == "moisture_ratio" else x * gs
+        (water,) = collection.along(pair.curve_id_of_water, "y")
+        apart.append(start_apart(pair.y_name_of_water, water.max(), ratios, e, gs))
+        saturations.append(ratios.max() / e[ratios.argmax()])
+    none_match = pd.Series(apart, dtype=bool).groupby(pairs["sample_id"]).transform("all")
+    return pairs.assign(saturation=saturations).loc[none_match, ["curve_id", "saturation"]]
+
+
 CHECKS = (
     Check(
         name="paths_swapped",
@@ -73,5 +92,15 @@ CHECKS = (
         cause="The sample's inundated test is stiffer than its test as compacted, "
         "so the labels inundated and as compacted may be swapped.",
         fault="swapped label",
+    ),
+    Check(
+        name="unlike_specimens",
+        looks_at="points",
+        kinds=("shrinkage",),
+        test=_unlike_specimens,
+        cause="This shrinkage test starts at a saturation of {saturation:.2f}, and the sample's retention curve starts "
+        "far wetter. The two specimens do not match, so their air-entry value is that of neither.",
+        mend="Shrink a specimen that was saturated as the other was, or give the two different sample names.",
+        fault="wrong label",
     ),
 )

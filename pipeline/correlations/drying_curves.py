@@ -12,6 +12,7 @@ from claybase.schema.units import Array
 NO_DENSITY = "missing: dry_density"
 CONVERTED = "out of domain: not volumetric_water_content"
 WETTING = "out of domain: not drying"
+UNLIKE = "out of domain: under load, or of a remoulded specimen"
 _ENOUGH_TO_DRY = 4
 _HEAVY_SOLIDS = 2.9
 """A Gs that leaves room for the error of a measured density."""
@@ -83,10 +84,10 @@ def _preferred(points: dict[str, Array], rows: Array) -> tuple[Array, str]:
     if not points["is_doubted"][rows].all():
         rows = rows[~points["is_doubted"][rows]]
     fault = ""
-    for wanted, otherwise in (("is_theta", CONVERTED), ("may_be_drying", WETTING)):
+    for wanted, otherwise in (("is_like_library", UNLIKE), ("is_theta", CONVERTED), ("may_be_drying", WETTING)):
         if points[wanted][rows].any():
             rows = rows[points[wanted][rows]]
-        else:
+        elif fault != UNLIKE:
             fault = otherwise
     # A few points in no order may have been read as wetting, and are then most of what is known of the curve.
     drying = points["is_drying"][rows]
@@ -107,6 +108,13 @@ def drying_curves(values: SampleValues) -> dict[int, DryingCurve]:
     table["is_drying"] = table["path"] == "drying"
     table["may_be_drying"] = table["is_drying"] | table["flags"].map(path_is_guessed).astype(bool)
     table["is_doubted"] = table["curve_id"].isin(values.doubted_curves)
+    owners = values.collection.curves.loc[table["curve_id"].unique(), "sample_id"]
+    unlike = [
+        curve_id
+        for curve_id, sample_id in owners.items()
+        if values.conditions(sample_id, curve_id).unlike_the_library(values.conditions(sample_id))
+    ]
+    table["is_like_library"] = ~table["curve_id"].isin(unlike)
     columns = {name: column.to_numpy() for name, column in table.items()}
     curves = {}
     for sample_id, all_rows in table.groupby("sample_id").indices.items():

@@ -93,7 +93,9 @@ def _fitted(correlation: Correlation, model: str, values: SampleValues) -> dict[
         ]
         value = Value(0, _first(reasons), "fitted" if curve_id else "published", curve_id)
         n_points = fit.n_points if curve_id else 0
-        rank = (bool(value.reason), bool(unlike), bool(lacking), models.index(fit.model), -n_points, curve_id or 0)
+        conditions = values.conditions(fit.sample_id, curve_id).preference
+        faults = (bool(value.reason), bool(unlike), bool(lacking))
+        rank = (*faults, conditions, models.index(fit.model), -n_points, curve_id or 0)
         ranked[fit.sample_id].append(((*rank, fit.Index), _Test(value, own)))
     return inferred | {sample_id: min(own, key=lambda entry: entry[0])[1] for sample_id, own in ranked.items()}
 
@@ -149,6 +151,8 @@ def _outside_domain(correlation: Correlation, values: SampleValues, sample_id: i
     for name, (low, high) in correlation.ranges.items():
         if not low <= row[name] <= high:
             yield f"{name} not within {low:g}–{high:g}"
+    if correlation.shipped and (unlike := values.unlike_the_library(sample_id, test)):
+        yield unlike
     if correlation.soft and row["preparation"] == "compacted":
         yield "compacted"
     if correlation.soft and _starts_unsaturated(values, sample_id, test.curve_id):

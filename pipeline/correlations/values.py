@@ -8,7 +8,8 @@ A variable is named as one of:
     tested.NAME      The first of those three that the sample has
     predictor.NAME   A property as `predictors.py` works it out, or the sample's own Cc
 
-Replicates give their median, and a sound one goes before any other.
+Of a sample's tests, those of the preferred conditions count. Replicates give their median, and a sound one goes before
+any other.
 """
 
 import json
@@ -21,6 +22,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from claybase.pipeline.conditions import Conditions, ground_of
 from claybase.pipeline.correlations.predictors import PROPERTY_OF, WORKED_OUT_FROM, predictors_of
 from claybase.pipeline.derive import suction_shrinkage
 from claybase.pipeline.derive.suction_shrinkage import SATURATED
@@ -40,7 +42,7 @@ _OF_INFERRED_CURVES = [quantity.name for quantity in suction_shrinkage.QUANTITIE
 _ON_A_PARAMETER = {"at_bound": "at a bound", "poorly_determined": "poorly determined"}
 _SELDOM_DETERMINED = ("y_r", "psi_r")
 """Often on a bound or unseen in sound fits, so they count against a fit only where they are themselves used."""
-_OF_A_POOR_FIT = ("poor_fit", "not_converged", "assumed_parameter", "uncertain", "unsuited_model")
+_OF_A_POOR_FIT = ("poor_fit", "not_converged", "assumed_parameter", "uncertain", "unsuited_model", "unlike_specimens")
 _OF_A_POOR_TEST = ("includes_drop_at_one_stress", "rises_on_loading", "negative", "total_differs_from_matric")
 
 
@@ -51,6 +53,7 @@ class Value(NamedTuple):
     reason: str = ""
     basis: str = "measured"
     curve_id: int | None = None
+    conditions: Conditions | None = None
 
     @property
     def is_doubted(self) -> bool:
@@ -78,8 +81,11 @@ def unsound(flags: str, used: Iterable[str] = ()) -> str:
 
 
 def _best_of(replicates: list[Value]) -> Value:
-    best = min(replicates, key=lambda value: (not value.is_a_result, value.is_doubted, value.reason))
-    return best._replace(number=median(value.number for value in replicates if value.reason == best.reason))
+    def rank(value: Value) -> tuple[object, ...]:
+        return not value.is_a_result, (value.conditions or Conditions()).preference, value.is_doubted, value.reason
+
+    best = min(replicates, key=rank)
+    return best._replace(number=median(value.number for value in replicates if rank(value) == rank(best)))
 
 
 class SampleValues:
@@ -104,10 +110,26 @@ class SampleValues:
 
     @cached_property
     def sites(self) -> pd.Series:
-        """A site is a source, or a study within one."""
+        """A site is a source, or a study within one. Its prepared samples are a site of their own."""
         pairs = zip(self.samples["source"], self.samples["study"], strict=True)
         names = [source if pd.isna(study) else f"{source} / {study}" for source, study in pairs]
-        return pd.Series(names, self.samples.index, dtype=object)
+        return pd.Series(list(map(ground_of, names, self.samples["preparation"])), self.samples.index, dtype=object)
+
+    @cached_property
+    def _curves(self) -> dict[int, dict[str, Any]]:
+        return self.collection.curves[["kind", "flags", "net_stress", "path"]].to_dict("index")
+
+    def conditions(self, sample_id: int, curve_id: int | None = None) -> Conditions:
+        """Those of one of the sample's curves, or of a test that states none of its own."""
+        preparation, curve = self.rows[sample_id]["preparation"], self._curves.get(curve_id or 0)
+        if curve_id is None or curve is None:
+            return Conditions.of(preparation)
+        inundated = self.collection.along(curve_id, "inundated")[0] if curve["kind"] == "compression" else None
+        return Conditions.of(preparation, curve["flags"], curve["net_stress"], curve["path"], inundated)
+
+    def unlike_the_library(self, sample_id: int, test: Value) -> str:
+        """Why no shipped correlation takes this test, or an empty string."""
+        return (test.conditions or self.conditions(sample_id)).unlike_the_library(self.conditions(sample_id))
 
     @cached_property
     def predictors(self) -> pd.DataFrame:
@@ -115,7 +137,9 @@ class SampleValues:
         own = {
             sample_id: value.number
             for sample_id, value in self.results("tested.compression_index").items()
-            if value.number > 0 and value.reason in ("", SHORT_TEST, _SHORT_BUT_COMPLETE)
+            if value.number > 0
+            and value.reason in ("", SHORT_TEST, _SHORT_BUT_COMPLETE)
+            and not self.unlike_the_library(sample_id, value)
         }
         return predictors_of(self.collection).assign(compression_index=pd.Series(own, dtype=float), site=self.sites)
 
@@ -163,7 +187,10 @@ class SampleValues:
         reported = self.collection.reported
         replicates = defaultdict(list)
         for row in reported[reported["name"] == name].itertuples():
-            replicates[row.sample_id].append(Value(row.value, self.doubt(row.sample_id, name), "reported"))
+            stated = isinstance(row.preparation, str)
+            conditions = Conditions.of(row.preparation) if stated else self.conditions(row.sample_id)
+            doubt = self.doubt(row.sample_id, name)
+            replicates[row.sample_id].append(Value(row.value, doubt, "reported", conditions=conditions))
         return {sample_id: _best_of(own) for sample_id, own in replicates.items()}
 
     @cached_property
@@ -204,11 +231,17 @@ class SampleValues:
         for row in derived[derived["name"] == name].itertuples():
             curve_id = None if pd.isna(row.curve_id) else int(row.curve_id)
             number = np.nan if pd.isna(row.value) else row.value
-            replicates[row.sample_id].append(Value(number, self._fault_of(row, curve_id), "derived", curve_id))
+            fault, conditions = self._fault_of(row, curve_id), self.conditions(row.sample_id, curve_id)
+            replicates[row.sample_id].append(Value(number, fault, "derived", curve_id, conditions))
         return {sample_id: _best_of(own) for sample_id, own in replicates.items()}
 
     def _tested(self, name: str) -> dict[int, Value]:
-        results = self.results(f"derived.{name}") | self.results(f"reported.{name}")
+        results = dict(self.results(f"derived.{name}"))
+        for sample_id, reported in self.results(f"reported.{name}").items():
+            derived = results.get(sample_id)
+            is_natural = derived and derived.is_a_result and not self.unlike_the_library(sample_id, derived)
+            if not (is_natural and self.unlike_the_library(sample_id, reported)):
+                results[sample_id] = reported
         if name != "shrinkage_limit":
             return results
         for sample_id, value in results.items():

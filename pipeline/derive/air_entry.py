@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 
 from claybase.pipeline.derive.construction import Construction, construct
-from claybase.pipeline.derive.fit_spread import alike, outside, spread_of, stacked
 from claybase.pipeline.derive.osmotic import gap_beside
 from claybase.pipeline.derive.value import Value, flags_if
+from claybase.pipeline.fitting.fit_spread import alike, outside, spread_of, stacked
 from claybase.pipeline.fitting.plan import job_of
 from claybase.pipeline.fitting.solver import solve
 from claybase.pipeline.fitting.uncertainty import nudged
@@ -26,6 +26,7 @@ _PRECISION = 0.005
 """Of the largest water content. Fits that differ by less than a laboratory can measure are equally good."""
 _NUDGE = 1e-3
 _NO_INFLECTION = "the curve has no inflection below 10⁶ kPa"
+_ONLY_WETTING = "air enters on drying, and the fitted retention curve is of wetting"
 _NO_RESIDUAL = "the two tangents do not meet between the inflection and 10⁶ kPa"
 
 
@@ -243,7 +244,14 @@ def drying_state(soil: Soil) -> State | None:
 
 def air_entry_values(soils: Sequence[Soil]) -> Iterator[tuple[Soil, list[Value]]]:
     """The values of each soil that has a drying curve. One with no volume measurements is taken as rigid."""
-    states = [state for state in map(drying_state, soils) if state]
+    states = []
+    for soil in soils:
+        state = drying_state(soil)
+        if state:
+            states.append(state)
+        elif wetted := state_of(soil):
+            method, fits = "tangents to Sr(log ψ) on drying", [wetted.retention]
+            yield soil, [Value("air_entry_value", nan, method, fits, reason=_ONLY_WETTING)]
     for group in alike([state for state in states if state.volume is None]):
         yield from zip((state.soil for state in group), _rigid_alike(group), strict=True)
     for state in states:

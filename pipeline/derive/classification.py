@@ -8,8 +8,9 @@ from claybase.pipeline.derive.texture import fine_earth, texture_class
 from claybase.pipeline.derive.value import flags_if
 from claybase.pipeline.models.plasticity_chart import a_line, u_line
 from claybase.pipeline.soil import Soil, known
+from claybase.schema.flags.readings import SPECIMEN_FLAGS
 
-INDICES = ("plasticity_index", "modified_plasticity_index", "liquidity_index", "activity")
+INDICES = ("plasticity_index", "modified_plasticity_index", "liquidity_index", "liquidity_index_425", "activity")
 CLASSES = ("uscs", "uscs_fines", "bs5930", "volume_change_potential", "collapse_class", "collapse_screen", "texture")
 
 USCS_HIGH_PLASTICITY = 50
@@ -22,6 +23,8 @@ VOLUME_CHANGE_POTENTIAL = {"none": 0, "low": 10, "medium": 20, "high": 40}
 """The modified plasticity index at which each class of the NHBC Standards, chapter 4.2, begins."""
 COLLAPSE_CLASSES = {"none": 0, "slight": 0.02, "moderate": 0.06, "moderately severe": 0.10, "severe": inf}
 """The strain on wetting at 200 kPa with which each class of ASTM D5333 ends."""
+_BETWEEN_FINE_SIEVES, _BETWEEN_COARSE_SIEVES = 5, 12
+"""The percentages of a soil that may lie between 63 and 75 µm, and between 2 and 4.75 mm."""
 
 
 def _tidy(number: float) -> float:
@@ -43,10 +46,10 @@ def uscs_fines(liquid_limit: float, plasticity_index: float) -> str:
     return "CL-ML" if is_clay and plasticity_index >= 4 else "ML"
 
 
-def uscs_coarse(fines_symbol: str, fines: float, sand: float) -> str | None:
+def uscs_coarse(fines_symbol: str, fines: float, gravel: float) -> str | None:
     """The symbol of a sand or gravel with over 12% fines. With less, it needs the shape of the grading curve."""
-    gravel = 100 - fines - sand
-    if fines <= 12 or isnan(sand):
+    sand = 100 - fines - gravel
+    if fines <= 12 or isnan(gravel):
         return None
     letter = "G" if gravel > sand else "S"
     if fines_symbol == "CL-ML":
@@ -77,6 +80,18 @@ def _fines(soil: Soil) -> float:
     return known(soil["fines"], soil["clay"] + soil["silt"])
 
 
+def _uscs(soil: Soil, symbol: str, flags: list[str]) -> str | None:
+    """On the ASTM sieves where a grading curve gives them, and otherwise on the fractions as they are stored."""
+    fines = known(soil["astm_fines"], _fines(soil))
+    gravel = known(soil["astm_gravel"], 100 - _fines(soil) - soil["sand"])
+    if isnan(soil["astm_fines"] + soil["astm_gravel"]) and soil["silt_limit"] < 75:
+        near_fines = any(0 <= border - fines <= _BETWEEN_FINE_SIEVES for border in (12, 50))
+        near_gravel = 12 < fines < 50 and 0 < gravel - (100 - fines - gravel) <= 2 * _BETWEEN_COARSE_SIEVES
+        flags += flags_if(not_on_astm_sieves=near_fines or near_gravel)
+    flags += flags_if(coarse_soil=fines < 50)
+    return uscs_coarse(symbol, fines, gravel) if fines < 50 else symbol
+
+
 def _of_plasticity(soil: Soil, flags: list[str]) -> dict[str, Any]:
     liquid_limit = soil["liquid_limit"]
     index = _tidy(liquid_limit - soil["plastic_limit"])
@@ -91,18 +106,20 @@ def _of_plasticity(soil: Soil, flags: list[str]) -> dict[str, Any]:
         "modified_plasticity_index": modified,
         "volume_change_potential": volume_change_potential(modified),
         "uscs_fines": symbol,
-        "uscs": uscs_coarse(symbol, _fines(soil), soil["sand"]) if _fines(soil) < 50 else symbol,
+        "uscs": _uscs(soil, symbol, flags),
     }
     if isfinite(liquid_limit):
         row["bs5930"] = bs5930(liquid_limit, index)
         flags += flags_if(may_be_silt=row["bs5930"] == "CL" and index < BS_LEVEL_A_LINE)
     if index > 0:
         row["liquidity_index"] = _tidy((100 * soil["initial_water_content"] - soil["plastic_limit"]) / index)
+        if soil["passing_425"] > 0:  # BS 1377-2 takes the coarser grains as dry
+            water = 100 * soil["initial_water_content"] / (soil["passing_425"] / 100)
+            row["liquidity_index_425"] = _tidy((water - soil["plastic_limit"]) / index)
         row["activity"] = _tidy(index / soil["clay"]) if soil["clay"] > 0 else nan
     flags += flags_if(
         non_plastic=index == 0,
         assumed_all_passing_425=index > 0 and isnan(soil["passing_425"]),
-        coarse_soil=_fines(soil) < 50,
         above_u_line=index > max(_tidy(u_line(liquid_limit)), 0),
     )
     return row
@@ -138,6 +155,7 @@ def classify(soil: Soil, collapse_index: float = nan, index_flags: Sequence[str]
     if isfinite(collapse_index):
         row["collapse_class"] = collapse_class(collapse_index)
         flags += flags_if(collapse_not_measured="predicted_eta" in index_flags or "extrapolated" in index_flags)
+        flags += [flag for flag in index_flags if flag in SPECIMEN_FLAGS.values()]
     parts = fractions(soil)
     if parts:
         row["texture"] = texture_class(*parts)

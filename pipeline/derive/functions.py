@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from claybase.pipeline.derive.chosen import choice_notes
 from claybase.pipeline.derive.permeability import fitted_conductivity, mualem_model, permeability_of
 from claybase.pipeline.derive.predicted import PredictedSoil
 from claybase.pipeline.derive.strength import strength_of
@@ -83,8 +84,9 @@ def _state(soil: Soil, retention_model: str | None, shrinkage_model: str | None,
         retention = soil.retention_under(fitted_conductivity(soil, retention_model)) or state.retention
         state = State(soil, retention, volume_fit(soil, retention, shrinkage_model))
     elif permeability == "predicted":  # which rests on θ
+        wanted = ("volumetric_water_content", soil.conditions_of(state.retention))
         for fit in soil.fits_of("retention", retention_model):
-            if (fit.y_name, fit.path) == ("volumetric_water_content", state.retention.path):
+            if (fit.y_name, soil.conditions_of(fit)) == wanted:
                 state = State(soil, fit, state.volume)
                 break
     if shrinkage_model and state.volume is None:
@@ -122,7 +124,7 @@ def _assumes_specific_gravity(state: State) -> bool:
 
 def _state_notes(state: State) -> list[str]:
     notes = [f"From {' and '.join(fit.model.name for fit in state.fits)}, on the {state.retention.path} path."]
-    notes += _volume_notes(state)
+    notes += choice_notes(state.soil, [fit.curve for fit in state.fits]) + _volume_notes(state)
     if _assumes_specific_gravity(state):
         notes.append(f"Gs is assumed to be {state.soil.specific_gravity:g}. A particle density test would measure it.")
     for fit in state.fits:
@@ -136,7 +138,8 @@ def _state_notes(state: State) -> list[str]:
         better = state.better_at_dry_end()
         advice = f" --retention-model {better.model.name} follows them." if better else ""
         notes.append(f"{state.retention.model.name} misses the points above 300 kPa.{advice}")
-    notes += [f"{FLAGS[flag]}." for flag in state.flags if flag in ("assumed_parameter", "one_of_several_curves")]
+    told = ("assumed_parameter", "one_of_several_curves", "unlike_specimens")
+    notes += [f"{FLAGS[flag]}." for flag in state.flags if flag in told]
     return notes
 
 

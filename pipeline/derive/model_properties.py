@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from claybase.pipeline.derive.fit_spread import outside
 from claybase.pipeline.derive.value import Value, flags_if
+from claybase.pipeline.fitting.fit_spread import outside
 from claybase.pipeline.soil import Soil
 
 

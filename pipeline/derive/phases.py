@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from claybase.pipeline.curve import Curve
-from claybase.pipeline.derive.fit_spread import model_x, spread_of
 from claybase.pipeline.derive.value import Value, flags_if
+from claybase.pipeline.fitting.fit_spread import model_x, spread_of
 from claybase.pipeline.soil import Fit, Soil
 
 PHASES = ("zero", "residual", "normal", "structural")

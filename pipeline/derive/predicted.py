@@ -76,5 +76,6 @@ def with_prediction(soil: Soil, prediction: pd.DataFrame) -> PredictedSoil:
         soil.properties,
         curves=[curve, *(other for other in soil.curves if other.kind != "retention")],
         fits=fits + [fit for fit in soil.fits if fit.model.kind != "retention"],
+        reported=soil.reported,
         prediction=prediction,
     )

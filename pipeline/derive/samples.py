@@ -10,6 +10,7 @@ from claybase.pipeline.derive.declared import DERIVATIONS, DERIVED
 from claybase.pipeline.derive.value import COLUMNS, Value
 from claybase.pipeline.soil import Soil
 from claybase.schema import frames
+from claybase.schema.flags.readings import SPECIMEN_FLAGS
 
 
 def derived_values(soils: Sequence[Soil]) -> pd.DataFrame:
@@ -27,8 +28,13 @@ def derived_values(soils: Sequence[Soil]) -> pd.DataFrame:
 
 
 def classification(soils: Sequence[Soil], derived: pd.DataFrame) -> pd.DataFrame:
-    """A row for each sample that can be classed. Of several collapse indices, the highest gives the class."""
-    indices = derived[(derived["name"] == "collapse_index") & derived["value"].notna()].sort_values("value")
+    """A row for each sample that can be classed. Of several collapse indices, the highest gives the class.
+
+    That of a prepared specimen counts only where the sample has no other.
+    """
+    indices = derived[(derived["name"] == "collapse_index") & derived["value"].notna()]
+    is_natural = [set(SPECIMEN_FLAGS.values()).isdisjoint(flags.split(",")) for flags in indices["flags"]]
+    indices = indices.assign(is_natural=is_natural).sort_values(["is_natural", "value"])
     highest = {row.sample_id: (row.value, row.flags.split(",")) for row in indices.itertuples()}
     classes = {soil.id: classify(soil, *highest.get(soil.id, ())) for soil in soils}
     rows = [

@@ -7,8 +7,8 @@ from math import nan
 import numpy as np
 
 from claybase.pipeline.curve import Curve
-from claybase.pipeline.derive.fit_spread import alike, outside, spread_of, stacked
 from claybase.pipeline.derive.value import Value, flags_if
+from claybase.pipeline.fitting.fit_spread import alike, outside, spread_of, stacked
 from claybase.pipeline.fitting.uncertainty import nudged
 from claybase.pipeline.soil import Fit, Soil
 from claybase.pipeline.state import State, rigid_volume, state_of, water_contents
@@ -127,7 +127,7 @@ def _measured_theta(soil: Soil, curve: Curve, suction: float) -> tuple[float, li
         return y, []
     for volume in soil.curves_of("suction_shrinkage"):
         e = _reading(volume, suction)
-        if e > 0:
+        if e > 0 and volume.conditions.combine_with(curve.conditions):
             flags = flags_if(assumed_specific_gravity=soil.assumes_specific_gravity)
             return water_contents(curve.y_name, y, e, soil.specific_gravity)[_THETA], flags
     rigid = rigid_volume(soil, curve, curve.y_name, at_zero_suction=nan)
@@ -137,7 +137,7 @@ def _measured_theta(soil: Soil, curve: Curve, suction: float) -> tuple[float, li
 def _of_readings(soil: Soil) -> list[Value]:
     """The three values read off a drying curve with too few points for a fit, as a soil survey gives it."""
     curves = [curve for curve in soil.curves_of("retention") if curve.path == "drying"]
-    for curve in sorted(curves, key=lambda curve: curve.y_name != _THETA):
+    for curve in sorted(curves, key=lambda curve: (curve.conditions.preference, curve.y_name != _THETA)):
         (wet, wet_flags), (dry, dry_flags) = (_measured_theta(soil, curve, suction) for suction in _SUCTIONS)
         found = zip(_NAMES.items(), (wet, dry, wet - dry), (wet_flags, dry_flags, wet_flags + dry_flags), strict=True)
         values = [
@@ -151,10 +151,11 @@ def _of_readings(soil: Soil) -> list[Value]:
 
 
 def _state_of_theta(soil: Soil, state: State) -> State:
-    """The state itself, unless it rests on w or Sr while θ was measured on the same path."""
+    """The state itself, unless it rests on w or Sr while θ was measured under the same conditions."""
     if state.retention.y_name == _THETA:
         return state
-    fits = [fit for fit in soil.fits_of("retention") if (fit.y_name, fit.path) == (_THETA, state.retention.path)]
+    wanted = (_THETA, soil.conditions_of(state.retention))
+    fits = [fit for fit in soil.fits_of("retention") if (fit.y_name, soil.conditions_of(fit)) == wanted]
     return state_of(replace(soil, fits=fits)) or state
 
 
@@ -187,7 +188,7 @@ def cole_values(soil: Soil) -> list[Value]:
     """From void ratios measured at 33 kPa and oven-dry, else from the fits. Only for a soil with a drying volume."""
     curves = [curve for curve in soil.curves if curve.kind in ("shrinkage", "suction_shrinkage")]
     curves = [curve for curve in curves if curve.path == "drying"]
-    for curve in curves:
+    for curve in sorted(curves, key=lambda curve: curve.conditions.preference):
         if curve.kind == "suction_shrinkage":
             value = cole(_reading(curve, FIELD_CAPACITY), _reading(curve, OVEN_DRY))
             if np.isfinite(value):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.derive import permeability
+from claybase.pipeline.derive.chosen import choice_notes
 from claybase.pipeline.derive.functions import no_retention_fit, storage
 from claybase.pipeline.derive.predicted import PredictedSoil
 from claybase.pipeline.soil import Fit, Soil, known
@@ -77,10 +78,10 @@ def _material(soil: Soil, model: str, method: str | None, program: str, needed: 
             f"of a soil that does not shrink. {soil.properties['sample']!r} has neither; "
             "`export functions` gives θ from other fits."
         )
-    path = states[0].retention.path
-    state = min(states, key=lambda each: (each.retention.path != path, each.retention.y_name != _THETA))
+    first = soil.conditions_of(states[0].retention)
+    state = min(states, key=lambda each: (soil.conditions_of(each.retention) != first, each.retention.y_name != _THETA))
     fit = state.retention
-    notes = [f"From {model}, on the {path} path."]
+    notes = [f"From {model}, on the {fit.path} path.", *choice_notes(soil, [fit.curve])]
     flags = [flag for flag in fit.flags.split(",") if flag]
     if fit.y_name not in (_THETA, needed):
         notes.append(f"The fit is to {fit.y_name}, and is converted with the sample's {state.rigid.origin}.")

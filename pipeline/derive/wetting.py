@@ -13,10 +13,12 @@ from claybase.pipeline.derive.value import Value, flags_if
 from claybase.pipeline.models.published import PUBLISHED
 from claybase.pipeline.soil import Fit, Soil, initial_saturation, known
 from claybase.schema.errors import ClaybaseError
+from claybase.schema.flags.readings import SPECIMEN_FLAGS
 
 COLLAPSE_INDEX_STRESS = 200.0
 _WETTED_THROUGH = 5.0
 """A suction in kPa at which a specimen counts as flooded."""
+_SAME_VOID_RATIO = 0.002
 _VERIFIED_ACTIVITY, _VERIFIED_STRESS = 1.55, 1000.0
 
 
@@ -46,14 +48,38 @@ def _strain(value: float, stress: float, method: str, fits: list[Fit], curve: Cu
     )
 
 
+def _twin_before_flooding(curve: Curve, twin: Curve, e_0: float) -> float:
+    """The inundated twin's own e₀, from its readings before flooding or as stated. NaN where it has neither."""
+    if twin.flooded_partway and twin.inundated[0] == 0:
+        if twin.x[0] == 0:
+            return float(twin.y[0])
+        same_load = curve.y[curve.x == twin.x[0]]
+        if len(same_load):
+            return known(twin.initial_void_ratio, (1 + e_0) * (1 + twin.y[0]) / (1 + same_load[0]) - 1)
+    return twin.initial_void_ratio
+
+
+def _twin_flags(soil: Soil, curve: Curve, twin: Curve) -> list[str]:
+    """An e₀ that is only read on the flooded specimen may differ because it swelled, or because it was made so."""
+    unloaded = twin.y[(twin.x == 0) & (twin.inundated == 1)][:1]
+    e_0 = soil.initial_void_ratio(curve)
+    before = _twin_before_flooding(curve, twin, e_0)
+    is_unknown = len(unloaded) and not twin.flooded_partway and not abs(before - unloaded[0]) > _SAME_VOID_RATIO
+    apart = is_unknown and abs(unloaded[0] - e_0) > _SAME_VOID_RATIO
+    return soil.pairing_flags(curve) + flags_if(twins_began_apart=apart)
+
+
 def _of_pair(soil: Soil, curve: Curve, twin: Curve, stress: float) -> Value:
+    """The difference of the twins' own strains, so that a difference in e₀ is not taken for collapse or swell."""
     e_0 = soil.initial_void_ratio(curve)
     if np.isnan(e_0):
         raise ClaybaseError("The as-compacted test needs its initial_void_ratio, or a row at zero stress.")
+    twin_e_0 = known(_twin_before_flooding(curve, twin, e_0), e_0)
     (dry, dry_fits), (wet, wet_fits) = _void_ratio(soil, curve, stress), _void_ratio(soil, twin, stress)
     fits = dry_fits + wet_fits
-    flags = flags_if(extrapolated=fits) + soil.pairing_flags(curve)
-    return _strain((dry - wet) / (1 + e_0), stress, "double oedometer", fits, curve, flags)
+    strain = round((twin_e_0 - wet) / (1 + twin_e_0) - (e_0 - dry) / (1 + e_0), 12)
+    flags = flags_if(extrapolated=fits) + _twin_flags(soil, curve, twin)
+    return _strain(strain, stress, "double oedometer", fits, curve, flags)
 
 
 def tested_strains(soil: Soil, curve: Curve, twin: Curve) -> Iterator[Value]:
@@ -151,12 +177,6 @@ def _of_inundated(soil: Soil, fit: Fit, stress: float) -> Value:
     return _strain((dry - wet) / (1 + e_0), stress, method, [fit], fit.curve, flags)
 
 
-def pairs_of(soil: Soil) -> list[tuple[Curve, Curve]]:
-    """Each as-compacted curve with its inundated twin."""
-    pairs = [(curve, soil.twin(curve)) for curve in soil.curves_of("compression") if curve.as_compacted]
-    return [(curve, twin) for curve, twin in pairs if twin]
-
-
 def _inundated_fits(soil: Soil) -> list[Fit]:
     fits = [fit for fit in soil.fits_of("compression", "leong") if {"alpha", "beta"} <= set(fit.values)]
     fits = [fit for fit in fits if not fit.curve or not np.any(fit.curve.inundated == 0)]
@@ -165,7 +185,7 @@ def _inundated_fits(soil: Soil) -> list[Fit]:
 
 def _swell_tests(soil: Soil) -> list[swell.Swell]:
     """The single specimens that swelled on flooding. The inundated half of a pair counts with its pair."""
-    twins = [twin.id for _, twin in pairs_of(soil)]
+    twins = [twin.id for _, twin in soil.pairs()]
     tests = [swell.swell_then_load(soil, curve) for curve in soil.curves_of("compression") if curve.id not in twins]
     return [test for test in tests if test]
 
@@ -175,12 +195,12 @@ def swelling_values(soil: Soil) -> list[Value]:
     tests: list[swell.Swell | None] = [*_swell_tests(soil)]
     for curve in soil.curves_of("collapse_strain"):
         tests.append(swell.of_strains(curve, curve.x, curve.y, "stress of no swell among several specimens"))
-    for curve, twin in pairs_of(soil):
+    for curve, twin in soil.pairs():
         strains = list(tested_strains(soil, curve, twin))
         if strains:
             stresses, values = np.array([(strain.stress[0], strain.value) for strain in strains]).T
             method = "stress at which the curves of a double oedometer test cross"
-            tests.append(swell.of_strains(curve, stresses, values, method, soil.pairing_flags(curve)))
+            tests.append(swell.of_strains(curve, stresses, values, method, _twin_flags(soil, curve, twin)))
     held = [swell.constant_volume(curve) for curve in soil.curves_of("compression")]
     return [value for test in tests if test for value in test.values()] + [value for value in held if value]
 
@@ -206,7 +226,7 @@ def _first(soil: Soil, name: str, derived: list[Value | None]) -> tuple[float, s
     for value in derived:
         if value and value.name == name and value.value > 0:
             return value.value, "derived"
-    return soil.reported.get(name, nan), "reported"
+    return known(*(result.value for result in soil.reported_of(name))), "reported"
 
 
 def _of_swelling_pressure(soil: Soil, stress: float) -> Value | None:
@@ -235,11 +255,16 @@ def _measured(soil: Soil, stress: float) -> Iterator[Value]:
     """The strain of each test of the most direct kind that the sample has. Each may raise its reason."""
     flooded = [on_flooding(soil, curve) for curve in soil.curves_of("compression")]
     flooded += [on_wetting_by_suction(soil, curve) for curve in soil.curves_of("collapse")]
+    flooded += [
+        _strain(result.value, stress, "reported change of height on flooding", [], None, [])
+        for result in soil.reported_of("wetting_strain")
+        if result.stress == stress and not any(value and value.stress[0] == stress for value in flooded)
+    ]
     direct = [value for value in flooded if value and value.stress[0] == stress and np.isfinite(value.value)]
     if direct:
         return iter(direct)
-    if pairs_of(soil):
-        return (_of_pair(soil, curve, twin, stress) for curve, twin in pairs_of(soil))
+    if soil.pairs():
+        return (_of_pair(soil, curve, twin, stress) for curve, twin in soil.pairs())
     return (_of_strains(soil, curve, stress) for curve in soil.curves_of("collapse_strain"))
 
 
@@ -251,19 +276,47 @@ def _of_models(soil: Soil, stress: float) -> Value:
     if fits:
         return _of_inundated(soil, fits[0], stress)
     strains = [on_flooding(soil, curve) for curve in soil.curves_of("compression")]
-    flooded = [strain for strain in strains if strain]
-    tested = f" Its specimen was flooded at {flooded[0].stress[0]:g} kPa only." if flooded else ""
+    reported = soil.reported_of("wetting_strain") + soil.reported_of("swell_strain")
+    load = known(*(strain.stress[0] for strain in strains if strain), *(result.stress for result in reported))
+    tested = " Its reported strain is at an unknown stress." if reported else ""
+    if load >= 0:
+        tested = f" Its specimen was flooded at {load:g} kPa only."
     raise ClaybaseError(
         "The strain on wetting needs a double oedometer test, a swell test or, for a compacted soil, "
         f"an inundated one.{tested}"
     )
 
 
+def preparation_flags(soil: Soil) -> list[str]:
+    """For a result of one part of `Soil.by_preparation`. That a compacted sample's tests are so goes without saying."""
+    preparations = [curve.conditions.preparation for curve in soil.curves]
+    preparations += [result.conditions.preparation for result in soil.reported]
+    if not preparations or preparations[0] == soil.conditions.preparation != "remoulded":
+        return []
+    return [flag for name, flag in SPECIMEN_FLAGS.items() if name == preparations[0]]
+
+
 def wetting_strain(soil: Soil, stress: float) -> Value:
-    """The strain on wetting under a stress in kPa, by the most direct way that the sample allows. Negative is heave."""
+    """The strain on wetting under a stress in kPa, by the most direct way that the sample allows. Negative is heave.
+
+    Specimens that were prepared differently are never combined, and the natural ones are asked first.
+    """
+    refusals = []
+    for part in soil.by_preparation():
+        try:
+            strain = _of_like_specimens(part, stress)
+        except ClaybaseError as refusal:
+            refusals.append(refusal)
+        else:
+            strain.flags += preparation_flags(part)
+            return strain
+    raise refusals[0]
+
+
+def _of_like_specimens(soil: Soil, stress: float) -> Value:
     measured = next(_measured(soil, stress), None)
     if measured:
-        if len(soil.curves_of("collapse_strain")) > 1 or len(pairs_of(soil)) > 1:
+        if len(soil.curves_of("collapse_strain")) > 1 or len(soil.pairs()) > 1:
             measured.flag("one_of_several_tests")
         return measured
     tests = _swell_tests(soil)
@@ -294,7 +347,7 @@ def _collapse_index(soil: Soil, curve: Curve | None) -> Value | None:
         return replace(strain or _of_models(soil, stress), name="collapse_index")
     except ClaybaseError as error:
         compacted = soil.properties["preparation"] == "compacted" and _inundated_fits(soil)
-        if not (curve or pairs_of(soil) or compacted):
+        if not (curve or soil.pairs() or compacted):
             return None
         return Value("collapse_index", nan, "strain on wetting at 200 kPa", curve=curve, reason=str(error))
 

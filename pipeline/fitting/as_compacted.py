@@ -4,15 +4,17 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from claybase.pipeline.curve import Curve
+from claybase.pipeline.fitting.beneath import shaken
 from claybase.pipeline.fitting.job import Job, Shared
 from claybase.pipeline.fitting.plan import constrain, job_of
 from claybase.pipeline.fitting.solver import solve
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.compression import leong
 from claybase.pipeline.soil import Fit, Soil, initial_saturation
-from claybase.schema.batch import Batch
+from claybase.schema.batch import Batch, Beneath
 from claybase.schema.dataset import Collection
 from claybase.schema.units import Array
 
@@ -34,10 +36,14 @@ def _held_values(soil: Soil, curve: Curve, twin_fit: Fit) -> dict[str, float]:
     return {"e_0": e_0, "alpha": twin_fit.values["alpha"], "beta": twin_fit.values["beta"], "s_0": s_0}
 
 
+def _twin_fits(soil: Soil, curve: Curve) -> list[Fit]:
+    twin = soil.twin(curve)
+    return soil.fits_of("compression", "leong", twin) if twin else []
+
+
 def _hold(job: Job, i: int, soil: Soil, curve: Curve) -> None:
     """Hold what is given on the job's curve `i`, or say what is missing."""
-    twin = soil.twin(curve)
-    twin_fits = soil.fits_of("compression", "leong", twin) if twin else []
+    twin_fits = _twin_fits(soil, curve)
     if not twin_fits:
         job.missing[i] = "needs the fit of an inundated test on the same sample"
         return
@@ -58,13 +64,28 @@ def _fix(job: Job, name: str, curves: Array | int, value: float) -> None:
     low[curves] = high[curves] = value
 
 
-def _pool_eta(job: Job, members: Array) -> None:
+def _carry_errors(pooled: Batch, counts: Array, twins: list[tuple[Soil, Fit]]) -> None:
+    """Let the pooled points know how their α′ and β′ move with each twin's fit. `counts` parts them by curve."""
+    errors = shaken(twins)
+    owners = np.repeat([fit.id for _, fit in twins], counts)
+    moved = {
+        name: [np.where(owners == fit_id, trials[name], pooled.inputs[name]) for fit_id, (trials, _) in errors.items()]
+        for name in ("alpha", "beta")
+    }
+    if errors:
+        # The twins' errors are independent, so their degrees of freedom add up.
+        freedom = {fit.id: len(fit.curve.fitted_points()) - len(fit.free) for _, fit in twins if fit.curve}
+        t = float(scipy.special.stdtrit(sum(freedom.values()), 0.975))
+        pooled.rests_on(0, Beneath({name: np.vstack(rows) for name, rows in moved.items()}, t))
+
+
+def _pool_eta(job: Job, members: Array, twins: list[tuple[Soil, Fit]]) -> None:
     """Fit one η to all the as-compacted curves of a soil, and hold it on each."""
     part = job.batch.take(members)
     inputs = {name: part.spread(part.limits[name][0]) for name in _HELD}
-    pooled = solve(
-        _POOLED, Batch(part.x, part.y, counts=np.array([len(part.x)]), inputs=inputs, root_weights=part.root_weights)
-    )
+    as_one = Batch(part.x, part.y, counts=np.array([len(part.x)]), inputs=inputs, root_weights=part.root_weights)
+    _carry_errors(as_one, part.counts, twins)
+    pooled = solve(_POOLED, as_one)
     if pooled.fits["status"][0] != "ok":
         job.missing[members] = f"η cannot be fitted: {pooled.fits['reason'][0]}"
         return
@@ -94,5 +115,5 @@ def as_compacted_job(tested: list[Soil], collection: Collection) -> Job | None:
         soil, _ = pairs[i]
         by_soil[soil.properties["source"], soil.properties["soil"] or soil.id].append(i)
     for members in by_soil.values():
-        _pool_eta(job, np.array(members))
+        _pool_eta(job, np.array(members), [(pairs[i][0], _twin_fits(*pairs[i])[0]) for i in members])
     return job

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from claybase.pipeline.curve import Curve
+from claybase.pipeline.fitting.beneath import Shaken, shaken
 from claybase.pipeline.fitting.job import Job
 from claybase.pipeline.fitting.plan import constrain
 from claybase.pipeline.fitting.uncertainty import nudged, uncertainty
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.declaration import Model, Values
 from claybase.pipeline.soil import Fit, Soil
-from claybase.schema.batch import Batch
+from claybase.schema.batch import Batch, Beneath
 from claybase.schema.dataset import Collection
 from claybase.schema.quantities import OVEN_DRY
 from claybase.schema.units import Array
@@ -70,6 +71,20 @@ def _why_missing(model: Model, curve: Curve) -> str:
     return f"needs the {model.rests_on} fit of a retention curve{measured} of the same sample"
 
 
+def _carry_errors(job: Job, i: int, curve: Curve, retention: Fit, errors: Shaken, inherited: list[str]) -> None:
+    """Let the job's curve `i` know how its held parameters, and the suctions of a K(θ), move with the retention fit."""
+    trials, t = errors
+    moved = {name: trials[name] for name in inherited}
+    if curve.x_name != "suction":
+        psi = job.batch.x[job.batch.starts[i] :][: job.batch.counts[i]]
+        theta, step = retention.model(psi, retention.values), 1e-5
+        with np.errstate(all="ignore"):
+            slope = (retention.model(psi * (1 + step), retention.values) - theta) / step
+            shift = np.nan_to_num((theta - retention.model(psi, trials)) / slope, posinf=0, neginf=0)
+        moved["x"] = psi * np.exp(np.clip(shift, -1, 1))
+    job.batch.rests_on(i, Beneath(moved, t))
+
+
 def conductivity_job(model: Model, tested: Sequence[Soil], collection: Collection) -> Job | None:
     """The job of one model on every conductivity curve, with the parameters of the retention fits held."""
     pairs = [(soil, curve) for soil in tested for curve in soil.curves_of("conductivity")]
@@ -87,6 +102,10 @@ def conductivity_job(model: Model, tested: Sequence[Soil], collection: Collectio
     for name in inherited:
         held = np.array([fit.values[name] if fit else np.nan for fit in retention])
         job.batch.limits[name] = (held, held)
+    errors = shaken([(soil, fit) for (soil, _), fit in zip(pairs, retention, strict=True) if fit])
+    for i, (curve, fit) in enumerate(zip(curves, retention, strict=True)):
+        if fit and fit.id in errors:
+            _carry_errors(job, i, curve, fit, errors[fit.id], inherited)
     return constrain(job, collection, skip=inherited)
 
 

@@ -95,8 +95,12 @@ class Job:
         numbers = np.where(np.isnan(numbers), np.inf, numbers)  # NaN has more than one pattern of bits
 
         hashes = []
-        for i, (start, count) in enumerate(zip(batch.starts, batch.counts, strict=True)):
+        for i, (curve_id, start, count) in enumerate(zip(self.curve_ids, batch.starts, batch.counts, strict=True)):
             words = f"{self.model} {model.revision} {solver.REVISION} {self.flags[i]}{self.missing[i]}"
+            if batch.beneath is not None and batch.beneath[i]:
+                words += f" resting on fits with t = {batch.beneath[i].t:.4f}"
+            if curve_id in self.shared:
+                words += f" ± {self.shared[curve_id].std_error:.4g}"
             content = words.encode() + numbers[i].tobytes() + points[start : start + count].tobytes()
             hashes.append(blake2b(content, digest_size=10).hexdigest())
         return hashes

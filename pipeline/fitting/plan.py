@@ -82,14 +82,16 @@ def _starts_above(curve: Curve, e_0: float) -> bool:
     """Whether the loading curve starts clearly above the stated e₀, as it does when the specimen swelled on flooding.
 
     Leong's curve is steepest at σ = 0, so a straight line through its first points meets that axis below its e₀.
-    A test that is stated to be inundated has the e₀ after flooding, and one of three points cannot spare a parameter.
+    A flooded test with a row at zero stress has its e₀ after flooding, and one of three points cannot spare a
+    parameter. Without that row, a flooded test shows its swell only by a reading above e₀.
     """
     points = curve.fitted_points()
     stress, void_ratio = curve.x[points], curve.y[points]
-    if np.all(curve.inundated == 1) or len(points) <= 3 or np.ptp(stress[:3]) == 0:
+    flooded = np.all(curve.inundated == 1)
+    if (flooded and curve.x[0] == 0) or len(points) <= 3 or np.ptp(stress[:3]) == 0:
         return False
-    _, intercept = np.polyfit(stress[:3], void_ratio[:3], deg=1)
-    return bool(intercept - e_0 > _E_0_MARGIN * np.ptp(void_ratio))
+    start = void_ratio[0] if flooded else np.polyfit(stress[:3], void_ratio[:3], deg=1)[1]
+    return bool(round(start - e_0 - _E_0_MARGIN * np.ptp(void_ratio), 9) > 0)  # on the margin, e₀ is as stated
 
 
 def _oedometer_curves(tested: list[Soil], model: Model) -> Job | None:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from claybase.pipeline.curve import Curve
-from claybase.pipeline.derive.fit_spread import model_x, spread_of, stacked
 from claybase.pipeline.derive.phases import PHASES, phases_of
 from claybase.pipeline.fitting.conductivity import conductivity_at, conductivity_band
 from claybase.pipeline.fitting.dependent import inputs_at_points
+from claybase.pipeline.fitting.fit_spread import model_x, spread_of, stacked
 from claybase.pipeline.fitting.uncertainty import nudged
 from claybase.pipeline.models.declaration import Values
 from claybase.pipeline.models.effective_stress import bishop_stress, effective_saturation

@@ -42,7 +42,7 @@ class Class:
 
 
 CLASSES = {
-    "uscs": Class("Class (USCS)", flags=("non_plastic", "above_u_line")),
+    "uscs": Class("Class (USCS)", flags=("non_plastic", "above_u_line", "not_on_astm_sieves")),
     "uscs_fines": Class("Class of the fines (USCS)", flags=("coarse_soil",)),
     "bs5930": Class("Class (BS 5930)", flags=("may_be_silt",)),
     "texture": Class("Texture (USDA)", flags=("silt_not_parted_at_50",)),
@@ -52,6 +52,7 @@ CLASSES = {
     "plasticity_index": Class("Plasticity index", unit="%"),
     "modified_plasticity_index": Class("Modified plasticity index", unit="%"),
     "liquidity_index": Class("Liquidity index"),
+    "liquidity_index_425": Class("Liquidity index of the part passing 425 µm"),
     "activity": Class("Activity"),
 }
 _USCS_NAMES = {"CL": "lean clay", "CH": "fat clay", "ML": "silt", "MH": "elastic silt", "CL-ML": "silty clay"}
@@ -117,6 +118,7 @@ def class_answers(sample: SampleResults, numeric: bool) -> Iterator[Answer]:
     """The classes or, if `numeric`, the indices behind them."""
     for row in sample.classification:
         repeats = {"uscs_fines": row["uscs"], "modified_plasticity_index": row["plasticity_index"]}
+        repeats["liquidity_index_425"] = row["liquidity_index"]
         for name, described in CLASSES.items():
             value = row[name]
             if present(value) and isinstance(value, str) != numeric and value != repeats.get(name):

@@ -6,9 +6,9 @@ import numpy as np
 
 from claybase.pipeline.curve import Curve
 from claybase.pipeline.derive.air_entry import construction_of, drying_state
-from claybase.pipeline.derive.fit_spread import stacked
 from claybase.pipeline.derive.preconsolidation import Construction, constructions
-from claybase.pipeline.derive.wetting import pairs_of, tested_strains
+from claybase.pipeline.derive.wetting import tested_strains
+from claybase.pipeline.fitting.fit_spread import stacked
 from claybase.pipeline.models.pdi import predicted_conductivity, prediction_band
 from claybase.pipeline.report.curve_figures import (
     MOST_POINTS,
@@ -156,7 +156,7 @@ def whole_sample_figures(soil: Soil) -> list[Figure]:
         figures += _state_figures(state)
     for curve in soil.curves_of("compression"):
         figures += _preconsolidation_figures(soil, curve)
-    for curve, twin in pairs_of(soil):
+    for curve, twin in soil.pairs():
         figures += _pair_figures(soil, curve, twin)
     return [*figures, *_published_figures(soil)]
 

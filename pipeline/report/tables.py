@@ -29,7 +29,7 @@ def _title(curve: Curve) -> str:
     parts = [curve.kind.replace("_", " ").capitalize(), curve.path]
     if curve.label:
         parts.append(curve.label)
-    parts += curve.conditions
+    parts += curve.conditions_in_words
     return f"Curve {curve.id}: {', '.join(parts)}; {curve.y_name} against {curve.x_name}, {len(curve.x)} points"
 
 

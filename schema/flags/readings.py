@@ -1,5 +1,8 @@
 """The flags that the readers give to curves and samples, each with its meaning."""
 
+SPECIMEN_FLAGS = {name: f"{name}_specimen" for name in ("remoulded", "compacted", "slurry")}
+"""By preparation, the flag of a test that does not stand for the natural ground."""
+
 FLAGS: dict[str, str] = {
     "oversaturated": "Sr exceeds 100%",
     "above_porosity": "θ exceeds the porosity that the stored properties give",
@@ -14,6 +17,10 @@ FLAGS: dict[str, str] = {
     "specimen_inferred": "The curve was split from a series that starts over, as two specimens under one name do",
     "uncertainty_incomplete": "Some points have no uncertainty above zero, so its fits are not weighted",
     "replicates_joined": "The series starts over on much the same curve, and is kept as one",
+    "remoulded_specimen": "The specimen was remoulded, so it does not stand for the natural ground",
+    "compacted_specimen": "The specimen was compacted, so it does not stand for the natural ground",
+    "slurry_specimen": "The specimen was made from a slurry, so it does not stand for the natural ground",
+    "held_at_suction": "The oedometer test was run at a suction, so it is stiffer than the flooded soil",
     "pooled": "`claybase pool` made this curve of several; each point keeps its file and row",
     "suction_mismatch": "Some conductivities stand at a pF over 0.3 from the retention curve's at their θ",
     "implausible": "The curve fails a check of the reading as a whole, and was stored with --insist",

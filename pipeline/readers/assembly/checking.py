@@ -90,6 +90,11 @@ class CurveChecker:
         if shapes.kind == "compression":
             computed = lists_name(curves.rows.iloc[curves.batch.starts], "computed", "initial_void_ratio")
             curves.flag(computed, "computed_initial_void_ratio")
+            curves.flag(column(curves.rows, "suction")[curves.batch.starts] > 0, "held_at_suction")
+        if "curve_flags" in curves.rows:
+            stated = curves.rows["curve_flags"].fillna("").to_numpy()[curves.batch.starts]
+            for flags in set(stated) - {""}:
+                curves.flag(stated == flags, flags)
         if self.insist:
             curves.flag(failed, "implausible")
             return curves

@@ -95,5 +95,7 @@ def read_labels(table: Table, samples: Array, faults: Array) -> dict[str, Array]
         if name != "preparation":
             add_fault(faults, odd, [f"{name} {cell!r} is not understood" for cell in text[odd]])
         elif odd.any():
-            table.notices.append(f"Preparation {text[odd][0]!r} is not slurry, undisturbed or compacted: not stored.")
+            table.notices.append(
+                f"Preparation {text[odd][0]!r} is not undisturbed, remoulded, compacted or slurry: not stored."
+            )
     return {name: values.astype(float) if name in _FLAGS else values for name, values in labels.items()}

@@ -282,5 +282,6 @@ def preparation_of(text: str) -> str | None:
         "undisturbed": "undisturbed",
         "intact": "undisturbed",
         "compacted": "compacted",
+        "remou?ld": "remoulded",
     }
     return next((name for word, name in words.items() if re.search(rf"(?<!un)(?<!not ){word}", _word(text))), None)
