@@ -45,7 +45,7 @@ def _on_path(soil: Soil, path: str) -> Soil:
     if path not in _PATHS:
         raise unknown("path", path, _PATHS)
     curves = soil.curves_of("retention")
-    if path not in {test.path for test in (*curves, *soil.fits_of("retention"))}:
+    if path not in [curve.path for curve in curves] + [fit.path for fit in soil.fits_of("retention")]:
         others = f" It has {_listed(curves)}." if curves else ""
         raise ClaybaseError(f"--path {path} leaves {soil.properties['sample']!r} no retention curve.{others}")
     return soil.without([curve for curve in curves if curve.path != path], published=["retention"] * (path != "drying"))

@@ -36,7 +36,7 @@ def test_a_pair_shows_heave_at_low_stress_and_collapse_at_high():
     soil = soil_of(pd.concat([oedometer(DRY, 0), oedometer(WET, 1)]).assign(**{"initial_saturation [-]": 0.55}))
     assert [wetting_strain(soil, stress).value for stress in (25, 200)] == pytest.approx([-0.035 / 1.6, 0.035 / 1.6])
     assert soil.fits_of("compression", "leong", soil.curves[0])[0].values["s_0"] == pytest.approx(0.55 * 0.6 / 0.66)
-    assert wetting_strain(soil, 2000).flags == ["extrapolated"]
+    assert wetting_strain(soil, 2000).flags == ["extrapolated", "twins_began_apart"]
 
 
 @pytest.mark.parametrize("marks", [[0, 0, 0, 0, 1, 1, 1], [""] * 4 + ["yes"] * 3, [""] * 4 + ["yes", "", ""]])
@@ -90,7 +90,7 @@ def test_replicate_pairs_go_in_order_and_say_so():
     tests = [(DRY, 0), (WET, 1), (DRY + 0.1, 0), (WET + 0.1, 1)]
     rows = derived(pd.concat(oedometer(*test, curve=f"T{i}") for i, test in enumerate(tests))).loc["wetting_strain"]
     assert rows.query("stress_low == 200")["value"].tolist() == pytest.approx([0.035 / 1.6, 0.035 / 1.7])
-    assert set(rows["flags"]) == {"pairing_assumed"}
+    assert set(rows["flags"]) == {"pairing_assumed,twins_began_apart"}
 
 
 def test_the_doubts_of_an_inundated_fit_pass_to_its_twin():

@@ -29,7 +29,6 @@ def held(tables, models, truth):
     rows = parameters[(parameters["model"] == models[-1]) & parameters["name"].isin(list(truth))]
     true = rows["name"].map(truth)
     shares = ((rows["ci_low"] <= true) & (true <= rows["ci_high"])).groupby(rows["name"]).mean()
-    print(shares.to_dict())
     assert set(shares.index) == set(truth)
     return shares
 
