@@ -74,9 +74,9 @@ def _state(connection: sqlite3.Connection, touched: str, refitted: str, predicte
         "samples": rows("samples", "'sample'", "'present'", touched),
         "properties": cells("samples", list(PROPERTY_NAMES)),
         "curves": rows("curves", _CURVE, "n_points", touched, twin="curve_id"),
-        "parameters": rows(f"parameters {with_curve}", parameter, "value", refitted, twin="curve_id"),
         "best models": rows(f"fits {with_curve}", _CURVE, "model", refitted, twin="curve_id", where="is_best"),
         "derived": rows("derived", derived, "value", refitted, twin="curve_id"),
+        "parameters": rows(f"parameters {with_curve}", parameter, "value", refitted, twin="curve_id"),
         "coefficients": frame(connection, coefficients),
         "reported": rows("reported", reported, "value", touched),
         "attributes": rows("attributes", "name", "coalesce(value, text)", touched),
@@ -108,6 +108,12 @@ def _numbers(cells: pd.Series) -> pd.Series:
     return cells.map(lambda cell: np.nan if isinstance(cell, str) else cell).astype(float)
 
 
+def with_sizes(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the `change` and the `change_percent` from its `before` to its `after`."""
+    old, new = _numbers(table["before"]), _numbers(table["after"])
+    return table.assign(change=new - old, change_percent=100 * (new - old) / old.abs().where(old != 0))
+
+
 def difference(path: Path, first: int, second: int) -> pd.DataFrame:
     """One row for each thing that came, went or moved. Results of samples that merely came or went are left out."""
     with reading(path, first) as earlier, reading(path, second) as later, reading(path) as now:
@@ -132,6 +138,4 @@ def difference(path: Path, first: int, second: int) -> pd.DataFrame:
         for source, sample, item, old, new in both.loc[moved, [*_KEY, "before", "after"]].to_numpy().tolist():
             if section not in _OF_LASTING_SAMPLES or (source, sample) not in added_or_removed:
                 rows.append((section, source, sample, item, old, new))
-    table = pd.DataFrame(rows, columns=COLUMNS[:6], dtype=object)
-    old, new = _numbers(table["before"]), _numbers(table["after"])
-    return table.assign(change=new - old, change_percent=100 * (new - old) / old.abs().where(old != 0))
+    return with_sizes(pd.DataFrame(rows, columns=COLUMNS[:6], dtype=object))

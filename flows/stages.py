@@ -16,10 +16,11 @@ from claybase.flows.steps.check import check
 from claybase.flows.steps.correlate import correlate
 from claybase.flows.steps.database import writing
 from claybase.flows.steps.files import REPORT, InputFile, find_files, mapping_in
+from claybase.flows.steps.moved import moved_by
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.progress import collecting_notices, progress
 from claybase.flows.steps.refit import refit
-from claybase.flows.steps.request import Request
+from claybase.flows.steps.request import ALL_COMMANDS, CORRELATING, FITTING, REPORTING, Request
 from claybase.flows.steps.reread import reread_files
 from claybase.flows.steps.work import Runner, Stage, Work
 from claybase.schema.errors import ClaybaseError
@@ -81,6 +82,11 @@ def refit_correlations(work: Work) -> None:
     work.outcome.notices += notices
 
 
+def compare_answers(work: Work) -> None:
+    """Find the answers that have moved since they were last worked out."""
+    work.outcome.since, work.outcome.moved = moved_by(work.run.connection, work.run.id)
+
+
 def write_report(work: Work) -> None:
     """It follows the commit, so that the data are kept even if the report cannot be written."""
     from claybase.flows.queries import report  # its plotting libraries would slow every other command
@@ -89,20 +95,16 @@ def write_report(work: Work) -> None:
     work.outcome.report = report.write_report(db, db.with_name(REPORT))
 
 
-_REPORTING = ("run", "serve", "reread")
-_CORRELATING = (*_REPORTING, "correlate")
-_FITTING = (*_CORRELATING, "refit")
-_ALL = (*_FITTING, "ingest", "fetch")
-
 STAGES = (
-    Stage("curated", store_curated, _CORRELATING, task="store the curated data"),
+    Stage("curated", store_curated, CORRELATING, task="store the curated data"),
     Stage("ingest", store_files, ("run", "serve", "ingest", "fetch")),
     Stage("reread", reread_files, ("reread",)),
-    Stage("update", update_samples, _ALL, task="update the samples"),
-    Stage("refit", fit_curves, _FITTING),
-    Stage("check", check_samples, _ALL, task="check the samples"),
-    Stage("correlate", refit_correlations, _CORRELATING, task="refit the correlations"),
-    Stage("report", write_report, _REPORTING, task="write the report", after_commit=True),
+    Stage("update", update_samples, ALL_COMMANDS, task="update the samples"),
+    Stage("refit", fit_curves, FITTING),
+    Stage("check", check_samples, ALL_COMMANDS, task="check the samples"),
+    Stage("correlate", refit_correlations, CORRELATING, task="refit the correlations"),
+    Stage("compare", compare_answers, FITTING, task="find what moved"),
+    Stage("report", write_report, REPORTING, task="write the report", after_commit=True),
 )
 _OF_A_DRY_RUN = ("ingest", "reread", "update")
 

@@ -24,7 +24,7 @@ def diff(
     db: Db = DB,
     style: Format = "table",
 ) -> None:
-    """What data, results, classes, coefficients and predictions differ between two runs.
+    """List the answers that moved between two runs, and all else that differs.
 
     Example: claybase diff 1 2
     """
@@ -41,8 +41,11 @@ def diff(
         if len(rows) > limit:
             heading += f", of which the first {limit}"
         say(heading)
-        largest = rows.sort_values("change_percent", key=abs, ascending=False, kind="stable")
-        print_frame(largest.head(limit).drop(columns="section"))
+        if section == "answers":  # which are in order already
+            rows = rows.drop(columns="change")
+        else:
+            rows = rows.sort_values("change_percent", key=abs, ascending=False, kind="stable")
+        print_frame(rows.head(limit).drop(columns="section"))
         say()
 
 

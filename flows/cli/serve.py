@@ -15,10 +15,12 @@ from claybase.flows.steps.outcome import Outcome
 
 
 def _tell_tick(outcome: Outcome) -> None:
-    from claybase.flows.cli.summary import tell_each
+    from claybase.flows.cli.summary import tell_each, tell_moved
 
     if outcome.run_id is None:
         return
+    if outcome.moved:
+        tell_moved(outcome)
     tell_each(outcome.files, details=False)
     for line in (*outcome.notices, outcome.headline):
         notify(line)

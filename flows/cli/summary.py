@@ -22,6 +22,7 @@ from claybase.schema.words import plural, quoted
 _MOST_FILES = 12
 _MOST_DETAILS = 20
 _MOST_ALARMS = 3
+_MOST_MOVED = 5
 
 
 def tell_each(files: list[FileReport], details: bool) -> None:
@@ -34,6 +35,16 @@ def tell_each(files: list[FileReport], details: bool) -> None:
             notify(f"  {file.name}: {line}")
         if file.error:
             notify(f"Error: {file.name}: {file.error}")
+
+
+def tell_moved(outcome: Outcome) -> None:
+    """The answers that moved most, and the command that lists them all."""
+    heading, *answers = outcome.moved_lines(_MOST_MOVED)
+    say(heading)
+    for line in answers:
+        say("\n".join(wrapped(f"- {line.strip()}", screen_width(), indent=2, hanging=2)))
+    if len(outcome.moved) > _MOST_MOVED:
+        say(f"  To see them all: claybase diff {outcome.since} {outcome.run_id}{db_option(outcome.db)}")
 
 
 def _kind_of(notice: str) -> str:
@@ -116,6 +127,9 @@ def _advice(connection: sqlite3.Connection, outcome: Outcome, run_id: int) -> It
 
 def tell(outcome: Outcome, style: str = "table") -> None:
     """In CSV or JSON, standard output holds every correlation and nothing else."""
+    if outcome.moved and style == "table":
+        tell_moved(outcome)
+        say()
     _tell_files(outcome)
     for notice in outcome.notices:
         notify(notice)

@@ -8,6 +8,8 @@ import pandas as pd
 from claybase.db import history, integrity
 from claybase.db.summary import holdings, run_log
 from claybase.flows.steps.database import reading, up_to_date
+from claybase.flows.steps.moved import moved_answers
+from claybase.pipeline.report.changes import as_frame
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import plural
 
@@ -19,9 +21,15 @@ def runs(db: Path, as_of: int | None = None) -> pd.DataFrame:
 
 
 def diff(db: Path, first: int, second: int) -> pd.DataFrame:
-    """One row for each thing that came, went or moved between the states after two runs."""
+    """One row for each thing that came, went or moved between the states after two runs. The answers come first."""
     with up_to_date(db) as readable:
-        return history.difference(readable, first, second)
+        rows = history.difference(readable, first, second)
+        with reading(readable, warn=False) as connection:
+            answers = as_frame(moved_answers(connection, first, second)).rename(columns={"name": "item"})
+    answers = answers.astype(object).assign(section="answers")
+    parts = [history.with_sizes(answers), rows.assign(unit=None, cause=None)]
+    table = pd.concat([part for part in parts if len(part)] or parts[1:], ignore_index=True)
+    return table[[*rows.columns, "unit", "cause"]]
 
 
 @dataclass

@@ -2,10 +2,13 @@
 
 import sqlite3
 from dataclasses import asdict
+from pathlib import Path
 
 import pandas as pd
 
 from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results
+from claybase.flows.steps.database import reading
+from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.figure import Figure
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.selection import Selection
@@ -21,6 +24,18 @@ def charts(connection: sqlite3.Connection, selection: Selection) -> tuple[list[F
     is_generated = (charted.foreground["generated"] == 1).any()
     subject = f"{charted.name} (with generated points)" if is_generated else charted.name
     return [figure for row in rows for figure in row], subject
+
+
+def new_alarms(db: Path, run_id: int) -> list[Alarm]:
+    """What needs attention in the user's own data after this run, and did not before it."""
+
+    def alarms_after(as_of: int) -> list[Alarm]:
+        with reading(db, as_of) as connection:
+            return [alarm for alarm in load_alarms(connection) if not alarm.library]
+
+    now = alarms_after(run_id)
+    known = {(one.source, one.subject, one.cause) for one in (alarms_after(run_id - 1) if now and run_id > 1 else ())}
+    return [alarm for alarm in now if (alarm.source, alarm.subject, alarm.cause) not in known]
 
 
 def attention(connection: sqlite3.Connection) -> pd.DataFrame:

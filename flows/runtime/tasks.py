@@ -14,6 +14,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
 from claybase.flows.runtime.cluster import dask_runner
+from claybase.flows.runtime.events import emit_events
 from claybase.flows.stages import execute
 from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.ingest import ingest_file
@@ -123,18 +124,21 @@ class _AsTasks(Runner):
 
 @task(task_run_name="publish the summary", **_NOT_CACHED)
 def publish_summary(outcome: Outcome) -> None:
-    """Attach what the run did to the flow run, as an artifact."""
+    """Attach what the run did to the flow run, as an artifact, and emit its events."""
     # Indented as code, so that names from files stay text.
     lines = [f"    {part}" for line in outcome.lines()[:_MOST_LINES] for part in line.splitlines()]
     create_markdown_artifact(
         "\n".join([outcome.headline, "", *lines]), key="claybase-summary", description=f"Run {outcome.run_id}"
     )
+    emit_events(outcome)
 
 
 def run_as_tasks(command: str, **keywords: Any) -> Outcome:
     """The body of every flow: run a command's stages as tasks, and tell Prefect what they did."""
     outcome = execute(Request.of(command, **keywords), _AsTasks())
     logger = get_run_logger()
+    if outcome.moved:
+        logger.info("%s", "\n".join(outcome.moved_lines()))
     for file in outcome.refused:
         logger.warning("%s was not stored: %s", file.name, file.error)
     for line in (*outcome.notices, outcome.headline):

@@ -3,8 +3,16 @@
 import html
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from claybase.schema.words import plural
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from claybase.pipeline.report.changes import Change
+
+_MOST_MOVED = 20
 
 
 @dataclass
@@ -33,7 +41,7 @@ class Outcome:
     """`run_id` is None where nothing was written.
 
     `fits` counts the new fits by status and `derived` the new derived values. `renewed` names the correlations
-    that have a new version.
+    that have a new version. `moved` has the answers that have moved `since` an earlier run.
     """
 
     db: str
@@ -46,6 +54,24 @@ class Outcome:
     renewed: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     report: Path | None = None
+    moved: list["Change"] = field(default_factory=list, repr=False)
+    since: int = field(default=0, repr=False)
+
+    @property
+    def changes(self) -> "pd.DataFrame":
+        """The answers that moved, the largest first: source, sample, name, before, after, unit and cause."""
+        from claybase.pipeline.report.changes import as_frame
+
+        return as_frame(self.moved)
+
+    def moved_lines(self, most: int = _MOST_MOVED) -> list[str]:
+        """A heading, and a line for each of the first answers that moved. Empty where none did."""
+        if not self.moved:
+            return []
+        heading = f"{plural(len(self.moved), 'answer')} moved"
+        if len(self.moved) > most:
+            heading += f", of which the largest {most}"
+        return [f"{heading}:", *(f"  {one.source}/{one.sample}: {one.story}" for one in self.moved[:most])]
 
     @property
     def refused(self) -> list[FileReport]:
@@ -71,8 +97,8 @@ class Outcome:
         return f"Run {self.run_id}: {', '.join(parts)}."
 
     def lines(self) -> list[str]:
-        """The summary, notices and error of each file, then the renewed correlations and the run's notices."""
-        lines = []
+        """What moved, the summary, notices and error of each file, the renewed correlations and the run's notices."""
+        lines = self.moved_lines()
         for file in self.files:
             if file.summary:
                 lines.append(f"{file.name}: {file.summary}")

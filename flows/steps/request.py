@@ -13,6 +13,12 @@ from claybase.schema.errors import ClaybaseError
 
 Paths = list[str | Path] | str | Path
 
+REPORTING = ("run", "serve", "reread")
+CORRELATING = (*REPORTING, "correlate")
+FITTING = (*CORRELATING, "refit")
+ALL_COMMANDS = (*FITTING, "ingest", "fetch")
+"""The commands that go as far as the report, the correlations and the fits, and all that are made of stages."""
+
 
 def database_path(db: str | os.PathLike[str] | None) -> str:
     """By default the database that CLAYBASE_DB names, or claybase.sqlite in the working folder."""

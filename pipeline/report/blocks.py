@@ -83,13 +83,14 @@ class Table:
 class Advice:
     """Something to do: what it concerns, why, and the command that does it.
 
-    `otherwise` has further ways, each in words and as a command.
+    `otherwise` has further ways, each in words and as a command. The report filters advice by its `source`.
     """
 
     subject: Cell
     cause: str
     command: str = ""
     otherwise: Sequence[tuple[str, str]] = ()
+    source: str = ""
 
 
 @dataclass

@@ -22,14 +22,16 @@ LEADING = (
     "air_entry_value",
     "shrinkage_limit",
     "cole",
+    "c_psi",
+    "half_way_suction",
     "field_capacity",
     "wilting_point",
     "available_water",
 )
 """The values that an engineer looks for first, in the order shown."""
 
-_BY_INCREMENT = ("mv", "cv")
-_OF_STRENGTH = ("friction_angle", "cohesion")
+BY_INCREMENT = ("mv", "cv")
+OF_STRENGTH = ("friction_angle", "cohesion")
 
 
 @dataclass(frozen=True)
@@ -143,7 +145,7 @@ def strength_answers(sample: SampleResults) -> Iterator[Answer]:
     for curve in sample.soil.curves_of("strength"):
         for fit in sample.soil.fits_of("strength", curve=curve)[:1]:
             for row in sample.parameters_of(fit):
-                if row["name"] in _OF_STRENGTH and not row["fixed"]:
+                if row["name"] in OF_STRENGTH and not row["fixed"]:
                     method = f"the fit of {model_title(fit.model.name)}"
                     yield _derived_answer(sample, row | {"method": method, "curve_id": curve.id})
 
@@ -212,7 +214,7 @@ def leading_answers(sample: SampleResults, reported: list[Row]) -> Iterator[Answ
             if row["name"] == name and present(row["value"]):
                 yield _derived_answer(sample, row)
         yield from (_reported_answer(row) for row in reported if row["name"] == name)
-    yield from (_reported_answer(row) for row in reported if row["name"] not in (*LEADING, *_BY_INCREMENT))
+    yield from (_reported_answer(row) for row in reported if row["name"] not in (*LEADING, *BY_INCREMENT))
 
 
 def predicted_answers(sample: SampleResults) -> list[Answer]:
@@ -221,7 +223,7 @@ def predicted_answers(sample: SampleResults) -> list[Answer]:
 
 def further_answers(sample: SampleResults) -> Iterator[Answer]:
     for row in sample.derived:
-        if row["name"] not in (*LEADING, *_BY_INCREMENT) and present(row["value"]):
+        if row["name"] not in (*LEADING, *BY_INCREMENT) and present(row["value"]):
             yield _derived_answer(sample, row)
 
 

@@ -1,5 +1,6 @@
 """Flows on real Prefect servers and a real Dask cluster, all on loopback. Most share the server of one `serve`."""
 
+import json
 import os
 import re
 import shlex
@@ -7,10 +8,12 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import httpx
@@ -23,7 +26,7 @@ from support import RETENTION, ROOT, gone, loam, one, run, spawn, sql, wait_for,
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 PARAMETERS = "SELECT sample, model, name, value, ci_low, ci_high FROM parameters ORDER BY 1, 2, 3, 4"
 MANUAL = (ROOT / "docs" / "scheduling.md").read_text(encoding="utf-8")
-USERS_FLOW, DEPLOYMENT = re.findall(r"^```python\n(.*?)^```", MANUAL, re.S | re.M)
+AUTOMATION, USERS_FLOW, DEPLOYMENT = re.findall(r"^```python\n(.*?)^```", MANUAL, re.S | re.M)
 
 
 @dataclass
@@ -139,6 +142,34 @@ def test_serve_stores_dropped_files_and_shows_a_refused_one_as_a_failed_task(ser
     (warning,) = wait_for(lambda: served.ask("logs/filter", logs=warnings))
     assert warning["message"].startswith("site/bad.csv was not stored")
     assert addresses_listened_on(psutil.Process(served.process.pid)) == {"127.0.0.1"}
+
+
+def test_the_manual_s_automation_sends_what_moved_and_what_needs_attention(served, profile):
+    messages = []
+
+    class Chat(BaseHTTPRequestHandler):
+        def do_POST(self):
+            messages.append(json.loads(self.rfile.read(int(self.headers["content-length"])))["text"])
+            self.send_response(204)
+            self.end_headers()
+
+    def drop(name, header, rows):
+        write(served.folder / "draft.csv", header, rows).rename(served.folder / "inbox" / name)
+
+    with HTTPServer(("127.0.0.1", 0), Chat) as chat:
+        threading.Thread(target=chat.serve_forever, daemon=True).start()
+        script = AUTOMATION.replace("https://chat.example.org", f"http://127.0.0.1:{chat.server_port}")
+        subprocess.run([sys.executable, "-c", script], env=profile, check=True, capture_output=True)
+        drop("cc.csv", "sample,compression_index", [("C", 0.2)])
+        wait_for(lambda: [item for item in served.ask("artifacts/filter") if "cc.csv" in item["data"]])
+        drop("cc.csv", "sample,compression_index", [("C", 0.3), ("D", -4)])
+        wait_for(lambda: sum("cc.csv" in message for message in messages) == 2, 60)
+        chat.shutdown()
+    story = "C: Reported compression index Cc from 0.200 to 0.300 (+50%). Cause: cc.csv was corrected"
+    moved, attention = sorted(message for message in messages if "cc.csv" in message)
+    assert story in moved and "cc.csv: 1 row rejected" in attention
+    wait_for(lambda: [item for item in served.ask("artifacts/filter") if story in item["data"]])
+    wait_for(lambda: [entry for entry in served.ask("logs/filter", sort="TIMESTAMP_DESC") if story in entry["message"]])
 
 
 def test_a_second_serve_on_one_database_is_refused(served):
