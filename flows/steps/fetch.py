@@ -1,19 +1,23 @@
 """Download the open datasets of the library. `open_datasets.toml` says where each file lies."""
 
 import os
+import time
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import pooch
 import requests
+from urllib3 import exceptions as network
+from urllib3.util import Retry
 
 from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.outcome import FileReport
-from claybase.flows.steps.progress import Advance, progress
+from claybase.flows.steps.progress import Advance, notify, progress
 from claybase.pipeline.readers.cells.grid import check_bytes
 from claybase.pipeline.readers.formats.library import SOURCES
 from claybase.schema.dataset import Source
@@ -23,6 +27,12 @@ ALL = "all"
 _HOST = "https://raw.githubusercontent.com"
 _BLOCK = 65_536
 """Bytes downloaded at a time."""
+_SECONDS_OF_SILENCE = 30
+"""A server that sends nothing for so long has stalled."""
+_PAUSES = (2, 8, 30)
+"""The seconds before each further try, unless the server names them."""
+_LONGEST_PAUSE = 120
+_BUSY = (429, 500, 502, 503, 504)
 
 
 @dataclass(frozen=True)
@@ -44,12 +54,18 @@ class OpenDataset:
     files: list[RemoteFile]
 
 
-class ServerRefused(Exception):
-    """The server answered with an error, whose HTTP status this carries."""
+class Failed(Exception):
+    """A download failed, and the message says how.
 
+    It may be `worth_another_try`, after the `pause` that the server asked for. A failure `of_the_server` would meet
+    every other file too, so no more are asked for.
+    """
 
-class NoAnswer(ClaybaseError):
-    """The host cannot be reached, so there is no use in waiting for it again."""
+    def __init__(
+        self, how: str, worth_another_try: bool = False, of_the_server: bool = False, pause: float | None = None
+    ) -> None:
+        super().__init__(how)
+        self.worth_another_try, self.of_the_server, self.pause = worth_another_try, of_the_server, pause
 
 
 @cache
@@ -76,36 +92,77 @@ def chosen_datasets(name: str) -> list[OpenDataset]:
     return [datasets[name]]
 
 
-def _save(url: str, output: str, _: object, advance: Advance, reachable: bool) -> None:
-    """Pooch calls this for a file that the cache lacks. `advance` is told each share of the file."""
-    if not reachable:
-        raise requests.ConnectionError
-    with requests.get(url, stream=True, timeout=30) as response, Path(output).open("wb") as file:
-        if not response.ok:
-            raise ServerRefused(response.status_code)
-        size = int(response.headers.get("content-length", 0))
-        for block in response.iter_content(_BLOCK):
-            file.write(block)
-            check_bytes(file.tell())
-            if size and "content-encoding" not in response.headers:
-                advance(len(block) / size)
+def _refusal(response: requests.Response) -> Failed:
+    status, pause = response.status_code, None
+    with suppress(KeyError, network.InvalidHeader):
+        pause = Retry().parse_retry_after(response.headers["retry-after"])
+    if pause and pause > _LONGEST_PAUSE:
+        return Failed(
+            f"the server answered {status}, and asks for a wait of {pause / 60:.0f} minutes", of_the_server=True
+        )
+    return Failed(f"the server answered {status}", status in _BUSY, of_the_server=status in (429, 503), pause=pause)
 
 
-def _cached(file: RemoteFile, folder: Path, reachable: bool) -> Path:
+def _breakdown(error: requests.RequestException) -> Failed:
+    cause = error.args[0] if error.args else None
+    if isinstance(cause, network.ReadTimeoutError):
+        return Failed(f"the server sent nothing for {_SECONDS_OF_SILENCE:g} seconds", of_the_server=True)
+    if isinstance(cause, network.ProtocolError):
+        return Failed("the download was cut off", worth_another_try=True)
+    return Failed("no server answers, so you may be offline", of_the_server=True)
+
+
+def _try_once(url: str, path: Path, advance: Advance) -> None:
+    """`advance` is told each share of the file."""
+    try:
+        with requests.get(url, stream=True, timeout=_SECONDS_OF_SILENCE) as response, path.open("wb") as file:
+            if not response.ok:
+                raise _refusal(response)
+            size = int(response.headers.get("content-length", 0))
+            for block in response.iter_content(_BLOCK):
+                file.write(block)
+                check_bytes(file.tell())
+                if size and "content-encoding" not in response.headers:
+                    advance(len(block) / size)
+    except requests.RequestException as error:
+        raise _breakdown(error) from None
+
+
+class _Downloader:
+    """Pooch calls this for each file that the cache lacks."""
+
+    def __init__(self) -> None:
+        self.gave_up: Failed | None = None
+
+    def __call__(self, url: str, output: str, _: object) -> None:
+        if self.gave_up:
+            raise Failed(f"it was not asked for, since {self.gave_up}")
+        name = unquote(url.rpartition("/")[2])
+        for usual_pause in (*_PAUSES, None):
+            try:
+                with progress(f"Downloading {name}", 1) as advance:
+                    _try_once(url, Path(output), advance)
+                return
+            except Failed as failure:
+                if usual_pause is None or not failure.worth_another_try:
+                    self.gave_up = failure if failure.of_the_server else None
+                    raise
+                pause = usual_pause if failure.pause is None else failure.pause
+                notify(f"{name}: {failure}. Trying again in {pause:.0f} s.")
+                time.sleep(pause)
+
+
+def _cached(file: RemoteFile, folder: Path, downloader: _Downloader) -> Path:
     """The file in the cache, downloaded first if need be."""
     host = (os.environ.get("CLAYBASE_MIRROR") or _HOST).rstrip("/")
     url = f"{host}/{file.folder}/{quote(file.name)}"
-    mend = f"Name a mirror in CLAYBASE_MIRROR, or put the file in {folder}."
     try:
-        with progress(f"Downloading {file.name}", 1) as advance:
-            save = partial(_save, advance=advance, reachable=reachable)
-            return Path(pooch.retrieve(url, f"sha256:{file.sha256}", file.name, folder, downloader=save))
-    except ServerRefused as status:
-        raise ClaybaseError(f"Cannot download {url}: the server answered {status}. {mend}") from None
-    except requests.ConnectTimeout:
-        raise NoAnswer(f"Cannot download {url}: are you offline? {mend}") from None
-    except requests.RequestException:
-        raise ClaybaseError(f"Cannot download {url}: are you offline? {mend}") from None
+        return Path(pooch.retrieve(url, f"sha256:{file.sha256}", file.name, folder, downloader=downloader))
+    except Failed as failure:
+        raise ClaybaseError(
+            f"Cannot download {url}: {failure}. Try again later, name a mirror in CLAYBASE_MIRROR, "
+            f"or put the file in {folder}."
+        ) from None
     except OSError as error:
         raise ClaybaseError(f"Cannot write to {folder}: {error.strerror}. Name another in CLAYBASE_CACHE.") from None
     except ClaybaseError:
@@ -124,15 +181,13 @@ def download(datasets: list[OpenDataset]) -> tuple[list[InputFile], list[FileRep
     pooch.get_logger().setLevel("WARNING")
     cache_folder = Path(os.environ.get("CLAYBASE_CACHE") or pooch.os_cache("claybase"))
     found, failed = [], []
-    reachable = True
+    downloader = _Downloader()
     for dataset in datasets:
         for file in dataset.files:
             try:
-                path = _cached(file, cache_folder / dataset.name, reachable)
+                path = _cached(file, cache_folder / dataset.name, downloader)
             except ClaybaseError as error:
                 failed.append(FileReport(file.name, error=str(error)))
-                if isinstance(error, NoAnswer):
-                    reachable = False
             else:
                 found.append(InputFile(path.resolve(), file.name, source=dataset.source))
     return found, failed

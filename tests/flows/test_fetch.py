@@ -2,19 +2,51 @@ import hashlib
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
+from claybase.flows.steps import fetch
 from claybase.flows.steps.fetch import OpenDataset, RemoteFile, open_datasets
 from claybase.schema.dataset import Source
 from support import RETENTION, cli, loam, one, shared, sql, table, write
 
 
+class Moody(SimpleHTTPRequestHandler):
+    """Answers each request with the next of the server's `faults`, and properly once they are used up."""
+
+    def do_GET(self):
+        self.server.asked.append(self.path)
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        if fault is None:
+            super().do_GET()
+        elif fault == "silent":
+            self.rfile.read(1)  # until the client hangs up
+        elif fault in ("cut", "stall"):
+            self.send_response(200)
+            self.send_header("Content-Length", "1000")
+            self.end_headers()
+            self.wfile.write(b"sample,")
+            if fault == "stall":
+                self.rfile.read(1)
+        else:
+            self.send_response(429)
+            self.send_header("Retry-After", fault)
+            self.end_headers()
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """The seconds for which `fetch` would have waited."""
+    seconds = []
+    monkeypatch.setattr(fetch, "time", SimpleNamespace(sleep=seconds.append))
+    return seconds
+
+
 @pytest.fixture
 def mirror(tmp_path, monkeypatch):
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "mirror")
-    ) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Moody, directory=tmp_path / "mirror")) as server:
+        server.faults, server.asked = [], []
         threading.Thread(target=server.serve_forever, daemon=True).start()
         monkeypatch.setenv("CLAYBASE_MIRROR", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("CLAYBASE_CACHE", str(tmp_path / "cache"))
@@ -55,6 +87,31 @@ def test_a_failed_download_loses_no_other(mirror, monkeypatch):
     lost.unlink()
     assert "answered 404" in cli("fetch", "all", status=1).stderr
     assert sql("SELECT source, sample FROM curves ORDER BY 2").to_numpy().tolist() == [["one", "A"], ["two", "C"]]
+
+
+def test_a_busy_server_and_a_cut_download_are_tried_again(mirror, monkeypatch, pauses):
+    offer(monkeypatch, "one", write("mirror/at/A.csv", RETENTION, loam("A")))
+    mirror.faults += ["7", "cut", "soon"]
+    assert "the download was cut off. Trying again in 8 s" in cli("fetch", "one").stderr
+    assert pauses == [7, 8, 30]
+    assert one("SELECT count(*) FROM points") == 10
+
+
+@pytest.mark.parametrize(
+    ("faults", "said"),
+    [
+        (["silent"], "sent nothing"),
+        (["stall"], "sent nothing"),
+        (["1"] * 4, "answered 429"),
+        (["3600"], "a wait of 60 minutes"),
+    ],
+)
+def test_a_server_that_stalls_or_stays_busy_is_asked_no_more(mirror, monkeypatch, pauses, faults, said):
+    monkeypatch.setattr(fetch, "_SECONDS_OF_SILENCE", 0.2)
+    offer(monkeypatch, "one", *(write(f"mirror/at/{name}.csv", RETENTION, loam(name)) for name in "ABC"))
+    mirror.faults += faults
+    assert said in cli("fetch", "one", status=1).stderr
+    assert mirror.asked == ["/at/A.csv"] * len(faults)
 
 
 def test_with_no_name_the_datasets_are_listed(tmp_path):
