@@ -31,14 +31,16 @@ from claybase.flows.cli import (
     sql,
     terminal,
 )
-from claybase.flows.cli.help import PlainHelp
+from claybase.flows.cli.help import ByJob, PlainHelp
 from claybase.flows.cli.terminal import notify, say
 from claybase.flows.steps.progress import Listener, listening
 from claybase.schema.errors import ClaybaseError
 
 __all__ = ["main"]
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=ByJob, add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
 for command in (
     run.run,
     run.ingest,

@@ -3,7 +3,15 @@
 import re
 from typing import Any
 
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
+
+JOBS: dict[str, tuple[str, ...]] = {
+    "Bring in data and fit them": ("run", "serve", "ingest", "refit", "correlate", "fetch", "fit"),
+    "Read the results": ("show", "sql", "report", "plot", "export", "models"),
+    "Work out more, for a sample or for the ground": ("derive", "predict", "summary", "profile", "movement"),
+    "Correct the data": ("edit", "retract", "accept", "merge", "pool", "fix", "reread"),
+    "Look after the database": ("runs", "diff", "check", "backup", "restore"),
+}
 
 # Typer names the Python type of each value, as in `paths <list[str]>`, and puts choices in the same brackets.
 _PYTHON_TYPE = re.compile(r" <[^|]*>$")
@@ -25,3 +33,19 @@ class PlainHelp(TyperCommand):
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)
+
+
+class ByJob(TyperGroup):
+    """Lists the commands under their jobs, each with the whole of its first sentence."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        placed = [name for names in JOBS.values() for name in names]
+        jobs = JOBS | {"Other commands": tuple(name for name in self.commands if name not in placed)}
+        width = max(map(len, self.commands))
+        for job, names in jobs.items():
+            commands = {name: self.commands[name] for name in names if name in self.commands}
+            if commands:
+                with formatter.section(job):
+                    formatter.write_dl(
+                        [(name.ljust(width), command.get_short_help_str(200)) for name, command in commands.items()]
+                    )

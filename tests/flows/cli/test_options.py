@@ -1,9 +1,10 @@
-"""Lists and ranges of numbers on the command line."""
+"""Lists and ranges of numbers on the command line, and the list of commands."""
 
 import pytest
 
 from claybase.flows.cli.options import suction_values
 from claybase.schema import ClaybaseError
+from support import cli
 
 
 def test_a_range_is_evenly_spaced_in_log_suction():
@@ -14,3 +15,15 @@ def test_a_range_is_evenly_spaced_in_log_suction():
 def test_what_is_refused(typed):
     with pytest.raises(ClaybaseError, match="--suction takes"):
         suction_values([typed])
+
+
+def test_help_lists_every_command_whole_under_a_job():
+    text = cli("--help").stdout
+    assert "Other commands" not in text, "give the new command a place in JOBS of flows/cli/help.py"
+    assert "...\n" not in text
+    assert (
+        text.index("Bring in data")
+        < text.index("\n  run ")
+        < text.index("Correct the data")
+        < text.index("\n  retract ")
+    )
