@@ -1,16 +1,18 @@
-"""What Prefect adds to a run, and what an idle tick of `serve` costs against the first release's.
+"""What Prefect adds to a run, what an idle tick of `serve` costs against the first release's, and how they add up.
 
-python benchmarks/orchestration.py [run] [tick]
+python benchmarks/orchestration.py [run] [tick] [growth]
 """
 
 import io
 import os
+import sqlite3
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -58,30 +60,57 @@ def cpu_seconds(process: psutil.Process) -> float:
     return total
 
 
-def idle_tick(folder: Path, environment: dict[str, str]) -> float:
-    """The CPU seconds from one idle tick to the next, of `serve` and its Prefect server together."""
+@contextmanager
+def idle_serve(
+    folder: Path, environment: dict[str, str], seconds: int
+) -> Iterator[tuple[psutil.Process, Callable[[int], int]]]:
+    """`serve` on an empty inbox, and a function that waits for a tick and gives the number of ticks so far."""
     (folder / "inbox").mkdir(parents=True)
-    serve = [sys.executable, "-P", "-m", "claybase.flows.cli", "serve", "--inbox=inbox", f"--every={TICK_SECONDS}s"]
+    serve = [sys.executable, "-P", "-m", "claybase.flows.cli", "serve", "--inbox=inbox", f"--every={seconds}s"]
     with psutil.Popen(
         serve, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as process:
         try:
             address = process.stdout.readline().split()[-1]
             completed = {"flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
+            seen: set[str] = set()
             with httpx.Client(base_url=address, trust_env=False, timeout=60) as client:
 
-                def wait_for_tick(number: int) -> tuple[int, float]:
+                def wait_for_tick(number: int) -> int:
                     while True:
-                        count = client.post("/api/flow_runs/count", json=completed).json()
-                        if count >= number:
-                            return count, cpu_seconds(process)
-                        time.sleep(1)
+                        seen.update(run["id"] for run in client.post("/api/flow_runs/filter", json=completed).json())
+                        if len(seen) >= number:
+                            return len(seen)
+                        time.sleep(2)
 
-                first, before = wait_for_tick(2)  # the first builds the database
-                last, after = wait_for_tick(first + TICKS)
+                yield process, wait_for_tick
         finally:
             process.terminate()
+
+
+def idle_tick(folder: Path, environment: dict[str, str]) -> float:
+    """The CPU seconds from one idle tick to the next, of `serve` and its Prefect server together."""
+    with idle_serve(folder, environment, TICK_SECONDS) as (process, wait_for_tick):
+        first, before = wait_for_tick(2), cpu_seconds(process)  # the first builds the database
+        last, after = wait_for_tick(first + TICKS), cpu_seconds(process)
     return (after - before) / (last - first)
+
+
+def growth(scratch: Path) -> None:
+    """Prefect's database is emptied of old events once a minute, so at a tick a second it levels off after two."""
+    state = scratch / "idle" / ".claybase.sqlite.prefect" / "prefect.db"
+    memory = {}
+    with idle_serve(scratch / "idle", dict(os.environ), seconds=1) as (process, wait_for_tick):
+        for number in (15, 100, 150, 200, 250, 300):
+            wait_for_tick(number)
+            memory[number] = np.array([one.memory_info().rss / 1e6 for one in (process, *process.children())])
+            with closing(sqlite3.connect(f"{state.as_uri()}?mode=ro", uri=True)) as connection:
+                ((size,),) = connection.execute(
+                    "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+                )
+            own, server = memory[number][:2]
+            print(f"Tick {number}: serve {own:.0f} MB, its server {server:.0f} MB, Prefect's state {size / 1e6:.2f} MB")
+    print(f"The memory of both at tick 200 against tick 15: ratio {memory[200].sum() / memory[15].sum():.2f}")
 
 
 def tick_against_release(scratch: Path) -> None:
@@ -92,7 +121,7 @@ def tick_against_release(scratch: Path) -> None:
 
 
 def main() -> None:
-    parts = {"run": prefect_against_none, "tick": tick_against_release}
+    parts = {"run": prefect_against_none, "tick": tick_against_release, "growth": growth}
     for name in list(os.environ):
         if name.startswith(("PREFECT_", "CLAYBASE_")):
             del os.environ[name]

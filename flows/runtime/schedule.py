@@ -5,6 +5,7 @@ here they run in this process, one after another.
 """
 
 import _thread
+import gc
 import threading
 import time
 from collections.abc import Generator, Iterator
@@ -19,6 +20,7 @@ from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.responses import OrchestrationResult, SetStateStatus
+from prefect.client.schemas.sorting import FlowRunSort
 from prefect.exceptions import ObjectNotFound, PrefectSignal
 from prefect.schedules import Cron, Interval, Schedule
 from prefect.states import Cancelled, Crashed, Pending
@@ -33,6 +35,9 @@ from claybase.schema.errors import ClaybaseError
 _UNFINISHED = ["PENDING", "RUNNING", "CANCELLING"]
 _MOST_SECONDS_BETWEEN_POLLS = 10.0
 _SECONDS_BETWEEN_LOOKS_FOR_CANCELLING = 2
+_IDLE = "nothing to do"
+"""The tag of a tick that wrote nothing."""
+_IDLE_TICKS_KEPT = 10
 
 
 def schedule_of(cron: str | None, seconds: float | None, timezone: str) -> Schedule:
@@ -69,6 +74,16 @@ def _due_runs(client: SyncPrefectClient, deployment_id: UUID) -> list[FlowRun]:
         ticks.sort(key=lambda tick: tick.expected_start_time or now)
         for tick in ticks[:-1]:
             client.delete_flow_run(tick.id)
+
+
+def _file_as_idle(client: SyncPrefectClient, flow_run: FlowRun) -> None:
+    """The latest idle ticks show that `serve` is alive. Older ones would only fill the disk."""
+    client.update_flow_run(flow_run.id, tags=[*flow_run.tags, _IDLE])
+    idle = FlowRunFilter.model_validate(
+        {"deployment_id": {"any_": [flow_run.deployment_id]}, "tags": {"all_": [_IDLE]}}
+    )
+    for old in client.read_flow_runs(flow_run_filter=idle, sort=FlowRunSort.START_TIME_DESC, offset=_IDLE_TICKS_KEPT):
+        client.delete_flow_run(old.id)
 
 
 @contextmanager
@@ -125,6 +140,7 @@ def ticks(
     pause = _MOST_SECONDS_BETWEEN_POLLS
     if schedule.interval:
         pause = min(pause, schedule.interval.total_seconds() / 2)
+    gc.freeze()  # so that the collection after each run need not search the libraries
     with get_client(sync_client=True) as client:
         try:
             _mark_crashed(client, deployment_id)
@@ -133,8 +149,11 @@ def ticks(
                 try:
                     for flow_run in due:
                         outcome = _carry_out(client, flow, flow_run)
+                        gc.collect()  # each run leaves its clients in cycles, which are large and too few to set it off
                         if outcome:
                             yield outcome
+                            if outcome.run_id is None and flow_run.auto_scheduled:
+                                _file_as_idle(client, flow_run)
                     time.sleep(pause)
                     server.check_alive()
                     due = _due_runs(client, deployment_id)

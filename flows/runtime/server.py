@@ -1,5 +1,6 @@
 """The Prefect server that a command uses: the user's own, or one that we start on loopback."""
 
+import json
 import os
 import socket
 import sqlite3
@@ -30,6 +31,9 @@ _NOT_IN_A_TEMPORARY_SERVER = (
     "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED",
 )
 _STARTUP_SECONDS = 300
+_EVENTS_OF_EVERY_TICK = ("Pending", "Running", "Completed", "heartbeat")
+_SECONDS_TO_KEEP_THEM = 60
+"""They take 15 kB a tick, and outlive its deletion. Automations act on them at once, and a run keeps its states."""
 
 
 @dataclass
@@ -104,6 +108,10 @@ def _settings(home: Path, url: str, lasting: bool) -> dict[str, str]:
         return settings | {
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
             "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+            "PREFECT_SERVER_SERVICES_DB_VACUUM_LOOP_SECONDS": str(_SECONDS_TO_KEEP_THEM),
+            "PREFECT_SERVER_SERVICES_DB_VACUUM_EVENT_RETENTION_OVERRIDES": json.dumps(
+                {f"prefect.flow-run.{name}": _SECONDS_TO_KEEP_THEM for name in _EVENTS_OF_EVERY_TICK}
+            ),
         }
     return settings | dict.fromkeys(_NOT_IN_A_TEMPORARY_SERVER, "false")
 

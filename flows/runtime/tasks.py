@@ -14,7 +14,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
 from claybase.flows.runtime.cluster import dask_runner
-from claybase.flows.runtime.events import emit_events
+from claybase.flows.runtime.events import emit_news
 from claybase.flows.stages import execute
 from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.ingest import ingest_file
@@ -124,13 +124,13 @@ class _AsTasks(Runner):
 
 @task(task_run_name="publish the summary", **_NOT_CACHED)
 def publish_summary(outcome: Outcome) -> None:
-    """Attach what the run did to the flow run, as an artifact, and emit its events."""
+    """Attach what the run did to the flow run, as an artifact, and emit its news."""
     # Indented as code, so that names from files stay text.
     lines = [f"    {part}" for line in outcome.lines()[:_MOST_LINES] for part in line.splitlines()]
     create_markdown_artifact(
         "\n".join([outcome.headline, "", *lines]), key="claybase-summary", description=f"Run {outcome.run_id}"
     )
-    emit_events(outcome)
+    emit_news(outcome)
 
 
 def run_as_tasks(command: str, **keywords: Any) -> Outcome:
