@@ -2,12 +2,12 @@
 
 import sqlite3
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from claybase.db.rows import AMONG, column, listed
 from claybase.db.samples import LIBRARY_SOURCES
+from claybase.db.standing import REPORTED_IN_FORCE
 from claybase.db.tables import choices, metadata
-from claybase.db.views.results import ranking_key
 
 _CHOICE_TABLES = [table.name for table in metadata.sorted_tables if any(table is one for one in vars(choices).values())]
 
@@ -71,32 +71,28 @@ def touched_samples(connection: sqlite3.Connection, first: int, last: int) -> li
 
 def tested_answers(
     connection: sqlite3.Connection,
-    run_id: int,
     sample_ids: list[int],
     derived: Iterable[str],
     parameters: Iterable[str],
     reported: Iterable[str],
     classes: Iterable[str],
 ) -> list[StoredAnswer]:
-    """The samples' derived values, parameters of best fits, reported results and classes that have these names."""
-    of_samples = f"t.sample_id {AMONG} AND {_stood('t', run_id)}"
-    outranked = f"""SELECT 1 FROM fit AS rival WHERE rival.curve_id = t.curve_id AND rival.status = 'ok'
-        AND {_stood("rival", run_id)} AND {ranking_key("rival")} < {ranking_key("t")}"""
-    retracted = f"SELECT file_id FROM retraction AS r WHERE target = 'file' AND {_stood('r', run_id)}"
+    """The samples' current derived values, parameters of best fits, reported results and classes of these names."""
+    wanted = f"sample_id {AMONG} AND name {AMONG}"
     queries = {
-        f"""SELECT sample_id, 'derived', name, value, unit, curve_id, flags FROM derived_value AS t
-        WHERE {of_samples} AND name {AMONG} AND value NOT NULL ORDER BY id""": derived,
-        f"""SELECT sample_id, 'derived', name, value, unit, curve_id FROM fit AS t JOIN parameter ON fit_id = t.id
-        WHERE {of_samples} AND name {AMONG} AND origin = 'fitted' AND NOT fixed AND NOT EXISTS ({outranked})
-        ORDER BY curve_id""": parameters,
-        f"""SELECT sample_id, 'reported', name, value, unit FROM reported_value AS t
-        WHERE {of_samples} AND name {AMONG} AND file_id NOT IN ({retracted}) ORDER BY id""": reported,
+        f"""SELECT sample_id, 'derived', name, value, unit, curve_id, flags FROM derived_value
+        WHERE {wanted} AND ended_run_id IS NULL AND value NOT NULL ORDER BY id""": derived,
+        f"""SELECT sample_id, 'derived', name, value, unit, curve_id FROM fit JOIN parameter ON fit_id = fit.id
+        WHERE {wanted} AND ended_run_id IS NULL AND NOT fixed
+            AND (SELECT is_best FROM fits WHERE fits.fit_id = fit.id) ORDER BY curve_id""": parameters,
+        f"""SELECT sample_id, 'reported', name, value, unit FROM {REPORTED_IN_FORCE}
+        WHERE {wanted} ORDER BY id""": reported,
     }
     ids = listed(sample_ids)
     rows = [row for sql, names in queries.items() for row in connection.execute(sql, (ids, listed(names)))]
     for name in classes:
-        sql = f"SELECT sample_id, 'class', '{name}', {name}, '' FROM sample_class AS t WHERE {of_samples}"
-        rows += connection.execute(f"{sql} AND {name} NOT NULL", (ids,))
+        sql = f"SELECT sample_id, 'class', '{name}', {name}, '' FROM sample_class WHERE sample_id {AMONG}"
+        rows += connection.execute(f"{sql} AND ended_run_id IS NULL AND {name} NOT NULL", (ids,))
     return [StoredAnswer(*row) for row in rows]
 
 
@@ -115,19 +111,21 @@ def replaced_predictions(
 def replaced_claims(
     connection: sqlite3.Connection, run_id: int, other_run_id: int, sample_ids: list[int]
 ) -> list[Claim]:
-    """What files said of these samples after one run and not after the other."""
+    """What files said of these samples, or of those merged into them, after one run and not after the other."""
     claims = {
         "property AS t": "t.name, coalesce(value, text)",
         "reported_value AS t": "t.name, value",
         "published AS t": "model, t.name || value",
         "holding AS t JOIN curve ON curve.id = curve_id": "kind, curve_id",
     }
-    rows = []
+    sql = f"SELECT sample_id, keep_id FROM merger WHERE keep_id {AMONG} AND {_stood('merger', run_id)}"
+    keepers = dict(connection.execute(sql, (listed(sample_ids),)))
+    rows: list[Any] = []
     for table, columns in claims.items():
         sql = f"""SELECT sample_id, {columns}, file.name, content_id FROM {table} JOIN file ON file.id = t.file_id
             WHERE sample_id {AMONG} AND {_stood("t", run_id)} AND NOT ({_stood("t", other_run_id)}) ORDER BY t.id"""
-        rows += connection.execute(sql, (listed(sample_ids),))
-    return [Claim(*row) for row in rows]
+        rows += connection.execute(sql, (listed([*sample_ids, *keepers]),))
+    return [Claim(keepers.get(sample_id, sample_id), *said) for sample_id, *said in rows]
 
 
 def choices_between(

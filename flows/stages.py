@@ -84,7 +84,8 @@ def refit_correlations(work: Work) -> None:
 
 def compare_answers(work: Work) -> None:
     """Find the answers that have moved since they were last worked out."""
-    work.outcome.since, work.outcome.moved = moved_by(work.run.connection, work.run.id)
+    moved = moved_by(work.run.path, work.run.id)
+    work.outcome.since, work.outcome.moved = moved.since, moved.changes
 
 
 def write_report(work: Work) -> None:
@@ -103,7 +104,7 @@ STAGES = (
     Stage("refit", fit_curves, FITTING),
     Stage("check", check_samples, ALL_COMMANDS, task="check the samples"),
     Stage("correlate", refit_correlations, CORRELATING, task="refit the correlations"),
-    Stage("compare", compare_answers, FITTING, task="find what moved"),
+    Stage("compare", compare_answers, FITTING, task="find what moved", after_commit=True),
     Stage("report", write_report, REPORTING, task="write the report", after_commit=True),
 )
 _OF_A_DRY_RUN = ("ingest", "reread", "update")

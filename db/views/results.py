@@ -28,7 +28,7 @@ CLASSES = ", ".join(
 """The columns of a row `c` of the classes. A doubt on a property that they rest on is among their flags."""
 
 
-def ranking_key(table: str) -> str:
+def _ranking_key(table: str) -> str:
     """Fits to equally many points rank by AICc. Those without one follow, by fewest parameters and then by sse."""
     tier = f"CASE WHEN {table}.aicc IS NULL THEN {table}.n_free + 1 ELSE 0 END"
     return f"(-{table}.n_points, {tier}, coalesce({table}.aicc, {table}.sse), {table}.model)"
@@ -40,7 +40,7 @@ def _better_fits(history: bool) -> str:
     if history:
         alive = f"rival.run_id <= fit.run_id AND ({alive} OR rival.ended_run_id > fit.run_id)"
     return f"""FROM fit AS rival WHERE rival.curve_id = fit.curve_id AND rival.status = 'ok' AND {alive}
-        AND {ranking_key("rival")} < {ranking_key("fit")}"""
+        AND {_ranking_key("rival")} < {_ranking_key("fit")}"""
 
 
 def _is_best(history: bool) -> str:

@@ -24,8 +24,7 @@ def diff(db: Path, first: int, second: int) -> pd.DataFrame:
     """One row for each thing that came, went or moved between the states after two runs. The answers come first."""
     with up_to_date(db) as readable:
         rows = history.difference(readable, first, second)
-        with reading(readable, warn=False) as connection:
-            answers = as_frame(moved_answers(connection, first, second)).rename(columns={"name": "item"})
+        answers = as_frame(moved_answers(readable, first, second)).rename(columns={"name": "item"})
     answers = answers.astype(object).assign(section="answers")
     parts = [history.with_sizes(answers), rows.assign(unit=None, cause=None)]
     table = pd.concat([part for part in parts if len(part)] or parts[1:], ignore_index=True)

@@ -3,10 +3,13 @@
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TypeVar
 
 from claybase.db import answers as stored
 from claybase.db.answers import Claim, StoredAnswer
+from claybase.flows.steps.database import reading
 from claybase.flows.steps.request import ALL_COMMANDS, CORRELATING, FITTING
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.report.changes import Change, size_of
@@ -41,9 +44,9 @@ def _alike(before: list[StoredAnswer], after: list[StoredAnswer]) -> Iterator[Pa
     """Pair one sample's values of one name: equal ones, then those of the same curve, and the rest in order."""
     if not after:
         yield before[0], None
-    for field in ("value", "curve_id", "name"):
+    for part in ("value", "curve_id", "name"):
         for old in list(before):
-            new = next((new for new in after if getattr(new, field) == getattr(old, field)), None)
+            new = next((new for new in after if getattr(new, part) == getattr(old, part)), None)
             if new:
                 before.remove(old)
                 after.remove(new)
@@ -133,27 +136,45 @@ def _changes(connection: sqlite3.Connection, pairs: list[Pair], runs: tuple[int,
         yield Change(old.sample_id, source, sample, bool(library), old.basis, old.name, *values, cause, bounds)
 
 
-def moved_answers(connection: sqlite3.Connection, first: int, second: int) -> list[Change]:
+def _tested(db: Path, run_id: int, sample_ids: list[int]) -> list[StoredAnswer]:
+    with reading(db, run_id) as connection:
+        return stored.tested_answers(connection, sample_ids, **_NAMES)
+
+
+def moved_answers(db: Path, first: int, second: int) -> list[Change]:
     """Those of the samples that both states have: the user's own before the library's, and the largest move first.
 
     An `ingest` or a choice ends some results and leaves the refit to a later run. So the answers after any run are
     taken to be those of the last one that worked them out.
     """
     changes: list[Change] = []
-    before, after = (stored.last_run_of(connection, FITTING, run_id) for run_id in (first, second))
-    if before and after and before != after:
-        touched = stored.touched_samples(connection, *sorted((before, after)))
+    with reading(db, warn=False) as connection:
+        before, after = (stored.last_run_of(connection, FITTING, run_id) for run_id in (first, second))
+        touched = stored.touched_samples(connection, *sorted((before, after))) if before and after else []
         if touched:
-            sides = (stored.tested_answers(connection, run_id, touched, **_NAMES) for run_id in (before, after))
-            changes += _changes(connection, list(_moved(*sides)), (before, after))
-    before, after = (stored.last_run_of(connection, CORRELATING, run_id) for run_id in (first, second))
-    if before and after and before != after:
-        sides = (stored.replaced_predictions(connection, *runs, LEADING) for runs in ((before, after), (after, before)))
-        changes += _changes(connection, list(_moved(*sides)), (before, after))
+            pairs = _moved(_tested(db, before, touched), _tested(db, after, touched))
+            changes += _changes(connection, list(pairs), (before, after))
+
+        before, after = (stored.last_run_of(connection, CORRELATING, run_id) for run_id in (first, second))
+        if before and after and before != after:
+            went = stored.replaced_predictions(connection, before, after, LEADING)
+            came = stored.replaced_predictions(connection, after, before, LEADING) if went else []
+            changes += _changes(connection, list(_moved(went, came)), (before, after))
     return sorted(changes, key=lambda change: (change.library, -change.size, change.sample_id))
 
 
-def moved_by(connection: sqlite3.Connection, run_id: int) -> tuple[int, list[Change]]:
-    """The last run before this one that worked out the answers, or 0, and those that have moved since."""
-    since = stored.last_run_of(connection, FITTING, run_id - 1)
-    return since, moved_answers(connection, since, run_id)
+@dataclass
+class Moved:
+    """The `changes` from the run `since` to the run `until`. `since` is 0 where no run came before."""
+
+    since: int = 0
+    until: int = 0
+    changes: list[Change] = field(default_factory=list)
+
+
+def moved_by(db: Path, run_id: int) -> Moved:
+    """What the last run that worked out the answers moved, up to this run."""
+    with reading(db, warn=False) as connection:
+        until = stored.last_run_of(connection, FITTING, run_id)
+        since = stored.last_run_of(connection, FITTING, until - 1)
+    return Moved(since, until, moved_answers(db, since, until) if since else [])

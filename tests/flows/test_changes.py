@@ -3,6 +3,7 @@
 import pytest
 
 import claybase
+from claybase.flows.queries.site import new_alarms
 from support import RETENTION, cli, loam, one, write
 
 COLUMNS = ["source", "sample", "name", "before", "after", "unit", "cause"]
@@ -86,3 +87,16 @@ def test_a_prediction_is_named_so_and_a_small_move_of_it_is_no_news(curated):
     assert changes[["sample", "name", "cause"]].to_numpy().tolist() == [
         ["A", "predicted.compression_index", "the tests that calibrate it changed (c.csv)"]
     ]
+
+
+def test_an_edit_is_a_cause_and_only_what_is_new_under_attention_is_news():
+    db = claybase.open()
+    db.ingest(write("cc.csv", "sample,compression_index,clay [%]", [("C", 0.3, ""), ("D", 0.2, 20), ("E", 0.2, 140)]))
+    assert len(new_alarms(db.path, 1)) == 1
+    db.refit()
+    db.edit("C", values={"compression_index": 0.6}, reason="typed wrongly")
+    changes = db.refit().changes
+    assert changes[["before", "after", "cause"]].to_numpy().tolist() == [
+        [0.3, 0.6, "your `edit` in run 3 (typed wrongly)"]
+    ]
+    assert new_alarms(db.path, 4) == []

@@ -162,11 +162,11 @@ def test_the_manual_s_automation_sends_what_moved_and_what_needs_attention(serve
         subprocess.run([sys.executable, "-c", script], env=profile, check=True, capture_output=True)
         drop("cc.csv", "sample,compression_index", [("C", 0.2)])
         wait_for(lambda: [item for item in served.ask("artifacts/filter") if "cc.csv" in item["data"]])
-        drop("cc.csv", "sample,compression_index", [("C", 0.3), ("D", -4)])
+        drop("cc.csv", "sample,compression_index,clay [%]", [("C", 0.3, ""), ("D", 0.2, 20), ("E", 0.2, 140)])
         (message,) = wait_for(lambda: [message for message in messages if "cc.csv" in message])
         chat.shutdown()
     story = "C: Reported compression index Cc from 0.200 to 0.300 (+50%). Cause: cc.csv was corrected"
-    assert story in message and "cc.csv: 1 row rejected" in message
+    assert story in message and "1 new item under Attention" in message
     wait_for(lambda: [item for item in served.ask("artifacts/filter") if story in item["data"]])
     wait_for(lambda: [entry for entry in served.ask("logs/filter", sort="TIMESTAMP_DESC") if story in entry["message"]])
 

@@ -20,7 +20,7 @@ def test_what_is_refused(typed):
 def test_help_lists_every_command_whole_under_a_job():
     text = cli("--help").stdout
     assert "Other commands" not in text, "give the new command a place in JOBS of flows/cli/help.py"
-    assert "...\n" not in text
+    assert "..." not in text.partition("Options")[2]
     assert (
         text.index("Bring in data")
         < text.index("\n  run ")
