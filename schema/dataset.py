@@ -107,6 +107,8 @@ class Dataset:
     locations: pd.DataFrame = field(default_factory=_empty(LOCATION_COLUMNS))
     layers: pd.DataFrame = field(default_factory=_empty(LAYER_COLUMNS))
     file_columns: list[tuple[str | int | None, ...]] = field(default_factory=list)
+    unused_in_words: list[str] | None = None
+    """What the user is told of `unused`, where a format's dictionary tells its tests from its bookkeeping."""
     columns: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     raw: Callable[[str, int], str] = lambda sheet, row: ""

@@ -43,7 +43,7 @@ def fit(
         raise ClaybaseError(f"{file}: {error}") from None
     for line in (*dataset.columns, *dataset.notices):
         notify(line)
-    if len(dataset.unused):
+    if unused_names(dataset):
         notify(f"Not used: {', '.join(unused_names(dataset))}.")
     for reject in dataset.rejects.itertuples():
         notify(f"rejected {reject.sheet} row {reject.row}: {reject.reason}")

@@ -48,6 +48,6 @@ def fit_file(path: Path, models: Sequence[str] | None, options: dict[str, Any]) 
     dataset = read(data, path.name, chosen)
     fits, parameters = fit_as_views(collection_of(dataset), select(models))
     notices = list(dataset.notices)
-    if len(dataset.unused):
+    if unused_names(dataset):
         notices.append(f"Not used: {', '.join(unused_names(dataset))}.")
     return FitResult(fits, parameters, dataset.rejects.assign(file=path.name), notices)

@@ -69,6 +69,8 @@ def read_asking(data: bytes, name: str, options: Options, path: Path) -> tuple[D
 
 def unused_names(dataset: Dataset) -> list[str]:
     """Each column, sheet or AGS group that holds data and was not stored."""
+    if dataset.unused_in_words is not None:
+        return dataset.unused_in_words
     names = []
     for sheet, name in zip(dataset.unused["sheet"], dataset.unused["name"], strict=True):
         if not name or name == sheet:

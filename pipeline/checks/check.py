@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Severity = Literal["reject", "exclude", "note"]
-Subject = Literal["readings", "shapes", "file", "samples", "curves", "points", "results"]
+Subject = Literal["readings", "shapes", "file", "figures", "samples", "curves", "points", "results"]
 
 FAULTS = (
     "wrong unit",
@@ -28,6 +28,7 @@ class Check:
                 readings  The file's rows and the name of a column → which rows fail
                 shapes    The `Shapes` of its curves → which curves fail
                 file      The `Dataset` → a frame of the values that fail
+                figures   What the file gives for one result in two places → whether they disagree
               Once the samples are stored and fitted, each among the others of its source:
                 samples   A frame of samples → which fail
                 curves    A frame of curves, with some measures of each → which fail

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.checks import (
+    cross_checks,
     curated,
     curves,
     labels,
@@ -42,6 +43,7 @@ CHECKS = {
         *misread_curves.CHECKS,
         *notes.CHECKS,
         *values.ON_A_FILE,
+        *cross_checks.CHECKS,
         curated.IMPOSSIBLE_AS_EDITED,
         *_ON_STORED_DATA,
         *results.CHECKS,

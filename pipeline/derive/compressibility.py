@@ -16,6 +16,7 @@ _SHORTEST_CHORD = 1.2
 _LOGGED_SPAN, _LOGGED_READINGS = 1.5, 5
 """With so many readings to that ratio of stresses, the steepest chord would be mostly noise, and a line is fitted."""
 TOO_COARSE = "the void ratios are rounded too coarsely to show how they change"
+HOLDS_COLLAPSE = "the specimen was flooded under an unknown load, so one of its increments holds the collapse"
 _STEEPEST = "steepest chord of the first loading"
 
 
@@ -75,6 +76,8 @@ def compression_index(curve: Curve) -> Value:
         reason = "the first loading has fewer than two loads"
     elif too_coarse(curve):
         reason = TOO_COARSE
+    elif curve.has_flag("flooded_at_unknown_load"):
+        reason = HOLDS_COLLAPSE
     elif slopes.max() <= 0:
         reason = "the void ratio does not fall on loading"
     if reason:
@@ -146,6 +149,8 @@ def volume_compressibilities(soil: Soil, curve: Curve) -> list[Value]:
     # AGS files give the last void ratio in a field of its own, often to two places where the others have three.
     last_step = max(step, min(rounding_step(curve.y[-1:]), 0.01))
     values: list[Value] = []
+    first_wet = int(np.argmax(curve.inundated == 1))
+    flooded_under = (curve.x[first_wet - 1], curve.x[first_wet]) if curve.flooded_partway else None
     greatest = 0.0
     for (stress_1, _, e_1), stage in pairwise(stages):
         stress_2, on_loading, e_2 = stage
@@ -161,7 +166,9 @@ def volume_compressibilities(soil: Soil, curve: Curve) -> list[Value]:
         flags = flags_if(
             negative=value < 0,
             rounded_void_ratios=is_doubtful(e_1 - e_2, (step + last_step) / 2 if stage is stages[-1] else step),
-            includes_drop_at_one_stress=abs(on_loading - e_2) > abs(e_1 - e_2) / 4,
+            includes_drop_at_one_stress=abs(on_loading - e_2) > abs(e_1 - e_2) / 4
+            or (stress_1, stress_2) == flooded_under,
+            flooded_at_unknown_load=curve.has_flag("flooded_at_unknown_load"),
             from_zero_stress=stress_1 == 0 and curve.x.min() > 0,
             computed_initial_void_ratio=stress_1 == 0 and curve.has_flag("computed_initial_void_ratio"),
         )

@@ -13,6 +13,8 @@ _STRAIGHT = 0.85
 """Chords with at least this share of the steepest one's slope lie on one line with it."""
 _STRAIGHT_SPAN = 3.0
 """A test that ends on its steepest part must be straight over this ratio of stresses, or it may steepen further."""
+_STEEPENING = 1.05
+"""So may one whose every chord is steeper than the one before, and the last by this factor."""
 _BEND = 0.4
 """There is a bend if an earlier chord has at most this share of the steepest one's slope."""
 _FAINT_BEND = 0.7
@@ -144,7 +146,8 @@ def shape_of(loading: Loading, swelling_index: float) -> Shape:
     resolved = loading.rounding <= (1 - _STRAIGHT) * fall / (last + 1 - first)
     # With no unloading to compare it with, the slope must be half of Azzouz et al.'s Cc = 0.40(e₀ − 0.25).
     has_yielded = has_bend and (swelling_index >= 0 or slope >= 0.20 * (void_ratio[0] - 0.25))
-    virgin = bool(resolved and (flattens or stays_straight) and (has_yielded or is_steep))
+    still_steepens = bool(np.all(slopes[1:] > slopes[:-1])) and slopes[-1] > _STEEPENING * slopes[-2]
+    virgin = bool(resolved and (flattens or stays_straight) and not still_steepens and (has_yielded or is_steep))
     if has_bend or slopes[0] <= _FAINT_BEND * slope:
         return Shape(steepest, virgin, faint_bend=not has_bend)
     if is_steep:

@@ -26,7 +26,7 @@ def oedometer_values(soil: Soil) -> list[Value]:
 
 def _of_like_specimens(soil: Soil) -> list[Value]:
     kinds = {curve.kind for curve in soil.curves} | {fit.model.kind for fit in soil.fits}
-    if not kinds & {"compression", "collapse", "collapse_strain"}:
+    if not kinds & {"compression", "collapse", "collapse_strain"} and not soil.reported_of("wetting_strain"):
         return []
     values: list[Value | None] = []
     for curve in soil.curves_of("compression"):

@@ -20,6 +20,8 @@ METHODS = ("fredlund", "mualem", "fitted", "predicted")
 USUAL_CONNECTIVITY = 0.5
 WETTEST_PREDICTION = 6 * KPA_PER_CM
 """kPa. The prediction is held level below it. PDI has no largest pore, so a clay's K would rise to that of a gravel."""
+_K_PER_CV_MV = 9.81e-3 / (365.25 * 86400)
+"""γ_w in MN/m³, over the seconds of a year."""
 _GRID = np.append(0, np.geomspace(1e-3, OVEN_DRY, 181))
 
 
@@ -35,6 +37,26 @@ class Permeability:
     band: tuple[Array, Array] | None = None
     notes: list[str] = field(default_factory=list)
     marks: dict[str, Array] = field(default_factory=dict)
+
+
+def own_conductivity(soil: Soil) -> tuple[float, str]:
+    """The sample's saturated k in m/s, or NaN, and how it is known.
+
+    Without a permeability test it is cv·mv·γ_w, as the geometric mean over the reported increments.
+    """
+    if soil["saturated_conductivity"] > 0:
+        return soil["saturated_conductivity"], "saturated_conductivity"
+    own = soil.prepared(soil.conditions.preparation)
+    cv, mv = ({result.stress: result.value for result in reversed(own.reported_of(name))} for name in ("cv", "mv"))
+    products = [cv[stress] * mv[stress] for stress in cv if stress > 0 and mv.get(stress, 0) > 0 and cv[stress] > 0]
+    if not products:
+        return nan, ""
+    return float(np.exp(np.mean(np.log(products)))) * _K_PER_CV_MV, "cv·mv·γ_w of its oedometer test"
+
+
+def own_conductivity_note(soil: Soil, use: str) -> str:
+    k, origin = own_conductivity(soil)
+    return f"{use} the sample's own k of {k:.3g} m/s, from the {origin}."
 
 
 def void_ratio_factor(e: Array, initial: float) -> Array:
@@ -178,10 +200,15 @@ def _fitted(state: State, psi: Array) -> Permeability:
     )
 
 
-def _predicted(state: State, psi: Array) -> Permeability:
-    k = predicted(state.soil, state.retention, np.append(0, psi))
+def _predicted(state: State, psi: Array, is_scaled: bool) -> Permeability:
+    """No soil conducts better than when it is saturated, so the sample's own k caps the prediction."""
+    k, notes = predicted(state.soil, state.retention, np.append(0, psi)), [PREDICTED_NOTE]
+    own, _ = own_conductivity(state.soil)
+    if own < k[0] and not is_scaled:
+        k = np.minimum(k, own)
+        notes.append(own_conductivity_note(state.soil, "It is kept at or below"))
     marks = {"predicted_conductivity": np.ones(len(psi), dtype=bool)}
-    return Permeability(k[1:] / k[0], k[0], band=prediction_band(k[1:]), notes=[PREDICTED_NOTE], marks=marks)
+    return Permeability(k[1:] / k[0], k[0], band=prediction_band(k[1:]), notes=notes, marks=marks)
 
 
 def closing_notes(soil: Soil, method: str, given: float | None) -> list[str]:
@@ -207,11 +234,12 @@ def permeability_of(state: State, psi: Array, method: str, given: float | None =
     if method == "fitted":
         found = _fitted(state, psi)
     elif method == "predicted":
-        found = _predicted(state, psi)
+        found = _predicted(state, psi, is_scaled=bool(given))
     else:
         found = _of_retention(state, psi, method)
-        stored = state.soil["saturated_conductivity"]
-        found.saturated = stored if stored > 0 else nan
+        found.saturated, _ = own_conductivity(state.soil)
+        if found.saturated > 0 and not (given or state.soil["saturated_conductivity"] > 0):
+            found.notes.append(own_conductivity_note(state.soil, "Ks is"))
     if found.relative is not None:
         found.relative = _never_rising(psi, found.relative)  # down to the last digit, as a solver needs it
     if given:

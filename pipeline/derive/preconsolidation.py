@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from claybase.pipeline.curve import Curve
-from claybase.pipeline.derive.compressibility import TOO_COARSE, doubts_of, shape_of_test, too_coarse
+from claybase.pipeline.derive.compressibility import HOLDS_COLLAPSE, TOO_COARSE, doubts_of, shape_of_test, too_coarse
 from claybase.pipeline.derive.loading import Loading
 from claybase.pipeline.derive.value import Value, flags_if
 from claybase.pipeline.soil import Soil, known
@@ -184,6 +184,8 @@ def _test(curve: Curve, e_0: float, choices: Choices) -> _Test:
     loading = Loading.of(curve)
     if too_coarse(curve):
         raise ClaybaseError(TOO_COARSE)
+    if curve.has_flag("flooded_at_unknown_load"):
+        raise ClaybaseError(HOLDS_COLLAPSE)
     virgin_range = choices.virgin_line
     if virgin_range is None:
         shape = shape_of_test(curve)

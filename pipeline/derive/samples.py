@@ -14,7 +14,7 @@ from claybase.schema.flags.readings import SPECIMEN_FLAGS
 
 
 def derived_values(soils: Sequence[Soil]) -> pd.DataFrame:
-    soils = [soil for soil in soils if soil.curves or soil.fits]
+    soils = [soil for soil in soils if soil.curves or soil.fits or soil.reported_of("wetting_strain")]
     values: dict[int, list[Value]] = {soil.id: [] for soil in soils}
     with np.errstate(all="ignore"):  # what is not finite is stored as empty, with a reason
         for derivation in DERIVATIONS:

@@ -10,6 +10,7 @@ from claybase.pipeline.derive import permeability
 from claybase.pipeline.derive.chosen import choice_notes
 from claybase.pipeline.derive.functions import no_retention_fit, storage
 from claybase.pipeline.derive.predicted import PredictedSoil
+from claybase.pipeline.derive.value import flags_if
 from claybase.pipeline.soil import Fit, Soil, known
 from claybase.pipeline.state import State
 from claybase.schema.errors import ClaybaseError
@@ -98,8 +99,11 @@ def _material(soil: Soil, model: str, method: str | None, program: str, needed: 
     return _Material(state, notes, flags)
 
 
-def _matched_to_prediction(soil: Soil, retention: Fit) -> tuple[float, float, str]:
-    """Mualem's Ks and l that come closest to PDI's K while the soil drains. log K is linear in log Ks and l."""
+def _matched_to_prediction(soil: Soil, retention: Fit, k_s: float) -> tuple[float, str]:
+    """Mualem's l that comes closest to PDI's K while the soil drains, with this Ks in m/s or with any, and a note.
+
+    log K is linear in log Ks and l. The Ks that matches best is no estimate of the soil's, so only the note gives it.
+    """
     psi = np.geomspace(permeability.WETTEST_PREDICTION, 1e5, 211)
     values = retention.values
     se = (retention.model(psi, values) - values["y_r"]) / (values["y_s"] - values["y_r"])
@@ -108,31 +112,42 @@ def _matched_to_prediction(soil: Soil, retention: Fit) -> tuple[float, float, st
     if draining.sum() < 2:
         raise ClaybaseError("Mualem's form cannot follow the predicted K of this curve. `export mater` tabulates it.")
     psi, log_se = psi[draining], np.log10(se[draining])
-    wanted = np.log10(permeability.predicted(soil, retention, psi) / permeability.mualem_factor(retention, psi, 0.0))
-    connectivity = float(np.clip(np.polyfit(log_se, wanted, 1)[0], -2, 20))  # below −2, K could rise on drying
+    predicted = permeability.predicted(soil, retention, psi)
+    if k_s < predicted[0]:
+        return (
+            permeability.USUAL_CONNECTIVITY,
+            "The soil conducts less than that when saturated, so l is the usual 0.5.",
+        )
+    wanted = np.log10(predicted / permeability.mualem_factor(retention, psi, 0.0))
+    slope = np.polyfit(log_se, wanted, 1)[0] if isnan(k_s) else log_se @ (wanted - np.log10(k_s)) / (log_se @ log_se)
+    connectivity = float(np.clip(slope, -2, 20))  # below −2, K could rise on drying
     residuals = wanted - connectivity * log_se
-    note = (
-        f"Ks and l are matched to it from {psi[0]:.3g} to {psi[-1]:.4g} kPa, "
-        f"within {np.abs(residuals - residuals.mean()).max():.2f} decades."
+    matching = known(k_s, 10 ** residuals.mean())
+    return connectivity, (
+        f"With a {'matching point' if isnan(k_s) else 'Ks'} of {matching:.3g} m/s, l follows it from {psi[0]:.3g} to "
+        f"{psi[-1]:.4g} kPa within {np.abs(residuals - np.log10(matching)).max():.2f} decades."
     )
-    return float(10 ** residuals.mean()), connectivity, note
 
 
 def _mualem_parameters(material: _Material, request: Request) -> tuple[float, float]:
     """Ks in the units asked for, or NaN, and l. Adds their origin to the material's notes."""
     soil, retention, method = material.state.soil, material.state.retention, request.permeability or "mualem"
+    k_s, _ = permeability.own_conductivity(soil)
+    if k_s > 0 and method != "fitted" and not request.conductivity:
+        if method == "predicted" or not soil["saturated_conductivity"] > 0:
+            material.notes.append(permeability.own_conductivity_note(soil, "Ks is"))
+        material.flags += flags_if(conductivity_from_oedometer=not soil["saturated_conductivity"] > 0)
     if method == "fitted":
         fit = permeability.fitted_conductivity(soil, retention.model.name)
         k_s, connectivity = fit.values["k_s"], fit.values["l"]
         material.notes.append(permeability.fitted_note(soil, fit))
         material.flags.append("fitted_conductivity")
     elif method == "predicted":
-        k_s, connectivity, note = _matched_to_prediction(soil, retention)
+        connectivity, note = _matched_to_prediction(soil, retention, nan if request.conductivity else k_s)
         material.notes.append(f"{permeability.PREDICTED_NOTE} {note}")
         material.flags.append("predicted_conductivity")
     else:
-        stored = soil["saturated_conductivity"]
-        k_s, connectivity = stored if stored > 0 else nan, permeability.USUAL_CONNECTIVITY
+        connectivity = permeability.USUAL_CONNECTIVITY
         material.notes.append(
             "Permeability (mualem): the pore connectivity l = 0.5 is his usual value, not a fitted one."
         )

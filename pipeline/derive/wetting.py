@@ -258,7 +258,7 @@ def _measured(soil: Soil, stress: float) -> Iterator[Value]:
     flooded += [
         _strain(result.value, stress, "reported change of height on flooding", [], None, [])
         for result in soil.reported_of("wetting_strain")
-        if result.stress == stress and not any(value and value.stress[0] == stress for value in flooded)
+        if result.stress == stress
     ]
     direct = [value for value in flooded if value and value.stress[0] == stress and np.isfinite(value.value)]
     if direct:

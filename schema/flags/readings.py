@@ -21,6 +21,16 @@ FLAGS: dict[str, str] = {
     "compacted_specimen": "The specimen was compacted, so it does not stand for the natural ground",
     "slurry_specimen": "The specimen was made from a slurry, so it does not stand for the natural ground",
     "held_at_suction": "The oedometer test was run at a suction, so it is stiffer than the flooded soil",
+    "retained_as_passing": "The percentage given as passing 425 µm is the one retained, as the file's gradings show. "
+    "The grading's is taken, or else the rest to 100%",
+    "passing_below_fines": "Less is said to pass 425 µm than passes 63 µm, so the grading's figure is taken",
+    "may_be_retained": "The percentage given as passing 425 µm may be the one retained, as others of the file seem to "
+    "be, so it is not used",
+    "e_0_overruled": "The stated e₀ is not the one that the test's other figures agree on, so theirs is taken",
+    "e_0_disagrees": "The stated e₀ is not the one that the specimen's densities or first increment give",
+    "order_overruled": "The increments are put in the order that their loads or void ratios show, not by their numbers",
+    "flooded_at_unknown_load": "The specimen was flooded under a load that the file does not show, so its collapse "
+    "cannot be told from its compression",
     "pooled": "`claybase pool` made this curve of several; each point keeps its file and row",
     "suction_mismatch": "Some conductivities stand at a pF over 0.3 from the retention curve's at their θ",
     "implausible": "The curve fails a check of the reading as a whole, and was stored with --insist",

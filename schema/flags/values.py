@@ -32,6 +32,7 @@ FLAGS: dict[str, str] = {
     "unlike_specimens": "The retention and shrinkage tests differ in load, preparation or initial saturation, "
     "so together they describe no one soil",
     "fitted_conductivity": "K is fitted to measurements, and its Ks is a matching point, not a measured one",
+    "conductivity_from_oedometer": "Ks is cv·mv·γ_w of the oedometer test. Fissured ground can conduct far better",
     "conductivity_untested": "Lies outside the range in which K was measured",
     "predicted_conductivity": "K is predicted from the retention curve, and may be out by a factor of 30",
     "predicted_retention": "The retention curve is predicted from other samples, not measured on this one",

@@ -32,6 +32,8 @@ def _claims(records: pd.DataFrame, on_curve: Array) -> pd.DataFrame:
         if name not in records:
             continue
         rows = sound & records[name].notna().to_numpy()
+        if name in SPECIMEN_PROPERTIES:
+            rows &= column(records, "unlike_its_sample") != 1
         if not rows.any():
             continue
         own = of_specimen & (name in SPECIMEN_PROPERTIES)

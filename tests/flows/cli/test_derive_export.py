@@ -1,6 +1,7 @@
 """`derive` and `export`, on the example soil: θr 0.1, θs 0.4, α 0.2/kPa and n 1.5."""
 
 import io
+import re
 import shutil
 from pathlib import Path
 
@@ -134,9 +135,11 @@ def test_a_predicted_conductivity_has_its_band_and_its_mark():
     assert (
         table("derive", "plain", "--permeability", "predicted", "--suction", 0.5)["relative_permeability [-]"][0] == 1
     )
-    row = exported("hydrus", "plain", "--permeability", "predicted")[0].iloc[0]
+    table_of_hydrus, notes = exported("hydrus", "plain", "--permeability", "predicted")
+    row = table_of_hydrus.iloc[0]
     assert "predicted_conductivity" in row["flags"]
-    matched = row["Ks [cm/day]"] / 8.64e6 * mualem(rows["suction [kPa]"], row["l [-]"])
+    assert np.isnan(row["Ks [cm/day]"])
+    matched = float(re.search(r"matching point of (\S+) m/s", notes)[1]) * mualem(rows["suction [kPa]"], row["l [-]"])
     assert np.abs(np.log10(matched / rows["conductivity [m/s]"]))[:35].max() < 0.5
 
 

@@ -1,4 +1,4 @@
-"""Clay, silt, sand, fines and the part passing 425 µm, from the points of a grading curve."""
+"""Clay, silt, sand, fines, the part passing 425 µm and the fractions of the USCS, from a grading curve."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ SILT_LIMIT = 63.0
 """In µm: where AGS parts silt from sand."""
 _SIZES = (0.002, SILT_LIMIT / 1000, 0.425, 2.0)
 """In mm: the upper limits of clay, of silt, of the part on which the limits are tested, and of sand."""
+_ASTM_SIZES = (0.075, 4.75, 75.0)
+"""In mm: the upper limits of fines, of sand, and of what the USCS classes."""
 _LARGEST_FALL = 5.0
 """Percentage points by which less may pass a coarser size, as where sedimentation meets sieving."""
 _MOST_PASSING = 100.5
@@ -81,6 +83,11 @@ def fractions(sizes: Array, passing: Array) -> dict[str, float]:
         "fines": fines,
         "passing_425": passing_425,
     }
+    astm_fines, below_gravel, classed = np.interp(np.log(_ASTM_SIZES), np.log(sizes), rising, np.nan, beyond)
+    if np.isnan(classed) and sizes[-1] >= _ASTM_SIZES[1]:
+        classed = 100.0  # what the coarsest sieve kept is taken as gravel
+    if classed > 0:
+        values |= {"astm_fines": 100 * astm_fines / classed, "astm_gravel": 100 - 100 * below_gravel / classed}
     return {name: round(float(value), 2) for name, value in values.items() if not np.isnan(value)}
 
 

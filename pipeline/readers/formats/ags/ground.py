@@ -7,15 +7,12 @@ from typing import NamedTuple
 
 from claybase.pipeline.readers.formats.ags.investigation import Investigation, Record
 from claybase.pipeline.readers.formats.ags.names import location_of
+from claybase.pipeline.readers.formats.ags.strata import strata_of
 from claybase.pipeline.readers.formats.ags.syntax import Row
 
 GROUPS = ("LOCA", "HOLE", "GEOL", "SAMP")
-_STRATUM_HEADINGS = ("GEOL_GEOL", "GEOL_FORM")
-_NAMED_IN_DESCRIPTION = (
-    re.compile(r"[(\[](?![IVX]+[)\]])([A-Z][A-Z '&/-]{3,})[)\]][ .]*$"),  # … CLAY. (LONDON CLAY FORMATION)
-    re.compile(r"^(MADE GROUND|TOPSOIL)\b"),
-)
-"""Logs to BS 5930 name the geological unit in capitals. A Roman numeral there is a grade of weathering."""
+_LONGEST_SAMPLE = 3.0
+"""In metres."""
 _ANGLE = re.compile(
     r"(?P<sign>[-+NSEW])? ?(?P<degrees>\d+(\.\d+)?)"
     r"([:° ]+(?P<minutes>\d+(\.\d+)?)([:'′ ]+(?P<seconds>\d+(\.\d+)?))?)?[°'′\"″ ]*(?P<side>[NSEW])?"
@@ -70,20 +67,16 @@ def _layers_at(log: list[Layer], depth: float) -> list[Row]:
     return [layer.row for layer in log if layer.base == depth]
 
 
-def _stratum(file: Investigation, layer: Row) -> str:
-    for heading in _STRATUM_HEADINGS:
-        if layer[heading]:
-            return file.text(layer, heading)
-    for pattern in _NAMED_IN_DESCRIPTION:
-        match = pattern.search(layer["GEOL_DESC"])
-        if match:
-            return match[1].strip()
-    return ""
+def _layers_tested(file: Investigation, log: list[Layer], top: float, rows: list[Row]) -> list[Row]:
+    """A tube may cross a boundary. Its layer is that of its specimens if they share one, else that at its top."""
+    depths = {file.number(row, "SPEC_DPTH", "depth") for row in rows if row["SPEC_DPTH"]}
+    layers = {tuple(_layers_at(log, depth if top < depth <= top + _LONGEST_SAMPLE else top)) for depth in depths}
+    return list(layers.pop()) if len(layers) == 1 and all(layers) else _layers_at(log, top)
 
 
-def _stratum_record(file: Investigation, layers: list[Row]) -> list[Record]:
+def _stratum_record(file: Investigation, layers: list[Row], strata: dict[Row, str]) -> list[Record]:
     """The faces of a pit may show different strata at one depth. The sample's is then unknown."""
-    named = {_stratum(file, layer): layer for layer in layers}
+    named = {strata[layer]: layer for layer in layers}
     named.pop("", None)
     if len(named) != 1:
         return []
@@ -105,7 +98,7 @@ def ground_records(file: Investigation, samples: set[str]) -> list[Record]:
     holes = defaultdict(list)  # AGS 3 spreads a hole with many headings over several rows
     for row in file.rows("LOCA", "HOLE"):
         holes[location_of(row)].append(row)
-    logs = _logs(file)
+    logs, strata = _logs(file), strata_of(file)
     sampled = [row for group in file.groups if {"SAMP_TOP", "SAMP_ID"} & set(group.headings) for row in group.rows]
     records = []
     for sample, rows in file.by_sample(sampled).items():
@@ -113,9 +106,9 @@ def ground_records(file: Investigation, samples: set[str]) -> list[Record]:
             continue
         placed = max(rows, key=lambda row: (row["SAMP_TOP"] != "", location_of(row) != ""))
         location, depth = location_of(placed), file.number(placed, "SAMP_TOP", "depth")
-        layers = _layers_at(logs[location], depth)
+        layers = _layers_tested(file, logs[location], depth, rows)
         found = [file.record(placed) | {"location_id": location or None, "depth": depth}]
         found += [file.record(hole) | _coordinates(file, hole) for hole in holes[location]]
-        found += _stratum_record(file, layers) + _description_record(file, rows, layers)
+        found += _stratum_record(file, layers, strata) + _description_record(file, rows, layers)
         records += [record | {"sample": sample, "specimen": 0.0} for record in found]
     return records

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from claybase.pipeline.checks.check import Check
 from claybase.pipeline.readers.cells.numbers import read_cell
 from claybase.pipeline.readers.formats.ags.names import KEYS, Names
 from claybase.pipeline.readers.formats.ags.syntax import Group, Row
@@ -18,6 +19,9 @@ from claybase.schema.quantities import MEASUREMENTS, QUANTITIES
 from claybase.schema.units import factor, tidy, to_stored
 
 Record = dict[str, Any]
+
+GENERAL_GROUP = {"CONS": "CONG", "ESCT": "ESCG"}
+"""By the group of a consolidation test's increments, the group that describes its specimen."""
 
 _STORED_UNITS = {name: quantity.unit for name, quantity in QUANTITIES.items()} | {
     "particle_size": "mm",
@@ -52,6 +56,12 @@ class Investigation:
         self.options = options
         self.dataset = dataset
         self.names = Names(groups)
+        self.findings: list[tuple[Check, Row, str]] = []
+        """Each cross-check that failed, with the row and the name of the value."""
+        self._meanings = {
+            (row["ABBR_HDNG"].lstrip("*?"), row["ABBR_CODE"]): row["ABBR_DESC"] for row in self.rows("ABBR")
+        }
+        self.groups = [group for group in groups if group.name != "ABBR"]
         self._used: set[tuple[Group, str]] = set()
         self._passed_over: Counter[tuple[str, str]] = Counter()
         self._units: dict[tuple[Group, str], str | None] = {}
@@ -70,6 +80,17 @@ class Investigation:
         """A cell whose heading counts as read."""
         self._used.add((row.group, heading))
         return row[heading]
+
+    def in_words(self, row: Row, heading: str) -> str:
+        """A coded cell as the file's ABBR explains it, or else as it stands. Codes may be joined by +."""
+        code = self.text(row, heading)
+        parts = [code] if (heading, code) in self._meanings else code.split("+")
+        return " + ".join(self._meanings.get((heading, part.strip())) or part.strip() for part in parts)
+
+    def report(self, check: Check, row: Row, *names: str) -> str:
+        """Record that a cross-check fails, and which values it doubts. Returns its name, as a flag."""
+        self.findings += [(check, row, name) for name in names or [""]]
+        return check.name
 
     def number(self, row: Row, heading: str, name: str) -> float:
         """A cell in the stored unit of the quantity `name`. NaN for a blank, a placeholder or words."""

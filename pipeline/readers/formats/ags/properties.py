@@ -2,24 +2,23 @@
 
 import math
 import re
+from statistics import mean
 
 from claybase.pipeline.readers.cells.numbers import read_cell
 from claybase.pipeline.readers.formats.ags.investigation import Investigation, Record
+from claybase.pipeline.readers.formats.ags.preparation import Preparations
 from claybase.pipeline.readers.formats.ags.syntax import Row
 from claybase.pipeline.readers.formats.ags.unlike import remoulded
-from claybase.pipeline.readers.vocabulary.words import preparation_of
 
+_OEDOMETERS = ("CONG", "ESCG")
 # Headings that are checked together share a mapping. Each gives a record of its own, so a bad value costs no other.
 HEADINGS: dict[str, list[dict[str, str]]] = {
-    "LLPL": [
-        {"LLPL_LL": "liquid_limit", "LLPL_PL": "plastic_limit"},
-        {"LLPL_425": "passing_425"},
-    ],
+    "LLPL": [{"LLPL_LL": "liquid_limit", "LLPL_PL": "plastic_limit"}],
     "LPDN": [{"LPDN_PDEN": "specific_gravity"}],
     "LNMC": [{"LNMC_MC": "initial_water_content"}],
     "GRAG": [{"GRAG_CLAY": "clay", "GRAG_SILT": "silt", "GRAG_SAND": "sand", "GRAG_FINE": "fines"}],
-    "LSLT": [{"LSLT_SLIM": "shrinkage_limit"}, {"LSLT_425": "passing_425"}],
-    "LLIN": [{"LLIN_LS": "linear_shrinkage"}, {"LLIN_425": "passing_425"}],
+    "LSLT": [{"LSLT_SLIM": "shrinkage_limit"}],
+    "LLIN": [{"LLIN_LS": "linear_shrinkage"}],
     "LDEN": [
         {"LDEN_MC": "initial_water_content"},
         {"LDEN_BDEN": "bulk_density"},
@@ -28,7 +27,6 @@ HEADINGS: dict[str, list[dict[str, str]]] = {
     "PTST": [{"PTST_K": "saturated_conductivity"}],
     "CLSS": [
         {"CLSS_LL": "liquid_limit", "CLSS_PL": "plastic_limit"},
-        {"CLSS_425": "passing_425"},
         {"CLSS_SLIM": "shrinkage_limit"},
         {"CLSS_LS": "linear_shrinkage"},
         {"CLSS_NMC": "initial_water_content"},
@@ -36,15 +34,27 @@ HEADINGS: dict[str, list[dict[str, str]]] = {
         {"CLSS_BDEN": "bulk_density"},
         {"CLSS_DDEN": "dry_density"},
     ],
-    "CONG": [
-        {"CONG_PDEN": "specific_gravity"},
-        {"CONG_MCI": "initial_water_content"},
-        {"CONG_BDEN": "bulk_density"},
-        {"CONG_DDEN": "dry_density"},
-        {"CONG_SATR": "initial_saturation"},
-    ],
+    **{
+        group: [
+            {f"{group}_PDEN": "specific_gravity"},
+            {f"{group}_MCI": "initial_water_content"},
+            {f"{group}_BDEN": "bulk_density"},
+            {f"{group}_DDEN": "dry_density"},
+            {f"{group}_SATR": "initial_saturation"},
+        ]
+        for group in _OEDOMETERS
+    },
 }
-WATER_BESIDE_DENSITY = {"LDEN": "LDEN_MC", "CLSS": "CLSS_NMC", "CONG": "CONG_MCI"}
+_IF_NO_OTHER = {
+    "LLPL_WC": "initial_water_content",
+    "LSWL_MCI": "initial_water_content",
+    "LSWL_BDEN": "bulk_density",
+    "LSWL_DDEN": "dry_density",
+    "SUCT_BDEN": "bulk_density",
+    "SUCT_DDEN": "dry_density",
+}
+"""The state of other tests' specimens, which is the sample's only where it has none from the groups above."""
+WATER_BESIDE_DENSITY = {"LDEN": "LDEN_MC", "CLSS": "CLSS_NMC", "CONG": "CONG_MCI", "ESCG": "ESCG_MCI"}
 """The groups that give densities, each with the heading of that specimen's water content."""
 TOO_COARSE = "is rounded to a whole number"
 _NEED_DECIMALS = ("specific_gravity", "dry_density", "bulk_density")
@@ -87,7 +97,7 @@ def _is_said_to_be_assumed(row: Row) -> bool:
 def _record(file: Investigation, row: Row, headings: dict[str, str]) -> Record:
     record = file.record(row, headings)
     # The water content of a density specimen yields to that of a test for water content.
-    record["specimen"] = float(row.group.name == "CONG" or "LDEN_MC" in headings or remoulded(row))
+    record["specimen"] = float(row.group.name in _OEDOMETERS or "LDEN_MC" in headings or remoulded(row))
     if "specific_gravity" in record and _is_said_to_be_assumed(row):
         record["assumed"] += ",specific_gravity"
     if "plastic_limit" in headings.values():
@@ -132,24 +142,35 @@ def _computed_dry_density(file: Investigation, row: Row) -> list[Record]:
     density = dry_density_of(file, row)
     if math.isnan(density):
         return []
-    return [file.record(row) | {"dry_density": density, "computed": "dry_density", "specimen": float(group == "CONG")}]
+    of_specimen = float(group in _OEDOMETERS)
+    return [file.record(row) | {"dry_density": density, "computed": "dry_density", "specimen": of_specimen}]
 
 
-def _preparations(file: Investigation) -> list[Record]:
-    """A sample's preparation is that of its oedometer specimens, if they all have the same."""
-    records = []
-    for specimens in file.by_sample(row for row in file.rows("CONG") if row["CONG_COND"]).values():
-        preparations = {preparation_of(file.text(row, "CONG_COND")) for row in specimens}
-        if len(preparations) == 1 and None not in preparations:
-            records.append(file.record(specimens[0]) | {"preparation": preparations.pop(), "specimen": 1.0})
-    return records
+def _other_states(file: Investigation, records: list[Record], preparations: Preparations) -> list[Record]:
+    """Where a sample's specimens differ, they give their mean, as computed."""
+    found = []
+    for heading, name in _IF_NO_OTHER.items():
+        given = {
+            record["sample"] for record in records + found if name in record and not record.get("unlike_its_sample")
+        }
+        rows = [row for row in file.rows(heading[:4]) if row[heading]]
+        for sample, own in file.by_sample(rows).items():
+            states = [file.record(row, {heading: name}) | preparations.of(row) | {"specimen": 1.0} for row in own]
+            values = [state[name] for state in states if name in state and not state.get("unlike_its_sample")]
+            if len(set(values)) > 1:
+                states = [file.record(own[0]) | {name: round(mean(values), 3), "computed": name}]
+            if sample not in given:
+                found += states
+    return found
 
 
-def property_records(file: Investigation) -> list[Record]:
+def property_records(file: Investigation, preparations: Preparations) -> list[Record]:
     records, computed = [], []
     for group, mappings in HEADINGS.items():
         for row in file.rows(group):
-            records += [_record(file, row, headings) for headings in mappings]
-            computed += _computed_dry_density(file, row)
+            prepared = preparations.of(row)
+            records += [_record(file, row, headings) | prepared for headings in mappings]
+            computed += [record | prepared for record in _computed_dry_density(file, row)]
     _reject_whole_numbers(records)
-    return records + computed + _preparations(file)
+    records += computed
+    return records + _other_states(file, records, preparations) + preparations.records()

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from claybase.pipeline.readers.formats.ags.investigation import Investigation, Record
+from claybase.pipeline.readers.formats.ags.preparation import Preparations
 from claybase.pipeline.readers.formats.ags.syntax import Row
 
 
@@ -24,11 +25,15 @@ _RESULTS = {
         Result("CONS_CVLG", "cv", stress="CONS_INCF", method="log time"),
         Result("CONS_INCV", "cv", stress="CONS_INCF"),
     ),
+    "ESCT": (Result("ESCT_INMV", "mv", stress="ESCT_INCF"), Result("ESCT_INCV", "cv", stress="ESCT_INCF")),
     "CONG": (
         Result("CONG_SPRS", "swelling_pressure", method="oedometer"),
         Result("CONG_PRCP", "preconsolidation_stress", method="oedometer"),
     ),
-    "LSWL": (Result("LSWL_SWPR", "swelling_pressure", method="swelling pressure index"),),
+    "LSWL": (
+        Result("LSWL_SWPR", "swelling_pressure", method="swelling pressure index"),
+        Result("LSWL_SWSI", "swell_strain", method="swelling strain index"),
+    ),
     "ESCG": (
         Result("ESCG_SPRS", "swelling_pressure", method="effective stress consolidation"),
         Result("ESCG_PCP", "preconsolidation_stress", method="effective stress consolidation"),
@@ -66,5 +71,5 @@ def _results_on(file: Investigation, row: Row) -> list[Record]:
     return records
 
 
-def reported_records(file: Investigation) -> list[Record]:
-    return [record for row in file.rows(*GROUPS) for record in _results_on(file, row)]
+def reported_records(file: Investigation, preparations: Preparations) -> list[Record]:
+    return [record | preparations.of(row) for row in file.rows(*GROUPS) for record in _results_on(file, row)]

@@ -1,7 +1,7 @@
 """Read an AGS file's samples: their tests, where they are from, and what was left unread."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pandas as pd
 
@@ -9,10 +9,13 @@ from claybase.pipeline.readers.assembly.dataset import assemble
 from claybase.pipeline.readers.cells.grid import Grid
 from claybase.pipeline.readers.columns.plasticity import resolve_plasticity
 from claybase.pipeline.readers.columns.records import stack
-from claybase.pipeline.readers.formats.ags import grading, ground, properties, reported
+from claybase.pipeline.readers.formats.ags import dictionary, grading, ground, properties, reported
 from claybase.pipeline.readers.formats.ags.investigation import Investigation, Record
 from claybase.pipeline.readers.formats.ags.lines import blocks_of
 from claybase.pipeline.readers.formats.ags.oedometer import oedometer_records
+from claybase.pipeline.readers.formats.ags.passing import passing_records
+from claybase.pipeline.readers.formats.ags.preparation import Preparations
+from claybase.pipeline.readers.formats.ags.suction import suction_records
 from claybase.pipeline.readers.formats.ags.syntax import (
     Group,
     group_of_block,
@@ -22,28 +25,15 @@ from claybase.pipeline.readers.formats.ags.syntax import (
 )
 from claybase.pipeline.readers.formats.ags.unlike import leave_out_unlike
 from claybase.pipeline.readers.options import Options
-from claybase.schema.dataset import UNUSED_COLUMNS, Dataset, Source
+from claybase.schema.dataset import DOUBT_COLUMNS, UNUSED_COLUMNS, Dataset, Source
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.quantities import CONTEXT_PROPERTIES
+from claybase.schema.words import plural
 
 _TESTS = {*properties.HEADINGS, *grading.GROUPS, *reported.GROUPS, "SUCT"}
-_READ = {*_TESTS, *ground.GROUPS, "PROJ"}
+_READ = {*_TESTS, *ground.GROUPS, "ABBR", "PROJ"}
 _DEFINITIONS = ("ABBR", "CODE", "DICT", "FILE", "TRAN", "TYPE", "UNIT")
 """These groups describe the file, and hold no data about the ground."""
-
-
-def _suction_records(file: Investigation) -> list[Record]:
-    """Each SUCT row is one specimen, so the rows of a sample make its curve: one for each condition."""
-    records = []
-    for rows in file.by_sample(file.rows("SUCT")).values():
-        conditions = {file.text(row, "SUCT_COND").lower() for row in rows} - {""}
-        for row in rows:
-            record = file.record(row, {"SUCT_VAL": "suction", "SUCT_MC": "gravimetric_water_content"})
-            record["curve"] = row["SUCT_COND"].lower() if len(conditions) > 1 else ""
-            if "suction" not in record:
-                record["gravimetric_water_content"] = math.nan
-            records.append(record)
-    return records
 
 
 def _broken_records(groups: list[Group]) -> list[Record]:
@@ -61,9 +51,11 @@ def _project(file: Investigation) -> Source | None:
 
 def _test_records(file: Investigation) -> list[Record]:
     leave_out_unlike(file, _TESTS)
-    records = properties.property_records(file)
-    records += oedometer_records(file, records)
-    records += _suction_records(file) + grading.grading_records(file) + reported.reported_records(file)
+    preparations = Preparations(file)
+    records = properties.property_records(file, preparations)
+    records += oedometer_records(file, records, preparations)
+    records += suction_records(file, preparations) + grading.grading_records(file)
+    records += passing_records(file, records) + reported.reported_records(file, preparations)
     for record in records:
         if record.get("silt", math.nan) >= 0 or record.get("sand", math.nan) >= 0:
             record["silt_limit"] = grading.SILT_LIMIT
@@ -80,6 +72,21 @@ def _drop_untested(dataset: Dataset, records: list[Record]) -> None:
     dataset.properties = claims[claims["sample"].isin(tested)].reset_index(drop=True)
 
 
+def _tell_findings(file: Investigation, dataset: Dataset) -> None:
+    """A notice for each cross-check that failed, and a doubt for each stored sample's value that one excludes."""
+    stored, doubts = set(dataset.samples), []
+    rows = defaultdict(list)
+    for check, row, name in file.findings:
+        rows[row.group.name, check.cause].append(row.line)
+        if check.severity == "exclude" and file.names.sample(row) in stored:
+            doubts.append((file.names.sample(row), name, check.name, check.cause, row.group.name, row.line))
+    for (group, cause), lines in rows.items():
+        dataset.notices.append(f"{cause} See {group}, {plural(len(set(lines)), 'row')} from row {min(lines)}.")
+    if doubts:
+        found = pd.DataFrame([*dataset.doubts.to_numpy().tolist(), *doubts], columns=DOUBT_COLUMNS)
+        dataset.doubts = found.drop_duplicates(["sample", "name", "flag"], ignore_index=True)
+
+
 def _read_groups(groups: list[Group], unread: Counter[str], options: Options, dataset: Dataset) -> Dataset:
     """`unread` counts the rows of every other group."""
     for group in groups:
@@ -88,19 +95,22 @@ def _read_groups(groups: list[Group], unread: Counter[str], options: Options, da
     dataset.source = _project(file)
     records = _test_records(file)
     records += ground.ground_records(file, {record["sample"] for record in records} - {None})
-    records += _broken_records(groups)
+    records += _broken_records(file.groups)
     if records:
         frame = stack([pd.DataFrame(records)])
         if "plasticity_index" in frame:
             resolve_plasticity(frame, dataset.notices)
         assemble(frame, dataset, average=True, insist=options.insist)
         _drop_untested(dataset, records)
+        _tell_findings(file, dataset)
     unused = [(name, name, count) for name, count in unread.items() if count and name not in _DEFINITIONS]
     if not dataset.samples and dataset.rejects.empty:
-        others = f" It has {', '.join(name for name, _, _ in unused)}." if unused else ""
+        tests = dictionary.in_words(unused)
+        others = f" It has {', '.join(tests)}." if tests else ""
         problem = f"This AGS file has none of the tests that claybase reads: {', '.join(sorted(_TESTS))}.{others}"
         raise ClaybaseError(" ".join([problem, *dataset.notices]))
-    dataset.unused = pd.DataFrame(unused + file.unused(), columns=UNUSED_COLUMNS)
+    unused += file.unused()
+    dataset.unused, dataset.unused_in_words = pd.DataFrame(unused, columns=UNUSED_COLUMNS), dictionary.in_words(unused)
     return dataset
 
 
@@ -124,7 +134,7 @@ def read_ags(text: str, version: int, options: Options, dataset: Dataset) -> Dat
         try:
             groups.append(group_of_block(block, version))
         except ClaybaseError as error:
-            if block.name not in ground.GROUPS:
+            if block.name in _TESTS or block.name == "PROJ":
                 raise
             dataset.notices.append(f"Group {block.name} is not read. {error}")
             unread[block.name] += block.count_rows()

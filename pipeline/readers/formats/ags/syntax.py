@@ -8,6 +8,7 @@ from claybase.pipeline.readers.formats.ags.lines import Block, Line
 from claybase.schema.errors import ClaybaseError
 
 _AGS3_HEADING = re.compile(r"\*\??[A-Z]{4}_\w+")
+_AS_IN_CONS = {"ESCT_IVR": "ESCT_VR0", "ESCT_INCE": "ESCT_VRE"}
 
 
 @dataclass(eq=False)
@@ -31,6 +32,14 @@ class Row:
 
     def __getitem__(self, heading: str) -> str:
         return self.cells.get(heading, "")
+
+    def heading(self, ending: str) -> str:
+        """The heading of its own group that has this ending, or that has the same meaning as in CONS."""
+        heading = f"{self.group.name}_{ending}"
+        return _AS_IN_CONS.get(heading, heading)
+
+    def own(self, ending: str) -> str:
+        return self[self.heading(ending)]
 
 
 def _numbered(headings: list[str]) -> list[str]:

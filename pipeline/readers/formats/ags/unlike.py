@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from claybase.pipeline.readers.formats.ags.investigation import Investigation
+from claybase.pipeline.readers.formats.ags.investigation import GENERAL_GROUP, Investigation
 from claybase.pipeline.readers.formats.ags.syntax import Group, Row
 from claybase.schema.words import plural
 
@@ -19,6 +19,7 @@ _ADDITIVE = re.compile(
 )
 _REMOULDED = re.compile(r"remou?ld|compacted|reconstitut", re.IGNORECASE)
 _WETTED = re.compile(r"after (soaking|saturation|swelling|curing|test)", re.IGNORECASE)
+_ISOTROPIC = re.compile(r"(?<!an)isotropic|triaxial", re.IGNORECASE)
 _OVEN_DRIED = re.compile(r"oven.?dr|dried at 1[01]\d", re.IGNORECASE)
 
 
@@ -40,7 +41,11 @@ def _not_natural(row: Row) -> bool:
 
 
 def remoulded(row: Row) -> bool:
-    return row.group.name in ("LDEN", "PTST", "LSWL") and bool(_REMOULDED.search(_remarks(row)))
+    return row.group.name in ("LDEN", "PTST") and bool(_REMOULDED.search(_remarks(row)))
+
+
+def _isotropic(row: Row) -> bool:
+    return bool(_ISOTROPIC.search(" ".join(row.own(ending) for ending in ("TYPE", "CELL", "LOAD", "METH"))))
 
 
 def _oven_dried(row: Row) -> bool:
@@ -83,12 +88,20 @@ def _leave_out(file: Investigation, group: Group, rule: Unlike) -> None:
 
 def leave_out_unlike(file: Investigation, tests: Collection[str]) -> None:
     """Take such rows out of these groups, with a notice. An oedometer test's increments go with its specimen."""
-    treated = {(file.names.sample(row), file.names.specimen(row)) for row in file.rows("CONG") if _treated(row)}
+    specimens = [row for row in file.rows(*GENERAL_GROUP.values()) if _treated(row)]
+    treated = {(file.names.sample(row), file.names.specimen(row)) for row in specimens}
 
     def of_treated_specimen(row: Row) -> bool:
-        return row.group.name == "CONS" and (file.names.sample(row), file.names.specimen(row)) in treated
+        return row.group.name in GENERAL_GROUP and (file.names.sample(row), file.names.specimen(row)) in treated
+
+    isotropic = {(file.names.sample(row), file.names.specimen(row)) for row in file.rows("ESCG") if _isotropic(row)}
+
+    def of_isotropic_test(row: Row) -> bool:
+        return row.group.name == "ESCT" and (file.names.sample(row), file.names.specimen(row)) in isotropic
 
     rules = list(_UNLIKE)
+    if isotropic:
+        rules.append(Unlike("isotropic consolidation, which is no oedometer test", of_isotropic_test, False))
     if treated:
         rules.append(Unlike(_TREATED, of_treated_specimen, kept_if_alone=False))
     for group in file.groups:

@@ -154,7 +154,7 @@ def test_the_index_fills_a_limit_and_placeholders_fill_nothing():
         + group("GRAG", "GRAG_CLAY|GRAG_SILT|GRAG_SAND", "%|%|%", "a|0|0|0")
         + group("CONG", "CONG_COND|CONG_SATR", "|", "a|Undisturbed|0.95", "b|Remoulded|")
     )
-    assert results(dataset) == {SAMPLE: dict(liquid_limit=55, plastic_limit=25)}
+    assert results(dataset) == {SAMPLE: dict(liquid_limit=55, plastic_limit=25, preparation="undisturbed")}
 
 
 def test_suction_in_pf_on_specimens_of_two_conditions_at_a_depth_in_feet():

@@ -1,5 +1,7 @@
 """Which sample a row of an AGS file is of, where that is from, and what is computed for it."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -105,7 +107,8 @@ def test_a_sample_with_no_result_is_not_stored():
 
 def test_a_grading_is_interpolated_on_log_size():
     dataset = read(grading("a|0.004|40", "a|0.001|20", "a|0.063|70", "a|0.425|90", "a|0.6|100"))
-    assert results(dataset)[SAMPLE] == dict(clay=30, silt=40, sand=30, fines=70, passing_425=90)
+    astm = dict(astm_fines=round(70 + 20 * math.log(75 / 63) / math.log(425 / 63), 2), astm_gravel=0)
+    assert results(dataset)[SAMPLE] == dict(clay=30, silt=40, sand=30, fines=70, passing_425=90) | astm
     assert bases(dataset)["clay"] == "computed"
     assert properties(dataset)[SAMPLE]["silt_limit"] == 63
 

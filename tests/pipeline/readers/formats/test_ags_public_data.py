@@ -116,10 +116,12 @@ def stored(dataset, name, *bases):
 def test_results_of_tests(readings, name, headings):
     for groups, dataset in readings:
         values = defaultdict(list)
+        overruled = set(dataset.doubts.query("name == @name")["sample"]) if name == "passing_425" else set()
         for row, value in cells(groups, *headings):
-            values[sample(row)].append(value)
+            if sample(row) not in overruled:
+                values[sample(row)].append(value)
         found = stored(dataset, name)
-        assert set(stored(dataset, name, "measured")) <= set(values) <= set(found)
+        assert set(stored(dataset, name, "measured")) - overruled <= set(values) <= set(found)
         not_from_specimens = stored(dataset, name, "measured", "assumed")
         for key, results in values.items():
             assert not_from_specimens[key] == pytest.approx(mean(results), rel=1e-5)
@@ -147,14 +149,24 @@ def test_where_each_sample_is_from(readings):
         logs = defaultdict(list)
         for layer in groups["GEOL"]:
             logs[hole(layer)].append((number(layer["GEOL_TOP"]), number(layer["GEOL_BASE"]), layer.get("GEOL_GEOL")))
+        meanings = {
+            row["ABBR_CODE"]: row["ABBR_DESC"].lower() for row in groups["ABBR"] if row["ABBR_HDNG"] == "GEOL_GEOL"
+        }
+        cut_lower = {
+            sample(row)
+            for name in TESTS
+            for row in groups[name]
+            if any(number(row["SAMP_TOP"]) < top <= number(row.get("SPEC_DPTH")) for top, _, _ in logs[hole(row)])
+        }
         found = {name: stored(dataset, name) for name in ("location_id", "depth", "easting", "stratum")}
         for key in dataset.samples:
             location, depth = hole(places[key]), float(places[key]["SAMP_TOP"])
             assert (found["location_id"][key], found["depth"][key]) == (location, depth)
             assert found["easting"].get(key) == pytest.approx(eastings.get(location))
-            codes = {code.strip() for top, base, code in logs[location] if top <= depth < base and code}
-            if len(codes) == 1:
-                assert found["stratum"][key] == codes.pop()
+            codes = {code.strip() for top, base, code in logs[location] if top <= depth < base and code} - {"-"}
+            if len(codes) == 1 and key not in cut_lower:
+                code = codes.pop()
+                assert found["stratum"][key].lower() in (code.strip("[]").lower(), meanings.get(code))
 
 
 def clay_of(points):
