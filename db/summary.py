@@ -1,10 +1,12 @@
 """Counts and short tables: what the database holds and what a run changed."""
 
 import sqlite3
+from collections import defaultdict
 
 import pandas as pd
 
 from claybase.db.rows import column, frame
+from claybase.db.standing import STANDING
 
 
 def totals(connection: sqlite3.Connection) -> dict[str, int]:
@@ -86,3 +88,36 @@ def identity(connection: sqlite3.Connection, run_id: int) -> list[tuple[object, 
 
 def has_own_samples(connection: sqlite3.Connection) -> bool:
     return bool(column(connection, "SELECT 1 FROM sources JOIN samples USING (source) WHERE NOT library LIMIT 1"))
+
+
+def tests_by_source(connection: sqlite3.Connection, source: str | None = None) -> dict[str, dict[str, int]]:
+    """For this source or each: its number of samples by kind of test and by reported result.
+
+    `limits` counts those with a liquid limit, and `logged` those of them from a depth in a hole, or of a stratum.
+    """
+    current = "ended_run_id IS NULL"
+    tests = f"""SELECT sample_id, kind AS test FROM curve_state JOIN curve ON curve.id = curve_id WHERE {current}
+        UNION ALL SELECT sample_id, kind FROM published AS claim WHERE {STANDING}
+        UNION ALL SELECT sample_id, name FROM reported_value AS claim WHERE {STANDING}
+        UNION ALL SELECT sample_id, 'limits' FROM sample_state WHERE {current} AND liquid_limit NOT NULL
+        UNION ALL SELECT sample_id, 'logged' FROM sample_state WHERE {current}
+            AND (stratum NOT NULL OR liquid_limit NOT NULL AND location_id NOT NULL AND depth NOT NULL)"""
+    sql = f"""SELECT source.name, test, count(DISTINCT sample_id) FROM ({tests})
+        CROSS JOIN sample ON sample.id = sample_id CROSS JOIN source ON source.id = source_id
+        WHERE coalesce(source.name = ?, 1) GROUP BY 1, 2"""
+    counts: dict[str, dict[str, int]] = defaultdict(dict)
+    for name, test, count in connection.execute(sql, (source,)):
+        counts[name][test] = count
+    return counts
+
+
+def source_names(connection: sqlite3.Connection) -> list[str]:
+    """Also of those that have no sample left."""
+    return column(connection, "SELECT name FROM source")
+
+
+def files_of(connection: sqlite3.Connection, source: str) -> pd.DataFrame:
+    """Every version of a source's files: its `name`, `path` and `location`, and whether it is `in_use`."""
+    sql = f"""SELECT name, path, location, {STANDING.replace("claim.file_id", "claim.id")} AS in_use
+        FROM file AS claim WHERE source_id = (SELECT id FROM source WHERE name = ?) ORDER BY name"""
+    return frame(connection, sql, source)

@@ -16,7 +16,7 @@ from claybase.flows.steps.check import check
 from claybase.flows.steps.correlate import correlate
 from claybase.flows.steps.database import writing
 from claybase.flows.steps.files import REPORT, InputFile, find_files, mapping_in
-from claybase.flows.steps.moved import moved_by
+from claybase.flows.steps.moved import Moved, moved_by
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.progress import collecting_notices, progress
 from claybase.flows.steps.refit import refit
@@ -93,7 +93,8 @@ def write_report(work: Work) -> None:
     from claybase.flows.queries import report  # its plotting libraries would slow every other command
 
     db = work.run.path
-    work.outcome.report = report.write_report(db, db.with_name(REPORT))
+    moved = Moved(work.outcome.since, work.run.id, work.outcome.moved)
+    work.outcome.report = report.write_report(db, db.with_name(REPORT), moved=moved)
 
 
 STAGES = (

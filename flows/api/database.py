@@ -19,7 +19,7 @@ from claybase.flows.queries.models import list_models, list_parameters, models_o
 from claybase.flows.queries.predictions import next_tests, outdated_notes, predicted_values
 from claybase.flows.queries.void_ratio_curves import void_ratio_curves
 from claybase.flows.steps.database import reading
-from claybase.flows.steps.files import REPORT, check_output
+from claybase.flows.steps.files import check_output
 from claybase.flows.steps.request import database_path
 from claybase.pipeline.predictions.advice import NextTests
 from claybase.schema.errors import ClaybaseError
@@ -142,13 +142,13 @@ class Database(Changes):
                 return [draw(figure, subject) for figure in figures]
             return [draw(figure, correlation) for figure in correlation_pages.figures(connection, correlation)]
 
-    def report(self, output: File | None = None) -> Path:
-        """Write the report, by default as report.html beside the database."""
-        from claybase.flows.queries.report import write_report
+    def report(self, output: File | None = None, source: str | None = None) -> Path:
+        """Write the report, by default as report.html beside the database. With `source` it holds that source alone."""
+        from claybase.flows.queries.report import report_path, write_report
 
-        path = Path(output).expanduser() if output else self.path.with_name(REPORT)
+        path = Path(output).expanduser() if output else report_path(self.path, source)
         check_output(path, self.path, ".html", ".htm")
-        return write_report(self._present(), path)
+        return write_report(self._present(), path, source)
 
     def export(
         self, what: str, name: str | None = None, output: File | None = None, **options: Any

@@ -11,6 +11,7 @@ from claybase.flows.cli.options import ALL_SAMPLES, DB, AsOf, Db, Folder, Image,
 from claybase.flows.cli.terminal import notify, progress
 from claybase.flows.steps.database import reading
 from claybase.schema.errors import ClaybaseError
+from claybase.schema.words import first_few
 
 if TYPE_CHECKING:
     from claybase.pipeline.report.figure import Figure
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 def _save(plots: list[tuple["Figure", str, str]], folder: Path, image: str) -> None:
     """Each figure comes with the stem of its file's name, and the subject that heads it."""
-    from claybase.pipeline.report.printing import save
+    from claybase.pipeline.report.printing import lacking_letters, save
 
     if not plots:
         raise ClaybaseError("There is nothing to plot: no curve, parameter set, prediction or index property.")
@@ -30,6 +31,12 @@ def _save(plots: list[tuple["Figure", str, str]], folder: Path, image: str) -> N
             save(figure, path, subject)
             notify(f"Saved {path}")
             advance(1)
+    lacking = dict.fromkeys("".join(lacking_letters(figure, subject) for figure, _, subject in plots))
+    if lacking and image != "svg":
+        notify(
+            f"Note: no installed font has {first_few(list(lacking))}, so these print as boxes. Install one that has, "
+            "such as Noto Sans CJK, or use --image svg, which leaves the font to the viewer."
+        )
 
 
 def save_samples(samples: list["SampleResults"], folder: Path, image: str) -> None:

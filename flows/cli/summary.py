@@ -115,9 +115,10 @@ def _advice(connection: sqlite3.Connection, outcome: Outcome, run_id: int) -> It
 
     first = own.iloc[0]
     show = f"claybase show {quoted(first['sample'])} --source {quoted(first['source'])}{option}"
+    advice = sample_advice(connection, own.index, alarms, option)
     steps = [
-        *sample_advice(connection, own.index, alarms, option).latest_pooling(1),
-        *tests_to_do(connection, first["source"], option)[:1],
+        *advice.latest_pooling(own.index, 1),
+        *tests_to_do(connection, first["source"], advice.topics(first["source"]), option)[:1],
         Advice("", "Read a sample's answers:", show),
     ]
     yield "\nNext"

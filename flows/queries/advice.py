@@ -8,10 +8,13 @@ from pathlib import Path
 
 from claybase.db import merges, pools
 from claybase.db.samples import find_source, samples_in
+from claybase.db.summary import tests_by_source
 from claybase.flows.queries.predictions import next_tests
 from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.blocks import Advice, Link
+from claybase.pipeline.report.client import Client
 from claybase.pipeline.report.sample_results import SampleResults
+from claybase.pipeline.report.topics import Topics, topic_of, topics_of
 from claybase.schema.words import listing, quoted, sentence
 
 _LARGE_SOURCE = 1000
@@ -31,6 +34,13 @@ class SampleAdvice:
 
     warnings: dict[int, list[Advice]]
     pooling: dict[int, list[Advice]]
+    tests: dict[str, dict[str, int]]
+    """By source, as `topics_of` takes them."""
+    client: Client | None = None
+    """For whom the pages are, if not for the user."""
+
+    def topics(self, source: str) -> Topics:
+        return topics_of(self.tests[source])
 
     def of(self, sample_id: int) -> tuple[list[Advice], list[Advice]]:
         """For the sample's own page, where it need not be named."""
@@ -42,10 +52,13 @@ class SampleAdvice:
 
     def added_to(self, results: SampleResults) -> SampleResults:
         warnings, pooling = self.of(results.soil.id)
-        return replace(results, warnings=warnings, suggestions=pooling)
+        topics = self.topics(results.soil.properties["source"])
+        results = replace(results, warnings=warnings, suggestions=pooling, topics=topics)
+        return self.client.sample(results) if self.client else results
 
-    def latest_pooling(self, most: int) -> list[Advice]:
-        latest = [advice for sample_id in sorted(self.pooling)[-most:] for advice in self.pooling[sample_id]]
+    def latest_pooling(self, sample_ids: Iterable[int], most: int) -> list[Advice]:
+        advised = sorted(self.pooling.keys() & sample_ids)[-most:]
+        latest = [advice for sample_id in advised for advice in self.pooling[sample_id]]
         return list({advice.command: advice for advice in latest}.values())
 
 
@@ -63,28 +76,32 @@ def sample_advice(
     for row in merges.suggestions(connection, sample_ids).itertuples():
         subject = Link(row.sample, f"sample/{row.sample_id}")
         pooling[row.sample_id].append(Advice(subject, f"{row.reason} If so:", row.command + option))
-    return SampleAdvice(warnings, pooling)
+    return SampleAdvice(warnings, pooling, tests_by_source(connection))
 
 
-def tests_to_do(connection: sqlite3.Connection, source: str, option: str) -> list[Advice]:
-    """The tests that would narrow a source's bands most, and then the samples that are least known.
+def tests_to_do(
+    connection: sqlite3.Connection, source: str, topics: Topics, option: str, work_out: bool = True
+) -> list[Advice]:
+    """The tests of these topics that would narrow a source's bands most, and then the samples that are least known.
 
     This is done after every run, so for a large source it only gives the command.
     """
     command = f"claybase predict --next-test --source {quoted(source)}{option}"
-    if len(samples_in(connection, [find_source(connection, source)])) > _LARGE_SOURCE:
-        return [Advice(source, "To see which further test would narrow its predictions most:", command)]
+    if not work_out or len(samples_in(connection, [find_source(connection, source)])) > _LARGE_SOURCE:
+        return [Advice(source, "To see which further test would narrow its predictions most:", command, source=source)]
     found = next_tests(connection, source)
     gains = found.gains.assign(sentence=found.sentences).sort_values("narrower_percent", ascending=False, kind="stable")
-    gains = gains[gains["narrower_percent"] >= _LEAST_GAIN]
+    gains = gains[(gains["narrower_percent"] >= _LEAST_GAIN) & gains["name"].map(topic_of).isin(topics)]
     if gains.empty:
         return []
-    furthest = found.furthest["sample"].value_counts(sort=False).nlargest(_MOST_FURTHEST).index.tolist()
+    least_known = found.furthest.loc[found.furthest["name"].isin(gains["name"]), "sample"]
+    furthest = least_known.value_counts(sort=False).nlargest(_MOST_FURTHEST).index.tolist()
     return [
-        *(Advice(source, text) for text in gains.drop_duplicates("test")["sentence"]),
+        *(Advice(source, text, source=source) for text in gains.drop_duplicates("test")["sentence"]),
         Advice(
             source,
             f"Least like any tested soil, and so least surely predicted: {listing(furthest)}. For the details:",
             command,
+            source=source,
         ),
     ]

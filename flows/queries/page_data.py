@@ -18,6 +18,7 @@ from claybase.db.samples import (
     load_points,
     select_samples,
 )
+from claybase.db.summary import tests_by_source
 from claybase.flows.queries.predictions import predicted_retention
 from claybase.pipeline.report import attention
 from claybase.pipeline.report.attention import Alarm
@@ -25,6 +26,7 @@ from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.sample_figures import PREDICTED_SUCTIONS
 from claybase.pipeline.report.sample_results import SampleResults, sample_results
 from claybase.pipeline.report.site_figures import CHARTED, drawn_curves
+from claybase.pipeline.report.topics import merged
 from claybase.pipeline.results import ranked
 from claybase.pipeline.soil import soils
 from claybase.schema.dataset import less_osmotic_suction
@@ -51,14 +53,21 @@ def load_sample_results(
     return sample_results(soils(collection, results), results, **frames)
 
 
-def load_charted(connection: sqlite3.Connection, selection: Selection | None = None) -> ChartedSamples:
-    """Every sample, with the selected ones in front. A selection of sources may bring part of the library there."""
-    collection = load_collection(connection, with_points=False)
-    charted = ChartedSamples(collection)
+def load_charted(
+    connection: sqlite3.Connection, selection: Selection | None = None, alone: list[int] | None = None
+) -> ChartedSamples:
+    """Every sample, with the selected ones in front. A selection of sources may bring part of the library there.
+
+    With `alone`, it has those samples and no others.
+    """
+    collection = load_collection(connection, alone, with_points=False)
+    charted = ChartedSamples(collection, chosen=None if alone is None else collection.samples.index)
     if selection:
         selected = collection.samples.index.isin(select_samples(connection, selection))
         own = selected & ~collection.samples["library"]
         charted.chosen = collection.samples.index[own if own.any() and not selection.sources else selected]
+    tests = tests_by_source(connection)
+    charted.topics = merged([tests[source] for source in charted.foreground["source"].unique()])
     points = load_points(connection, drawn_curves(charted))
     collection.points = less_osmotic_suction(points, collection.curves, collection.samples)
     return charted

@@ -2,11 +2,12 @@
 
 import hashlib
 import os
+import re
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
@@ -17,14 +18,17 @@ import pandas as pd
 from claybase.db import predictions as stored_predictions
 from claybase.db import summary
 from claybase.db.changes import changed_since
-from claybase.db.samples import load_classification
+from claybase.db.samples import find_source, load_classification, samples_in
 from claybase.flows.queries import correlation_pages
 from claybase.flows.queries.advice import SampleAdvice, db_option, sample_advice, tests_to_do
 from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results, load_sample_results
 from claybase.flows.steps.database import outdated_results, reading
+from claybase.flows.steps.files import REPORT
+from claybase.flows.steps.moved import Moved, moved_by
 from claybase.flows.steps.progress import progress
 from claybase.pipeline.report import overview
-from claybase.pipeline.report.blocks import Block, Text, Title
+from claybase.pipeline.report.blocks import Advice, Block, Text, Title
+from claybase.pipeline.report.client import Client
 from claybase.pipeline.report.page import Earlier, Packet, Report, read_earlier, render
 from claybase.pipeline.report.sample_page import sample_page
 from claybase.pipeline.report.site_figures import site_figures
@@ -37,7 +41,9 @@ _SAMPLES_IN_A_PACKET = 16
 """More would compress better, but a change to one sample redraws its whole packet."""
 _PACKETS_AT_A_TIME = 24
 _SMALL_SOURCE = 200
-_MOST_POOLED = 5
+_MOST_POOLED = 3
+_MOST_ADVISED = 3
+"""Further tests are worked out for so many of the latest sources. The others get the command that does it."""
 
 
 @contextmanager
@@ -111,7 +117,7 @@ def _draw(connection: sqlite3.Connection, wanted: list[_Wanted], advice: SampleA
 
 
 def _sample_packets(
-    connection: sqlite3.Connection, names: pd.Series, advice: SampleAdvice, earlier: Earlier
+    connection: sqlite3.Connection, samples: pd.DataFrame, names: pd.Series, advice: SampleAdvice, earlier: Earlier
 ) -> list[Packet]:
     """As many as there is room for. The one that overflows is kept too, so that the next run need not try it again."""
     changed: set[int] = set()
@@ -123,7 +129,8 @@ def _sample_packets(
         members[name].append(sample_id)
     wanted = []
     for name, sample_ids in members.items():
-        stamp = _stamp(sample_ids, [advice.of(sample_id) for sample_id in sample_ids])
+        topics = advice.topics(samples.at[sample_ids[0], "source"])
+        stamp = _stamp(sample_ids, topics, [advice.of(sample_id) for sample_id in sample_ids])
         kept = earlier.kept(name, stamp) if changed.isdisjoint(sample_ids) else None
         wanted.append(_Wanted(name, stamp, sample_ids, kept))
 
@@ -154,16 +161,59 @@ def _notes(connection: sqlite3.Connection) -> list[Block]:
     return [Text(warning, warning=True)] if warning else []
 
 
-def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier) -> Report:
-    option = db_option(db.name)
-    charted = load_charted(connection)
+def _next_steps(
+    connection: sqlite3.Connection, samples: pd.DataFrame, advice: SampleAdvice, option: str
+) -> list[Advice]:
+    """For the latest source first."""
+    steps, by_source = [], samples.groupby("source").groups
+    for number, source in enumerate(samples["source"][::-1].unique()):
+        steps += advice.latest_pooling(by_source[source], _MOST_POOLED)
+        steps += tests_to_do(connection, source, advice.topics(source), option, work_out=number < _MOST_ADVISED)
+    return steps
+
+
+def _client(connection: sqlite3.Connection, source: str) -> tuple[Client, list[str]]:
+    """The client of a source, and the bare names of the files that are in use."""
+    files = summary.files_of(connection, source)
+    others = [name for name in summary.source_names(connection) if name != source]
+    client = Client(source, files[["name", "path", "location"]].to_numpy().ravel(), others)
+    return client, list(dict.fromkeys(map(client.text, files.loc[files["in_use"] == 1, "name"])))
+
+
+def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier, source: str | None, moved: Moved) -> Report:
+    """With a `source`, nothing is loaded of any other."""
+    option = db_option(db.name) if source is None else ""
+    alone = None if source is None else samples_in(connection, [find_source(connection, source)])
+    charted = load_charted(connection, alone=alone)
     alarms = load_alarms(connection)
+    if source is not None:
+        if charted.samples.empty:
+            raise ClaybaseError(f"The source {source!r} has no sample. The view `retractions` may say why.")
+        alarms = [replace(alarm, library=False) for alarm in alarms if alarm.source == source]
     own = charted.samples[~charted.samples["library"]]
-    advice = sample_advice(connection, own.index, alarms, option)
+    advice = sample_advice(connection, own.index if source is None else [], alarms, option)
+    attention = [alarm.advice(option) for alarm in alarms if not alarm.library]
+    steps = _next_steps(connection, own, advice, option)
+
+    runs = summary.run_log(connection)
+    last = runs[runs["status"] == "ok"].iloc[-1]
+    run_id, time = int(last["run_id"]), overview.time_of(last["finished_at"])
+    if source is None:
+        changed = charted.samples[charted.samples.index.isin(changed_since(connection, run_id - 1))]
+        totals, sources = summary.totals(connection), summary.sources(connection)
+        views = {
+            "correlations": correlation_pages.overview(connection),
+            "database": overview.database_view(totals, sources, runs, changed, option),
+        }
+        packets = list(_correlation_packets(connection, earlier))
+    else:
+        advice.client, files = _client(connection, source)
+        attention, steps = advice.client.advice(attention), advice.client.advice(steps)
+        views, packets = {"source": overview.source_view(charted, summary.sources(connection), files)}, []
 
     names = _packet_names(charted.samples)
-    packets = _sample_packets(connection, names, advice, earlier)
-    n_pages = int(names.isin([packet.name for packet in packets]).sum())
+    of_samples = _sample_packets(connection, charted.samples, names, advice, earlier)
+    n_pages = int(names.isin([packet.name for packet in of_samples]).sum())
     omitted = Text("")
     if n_pages < len(names):
         omitted = Text(
@@ -171,42 +221,48 @@ def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier) -> Repor
             "library's. For any other, use claybase show and claybase plot."
         )
 
-    runs = summary.run_log(connection)
-    last = runs[runs["status"] == "ok"].iloc[-1]
-    run_id = int(last["run_id"])
-    changed = charted.samples[charted.samples.index.isin(changed_since(connection, run_id - 1))]
     figures = site_figures(charted, load_charted_results(connection, charted))
-    steps = advice.latest_pooling(_MOST_POOLED)
-    if len(own):
-        latest_source = own["source"].iloc[-1]
-        steps += tests_to_do(connection, latest_source, option)
-    views: dict[str, list[Block]] = {
-        "ground": [*_notes(connection), *overview.ground_view(charted, figures, alarms, steps, option)],
-        "attention": overview.attention_view(alarms, option),
+    of_the_run = overview.moved_section(moved.changes, moved.since, moved.until, option)
+    views |= {
+        "ground": [*_notes(connection), *overview.ground_view(charted, figures, of_the_run, attention, steps)],
+        "attention": overview.attention_view(attention, [alarm.advice(option) for alarm in alarms if alarm.library]),
         "samples": [Title("Samples"), omitted],
         "omitted": [omitted],
-        "correlations": correlation_pages.overview(connection),
-        "database": overview.database_view(
-            summary.totals(connection), summary.sources(connection), runs, changed, option
-        ),
     }
     return Report(
-        title=db.name,
-        subtitle=f"run {run_id}, {overview.time_of(last['finished_at'])}",
+        title=source or db.name,
+        subtitle=time if source else f"run {run_id}, {time}",
         run_id=run_id,
-        stamp=_stamp(_code_stamp(), summary.identity(connection, run_id)),
-        alarms=sum(not alarm.library for alarm in alarms),
+        stamp="client" if source else _stamp(_code_stamp(), summary.identity(connection, run_id)),
+        alarms=len(attention),
         views=views,
-        samples=overview.sample_index(charted, load_classification(connection), names),
-        packets=[*packets, *_correlation_packets(connection, earlier)],
+        samples=overview.sample_index(charted, load_classification(connection, alone), names),
+        packets=[*of_samples, *packets],
     )
 
 
-def write_report(db: Path, path: Path) -> Path:
+def report_path(db: Path, source: str | None) -> Path:
+    """Where a report goes unless the user names a file."""
+    if source is None:
+        return db.resolve().with_name(REPORT)
+    stem = re.sub(r"[^\w.-]+", "_", source)[:80]
+    return db.resolve().with_name(f"report-{stem}.html")
+
+
+def write_report(db: Path, path: Path, source: str | None = None, moved: Moved | None = None) -> Path:
+    """`moved` is what the last run moved, where that is already known."""
+    if source is not None and path.resolve() == report_path(db, None):
+        raise ClaybaseError(
+            f"The next run would overwrite {REPORT} with every source. Name another file with --output."
+        )
     with reading(db, warn=False) as connection:
-        if not summary.latest_run(connection):
+        last_run = summary.latest_run(connection)
+        if not last_run:
             raise ClaybaseError(f"{db} is empty. `claybase run` fills it.")
-        report = _gather(connection, db, _earlier(connection, path))
+        if source is None:
+            report = _gather(connection, db, _earlier(connection, path), None, moved or moved_by(db, last_run))
+        else:
+            report = _gather(connection, db, Earlier(), source, Moved())
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         file.writelines(render(report))
     return path

@@ -38,7 +38,7 @@ class Alarm:
     def advice(self, db_option: str = "") -> Advice:
         subject = Link(self.subject, f"sample/{self.sample_id}") if self.sample_id else self.subject
         otherwise = [(words, command + db_option) for words, command in self.otherwise]
-        return Advice(subject, self.cause, self.command + db_option, otherwise)
+        return Advice(subject, self.cause, self.command + db_option, otherwise, self.source or "")
 
 
 def _read_again(paths: list[str], source: str | None) -> str:

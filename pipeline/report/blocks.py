@@ -42,8 +42,11 @@ class Heading:
 
 @dataclass
 class Text:
+    """One that is about a `source` is hidden while the report is filtered to another."""
+
     text: str
     warning: bool = False
+    source: str = ""
 
 
 @dataclass
@@ -95,8 +98,11 @@ class Advice:
 
 @dataclass
 class Advices:
+    """With `most`, the report shows so many of those that pass its filters, and the others at a click."""
+
     items: list[Advice]
     ranked: bool = False
+    most: int = 0
 
 
 @dataclass

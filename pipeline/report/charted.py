@@ -5,6 +5,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from claybase.pipeline.report.figure import COLOURS
+from claybase.pipeline.report.topics import ALL_TOPICS, Topics
 from claybase.schema.dataset import Collection
 from claybase.schema.words import listing, plural
 
@@ -13,10 +15,11 @@ _MAIN_STRATA = 8
 
 @dataclass
 class ChartedSamples:
-    """`chosen` are the ids of the samples to put in front."""
+    """`chosen` are the ids of the samples to put in front, and `topics` what their sources are about."""
 
     collection: Collection
     chosen: pd.Index | None = None
+    topics: Topics = ALL_TOPICS
 
     @property
     def samples(self) -> pd.DataFrame:
@@ -46,3 +49,8 @@ class ChartedSamples:
         samples = self.foreground
         in_main_strata = samples["stratum"].value_counts().iloc[:_MAIN_STRATA].sum()
         return samples["stratum"].fillna(samples["source"]) if in_main_strata > len(samples) / 2 else samples["source"]
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """Those of the largest groups. A colour means the same in every chart, and what is of no group is black."""
+        return dict(zip(sorted(self.groups.value_counts().index[: len(COLOURS)]), COLOURS, strict=False))

@@ -23,7 +23,7 @@ function distanceTo(point, from, to) {
 class Panel {
   /**
    * `samples` says whether a sample passes the filters (`passes`), what it is called (`nameOf`), and how deep they go
-   * (`deepest`). `samples.open` takes a click.
+   * (`deepest`). `samples.open` takes a click, and `samples.subject` says what the page is of.
    */
   constructor(node, samples) {
     const figure = JSON.parse(node.querySelector("script").textContent);
@@ -39,7 +39,23 @@ class Panel {
     const save = element("button", { className: "save", onclick: () => this.save() }, "Save");
     const tools = element("div", { className: "tools" }, this.zoomOut, save);
     node.replaceChildren(element("figcaption", {}, figure.title), this.plot, this.legend, tools);
+    this.recall();
     this.listen();
+  }
+
+  /** Take from the address how the reader has zoomed, and which series they have shown or hidden. */
+  recall() {
+    const numbers = (setting) => settings().get(`${setting}.${this.figure.name}`)?.split("_").map(Number) ?? [];
+    const [left, right, low, high] = numbers("zoom");
+    const fits = (from, to, logarithmic) => Number.isFinite(from + to) && from < to && (from > 0 || !logarithmic);
+    this.zoom = fits(left, right, this.figure.log_x) && fits(low, high, this.figure.log_y) ? { x: [left, right], y: [low, high] } : null;
+    this.toggled = new Set(numbers("toggle"));
+    this.figure.series.forEach((series, i) => (series.hidden = Boolean(series.hidden) !== this.toggled.has(i)));
+  }
+
+  forgetZoom() {
+    if (this.zoom) remember({ [`zoom.${this.figure.name}`]: "" });
+    this.zoom = null;
   }
 
   /** Keep the points that pass the filters, and hide the figure if that leaves none of its samples. */
@@ -49,7 +65,6 @@ class Panel {
     const ofSamples = series.filter((one) => one.samples);
     this.node.hidden = ofSamples.length > 0 && ofSamples.every((one) => !one.kept.length);
     this.legend.replaceChildren(...series.filter((one) => one.name && one.kept.length).map((one) => this.legendEntry(one)));
-    this.zoom = null;
   }
 
   legendEntry(series) {
@@ -57,6 +72,9 @@ class Panel {
     entry.onclick = () => {
       series.hidden = !series.hidden;
       entry.ariaPressed = !series.hidden;
+      const number = this.figure.series.indexOf(series);
+      if (!this.toggled.delete(number)) this.toggled.add(number);
+      remember({ [`toggle.${this.figure.name}`]: [...this.toggled].join("_") });
       this.draw();
     };
     return entry;
@@ -72,11 +90,13 @@ class Panel {
       const margin = 0.08 * (high - low) || (figure.x_label.endsWith("(m)") ? 10 : 1e-4);
       return low <= high ? [low - margin, high + margin] : [0, 1];
     }
-    if (!given) return rangeAround([...valuesOf(shown), ...shown.flatMap((series) => (name === "y" && series.top) || [])], logarithmic);
-    if (logarithmic || figure.shape === "diagram") return given;
+    const bandsOf = (series) => (name === "y" ? [series.top ?? []] : (series.x_band ?? [])).flatMap((ends) => series.kept.map((i) => ends[i]));
+    const withBands = (among) => [...valuesOf(among), ...among.flatMap(bandsOf)].filter(Number.isFinite);
+    if (!given) return rangeAround(withBands(shown), logarithmic);
+    if (logarithmic || figure.texts) return given;
     // A filter may leave only samples that huddle at the start of the axis.
     const [low, high] = given;
-    const [, highest] = extent(valuesOf(shown.filter((series) => series.samples)));
+    const [, highest] = extent(withBands(shown.filter((series) => series.samples)));
     return highest > low && highest - low < (high - low) / 4 ? [low, highest + (highest - low) / 2] : given;
   }
 
@@ -99,6 +119,7 @@ class Panel {
 
   zoomTo(ranges) {
     this.zoom = ranges;
+    remember({ [`zoom.${this.figure.name}`]: ranges && [...ranges.x, ...ranges.y].map((end) => Number(end.toPrecision(10))).join("_") });
     this.draw();
   }
 
@@ -183,17 +204,18 @@ class Panel {
     plot.ondblclick = () => this.zoomTo(null);
   }
 
-  /** As an SVG file with its title and its legend, without which a prediction could pass for a test. */
+  /** As an SVG file that says what it is of, with its legend, without which a prediction could pass for a test. */
   save() {
     const { width, height } = this.chart;
+    const titles = [this.samples.subject(), this.figure.title];
     const named = this.chart.series.filter((series) => series.name && series.kept.length);
-    const rows = named.map((series, i) => svg("g", { transform: `translate(12 ${height + 30 + 18 * i})` }, keyOf(series), svg("text", { x: 24, y: 10 }, series.name)));
-    const size = { width: Math.max(width, 24 + textWidth(this.figure.title)), height: height + 36 + 18 * rows.length };
+    const rows = named.map((series, i) => svg("g", { transform: `translate(12 ${height + 48 + 18 * i})` }, keyOf(series), svg("text", { x: 24, y: 10 }, series.name)));
+    const size = { width: Math.max(width, ...titles.map((text) => 24 + textWidth(text))), height: height + 54 + 18 * rows.length };
     const drawing = this.chart.drawing();
-    for (const [name, value] of Object.entries({ y: 24, width, height })) drawing.setAttribute(name, value);
-    const title = svg("text", { x: 12, y: 16, "font-weight": 600 }, this.figure.title);
-    const file = svg("svg", { ...size, "font-family": "sans-serif", "font-size": FONT_SIZE }, svg("rect", { ...size, fill: "#fff" }), title, drawing, ...rows);
+    for (const [name, value] of Object.entries({ y: 42, width, height })) drawing.setAttribute(name, value);
+    const heading = titles.map((text, i) => svg("text", { x: 12, y: 16 + 18 * i, "font-weight": i ? 400 : 600 }, text));
+    const file = svg("svg", { ...size, "font-family": "sans-serif", "font-size": FONT_SIZE }, svg("rect", { ...size, fill: "#fff" }), ...heading, drawing, ...rows);
     const href = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(file))}`;
-    element("a", { href, download: `${this.figure.name}.svg` }).click();
+    element("a", { href, download: `${titles[0].replace(/^The ground of | \(source .*/g, "").replace(/[^\p{L}\p{N}.-]+/gu, "_")}-${this.figure.name}.svg` }).click();
   }
 }

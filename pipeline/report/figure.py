@@ -20,10 +20,22 @@ BLUE, RED, GREEN = COLOURS[:3]
 TOTAL_SUCTION = COLOURS[4]
 
 Style = Literal[
-    "points", "open", "square", "bound", "assumed", "predicted", "line", "dashed", "dotted", "trace", "band"
+    "points",
+    "open",
+    "square",
+    "bound",
+    "assumed",
+    "predicted",
+    "from",
+    "to",
+    "line",
+    "dashed",
+    "dotted",
+    "trace",
+    "band",
 ]
 """`points` are measured and `square` is reported. A lower `bound` is a triangle, `assumed` a cross, and `predicted` an
-open diamond.
+open diamond. `from` and `to` are the brackets at the ends of a range, such as the plastic and the liquid limit.
 
 A `trace` is a thin line through measured points. Any line breaks at a NaN.
 """

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from claybase.pipeline.report.blocks import Advice
 from claybase.pipeline.report.key_results import withheld
 from claybase.pipeline.report.sample_results import SampleResults
+from claybase.pipeline.report.topics import ALL_TOPICS, ENGINEERING, RETENTION, SHRINKAGE, Topics
 from claybase.pipeline.report.words import lower_label, present
 from claybase.schema.words import listing
 
@@ -14,9 +15,12 @@ _MOST_NAMED = 2
 
 @dataclass(frozen=True)
 class FurtherTest:
+    """It is named only in a source that is about one of its `topics`."""
+
     name: str
     gives: str
     is_wanted: Callable[[SampleResults], bool]
+    topics: Topics = ALL_TOPICS
 
 
 def _has(sample: SampleResults, *names: str) -> bool:
@@ -70,6 +74,7 @@ FURTHER_TESTS = (
         lambda sample: (
             _may_be_plastic(sample) and not _tested(sample, "compression") and _lacks(sample, "compression_index")
         ),
+        topics=(ENGINEERING,),
     ),
     FurtherTest(
         "An oedometer test to a higher stress",
@@ -80,16 +85,19 @@ FURTHER_TESTS = (
         "A swell test",
         "would give the swelling pressure, and the heave of a layer.",
         lambda sample: _classed(sample, "volume_change_potential", "high") and _lacks(sample, "swelling_pressure"),
+        topics=(ENGINEERING, SHRINKAGE),
     ),
     FurtherTest(
         "An oedometer test flooded at 200 kPa",
         "would show whether it collapses, as its low density suggests.",
         lambda sample: _classed(sample, "collapse_screen", "suspect") and _lacks(sample, "collapse_index"),
+        topics=(ENGINEERING,),
     ),
     FurtherTest(
         "A retention test",
         "of six points or more would measure the air-entry value, field capacity and wilting point.",
         lambda sample: not _has_a_retention_curve(sample),
+        topics=(RETENTION, SHRINKAGE),
     ),
     FurtherTest(
         "A shrinkage curve",
@@ -122,5 +130,6 @@ def missing(sample: SampleResults) -> list[Advice]:
         if len(labels) > _MOST_NAMED + 1:
             labels[_MOST_NAMED:] = [f"{len(labels) - _MOST_NAMED} related values"]
         advice.append(Advice("", f"No {listing(labels, 'or')}. {reason}"))
-    tests = [Advice("", f"{test.name} {test.gives}") for test in FURTHER_TESTS if test.is_wanted(sample)]
+    wanted = [test for test in FURTHER_TESTS if set(test.topics) & set(sample.topics) and test.is_wanted(sample)]
+    tests = [Advice("", f"{test.name} {test.gives}") for test in wanted]
     return [*advice, *sample.suggestions, *tests]

@@ -8,6 +8,7 @@ import pandas as pd
 from claybase.pipeline.derive.comparison import compare
 from claybase.pipeline.report.blocks import Answer, Basis, Block, Cell, Table, Text
 from claybase.pipeline.report.sample_results import Row, SampleResults
+from claybase.pipeline.report.topics import ALL_TOPICS, topic_of
 from claybase.pipeline.report.words import Scale, explained, in_words, label, model_title, present
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY, PROPERTIES
 from claybase.schema.words import as_given, capital, number, plural, sentence, with_unit
@@ -28,7 +29,7 @@ LEADING = (
     "wilting_point",
     "available_water",
 )
-"""The values that an engineer looks for first, in the order shown."""
+"""The values that an engineer looks for first, in the order shown within each topic."""
 
 BY_INCREMENT = ("mv", "cv")
 OF_STRENGTH = ("friction_angle", "cohesion")
@@ -207,9 +208,15 @@ def _predicted_answer(row: Row) -> Answer:
     return Answer(label(row["name"]), value, "predicted", band, [_how_predicted(row)], explained(row["flags"]))
 
 
+def _in_order(sample: SampleResults) -> list[str]:
+    """`LEADING`, beginning with what the sample's source has tested most."""
+    topics = [*sample.topics, *ALL_TOPICS]
+    return sorted(LEADING, key=lambda name: topics.index(topic_of(name)))
+
+
 def leading_answers(sample: SampleResults, reported: list[Row]) -> Iterator[Answer]:
     """For each of `LEADING`, what was derived and then what was reported. Any other reported result follows."""
-    for name in LEADING:
+    for name in _in_order(sample):
         for row in sample.derived:
             if row["name"] == name and present(row["value"]):
                 yield _derived_answer(sample, row)
@@ -217,8 +224,33 @@ def leading_answers(sample: SampleResults, reported: list[Row]) -> Iterator[Answ
     yield from (_reported_answer(row) for row in reported if row["name"] not in (*LEADING, *BY_INCREMENT))
 
 
-def predicted_answers(sample: SampleResults) -> list[Answer]:
-    return [_predicted_answer(row) for name in LEADING for row in sample.predictions if row["name"] == name]
+def _beside_its_test(sample: SampleResults, prediction: Row) -> list[str]:
+    """Why a value is predicted for a sample that has one of its own, and whether the two agree."""
+    own = (row for row in (*sample.derived, *sample.reported) if row["name"] == prediction["name"])
+    tested = next((row for row in own if present(row["value"])), None)
+    if tested is None:
+        return []
+    value = Scale.of(tested["name"], tested["unit"]).value(tested["value"])
+    if "lower_bound" in tested.get("flags", ""):
+        if tested["value"] <= prediction["high_95"]:
+            return [f"It is predicted because the sample's own test shows only that it is at least {value}."]
+        return [f"The sample's own test shows that it is at least {value}, so this prediction is too low."]
+    why = f"It is predicted because the sample's own value of {value} is extrapolated, uncertain or in doubt."
+    if prediction["low_95"] <= tested["value"] <= prediction["high_95"]:
+        return [why, "The band includes that value."]
+    return [why, "The two disagree, since that value lies outside the band: check the test before you use either."]
+
+
+def predicted_answers(sample: SampleResults) -> tuple[list[Answer], list[Answer]]:
+    """Those on what its source is about or that stand beside a test of its own, and the others."""
+    wanted, others = [], []
+    for row in (row for name in _in_order(sample) for row in sample.predictions if row["name"] == name):
+        answer, remarks = _predicted_answer(row), _beside_its_test(sample, row)
+        if remarks or topic_of(row["name"]) in sample.topics:
+            wanted.append(replace(answer, cautions=[*remarks, *answer.cautions]))
+        else:
+            others.append(answer)
+    return wanted, others
 
 
 def further_answers(sample: SampleResults) -> Iterator[Answer]:

@@ -1,11 +1,14 @@
 """The report's own pages: the ground, what needs attention, and what the database holds."""
 
+from collections import Counter
+
 import pandas as pd
 
-from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.blocks import (
     Advice,
     Advices,
+    Answer,
+    Answers,
     Block,
     Cell,
     Counts,
@@ -17,12 +20,14 @@ from claybase.pipeline.report.blocks import (
     Title,
     section,
 )
+from claybase.pipeline.report.changes import Change
 from claybase.pipeline.report.charted import ChartedSamples
 from claybase.pipeline.report.figure import Figure
 from claybase.schema.kinds import KINDS
 from claybase.schema.words import listing, plural
 
 _ON_THE_FIRST_PAGE = 3
+_MOST_STEPS = 6
 _UNFOLDED = 15
 _MOST_ROWS = 300
 
@@ -42,47 +47,87 @@ def _extent(charted: ChartedSamples) -> str:
     return f"{text}."
 
 
+def _of_each_source(items: list[Advice], most: int, ranked: bool = False) -> list[Block]:
+    """The first few hundred of each source, so that a filter by source finds its own."""
+    counts: Counter[str] = Counter()
+    kept = []
+    for item in items:
+        counts[item.source] += 1
+        if counts[item.source] <= _MOST_ROWS:
+            kept.append(item)
+    cut = f"Of {len(items):,} in all, this report has the first {_MOST_ROWS} of each source."
+    return [Advices(kept, ranked, most), Text(cut if len(kept) < len(items) else "")]
+
+
+def moved_section(changes: list[Change], since: int, until: int, db_option: str) -> list[Block]:
+    if not changes:
+        return []
+    advice = [change.advice() for change in changes]
+    command = Advice("", "To see them all, and whatever else differs:", f"claybase diff {since} {until}{db_option}")
+    return section(
+        f"Answers that moved in run {until}",
+        *_of_each_source(advice, _ON_THE_FIRST_PAGE, ranked=True),
+        Advices([command] if len(advice) > _ON_THE_FIRST_PAGE else []),
+    )
+
+
 def ground_view(
-    charted: ChartedSamples, figures: list[list[Figure]], alarms: list[Alarm], next_steps: list[Advice], db_option: str
+    charted: ChartedSamples,
+    figures: list[list[Figure]],
+    moved: list[Block],
+    attention: list[Advice],
+    next_steps: list[Advice],
 ) -> list[Block]:
     samples = charted.foreground
-    if samples["library"].all():
+    if charted.chosen is None and samples["library"].all():
         opening: list[Block] = [
             Title("The library", _extent(charted)),
             Text("None of your own samples is stored yet. Add a file or a folder with: claybase run PATH"),
         ]
     else:
         opening = [Title(f"The ground of {charted.name}", _extent(charted))]
-    n_generated = int((samples["generated"] == 1).sum())
-    if n_generated:
-        opening.append(
-            Text(f"The points of {plural(n_generated, 'sample')} are generated, not measured.", warning=True)
-        )
-    own = [alarm.advice(db_option) for alarm in alarms if not alarm.library]
-    attention: list[Block] = [Advices(own[:_ON_THE_FIRST_PAGE], ranked=True)]
-    if len(own) > _ON_THE_FIRST_PAGE:
-        attention.append(Text(f"The page Attention has all {len(own):,}."))
+    for source, count in samples.loc[samples["generated"] == 1, "source"].value_counts(sort=False).items():
+        text = f"The points of {plural(count, 'sample')} of {source} are generated, not measured."
+        opening.append(Text(text, warning=True, source=source))
     return [
         *opening,
+        *moved,
         *map(Figures, figures),
-        *section("Needs attention", *attention),
-        *section("What to do next", Advices(next_steps)),
+        *section("Needs attention", *_of_each_source(attention, _ON_THE_FIRST_PAGE, ranked=True)),
+        *section("What to do next", *_of_each_source(next_steps, _MOST_STEPS)),
     ]
 
 
-def attention_view(alarms: list[Alarm], db_option: str) -> list[Block]:
-    own = [alarm.advice(db_option) for alarm in alarms if not alarm.library]
-    library = [alarm.advice(db_option) for alarm in alarms if alarm.library]
+def attention_view(own: list[Advice], library: list[Advice]) -> list[Block]:
     blocks: list[Block] = [
         Title("Needs attention", "The gravest first. Each is a suspicion: check it against the sheet.")
     ]
     if not own:
         blocks = [Title("Needs attention"), Text("Nothing in your own data looks wrong.")]
-    blocks.append(Advices(own[:_UNFOLDED], ranked=True))
-    for title, rest in (("more", own[_UNFOLDED:]), ("in the library", library)):
-        cut = Text(f"These are the first {_MOST_ROWS}." if len(rest) > _MOST_ROWS else "")
-        blocks.append(Folded(f"{len(rest):,} {title}", [cut, Advices(rest[:_MOST_ROWS])]))
-    return blocks
+    cut = Text(f"These are the first {_MOST_ROWS}." if len(library) > _MOST_ROWS else "")
+    return [
+        *blocks,
+        *_of_each_source(own, _UNFOLDED, ranked=True),
+        Folded(f"{len(library):,} in the library", [cut, Advices(library[:_MOST_ROWS])]),
+    ]
+
+
+def source_view(charted: ChartedSamples, sources: pd.DataFrame, files: list[str]) -> list[Block]:
+    """In a report of one source, this takes the place of the page on the database."""
+    (credit,) = sources[sources["source"] == charted.name].itertuples()
+    stated = [
+        Answer(name, value) for name, value in (("Citation", credit.citation), ("Licence", credit.licence)) if value
+    ]
+    return [
+        Title(f"The source {charted.name}", _extent(charted)),
+        Answers(stated),
+        Text(
+            "A derived value is worked out from the sample's own test, and a reported one is as its file gives it. "
+            "A predicted value is no measurement: it comes from a correlation with tests on other soils, which the "
+            "tests of this source adjust, and has a 95% band."
+        ),
+        *section("Its files", Table("", ["File"], [[name] for name in files])),
+    ]
 
 
 def _last_run(runs: pd.DataFrame, changed: pd.DataFrame, db_option: str) -> list[Block]:
@@ -149,11 +194,12 @@ def sample_index(charted: ChartedSamples, classes: pd.DataFrame, packets: pd.Ser
             "location": samples["location_id"],
             "depth": samples["depth"].round(3),
             "stratum": samples["stratum"],
-            "group": classes["uscs"].where(classes["uscs"].notna(), classes["texture"]),
+            **{name: classes[name] for name in ("bs5930", "uscs", "texture")},
             "initial_water_content": (100 * samples["initial_water_content"]).round(1),
             "liquid_limit": samples["liquid_limit"].round(1),
             "clay": samples["clay"].round(1),
             "tests": pd.Series({sample_id: ", ".join(names) for sample_id, names in tests.items()}, dtype=object),
+            "description": samples["soil_description"],
             "assumed": samples["assumed"],
             "edited": samples["edited"],
             "packet": packets,

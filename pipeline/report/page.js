@@ -1,50 +1,24 @@
-// Moves between the pages, filters the samples and lists them. The pages themselves come as finished HTML.
+// Moves between the pages, and brings each to life. The pages themselves come as finished HTML.
 
-const index = JSON.parse(document.getElementById("index").textContent);
-const main = document.querySelector("main");
-const FILTERS = { source: "Source", location: "Location", stratum: "Stratum" };
-const LIST_COLUMNS = {
-  sample: "Sample",
-  source: "Source",
-  location: "Location",
-  depth: "Depth (m)",
-  stratum: "Stratum",
-  group: "Class",
-  initial_water_content: "Water content (%)",
-  liquid_limit: "Liquid limit (%)",
-  clay: "Clay (%)",
-  tests: "Tests",
-};
 const TITLE = document.title;
-const LIST_ROWS = 200;
-const collator = new Intl.Collator("en", { numeric: true });
-
-const columnNames = Object.keys(index.samples);
-const allSamples = index.samples.id.map((_, i) => {
-  const sample = {};
-  for (const name of columnNames) sample[name] = index.samples[name][i];
-  return sample;
-});
-const sampleById = new Map(allSamples.map((sample) => [sample.id, sample]));
-const foreground = allSamples.filter((sample) => sample.foreground);
-const chosen = { source: "", location: "", stratum: "", search: "" };
+const FILTERED_PAGES = ["ground", "attention", "samples"];
 const loaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
 let panels = [];
 let pageWidth;
-
-function passes(sample, filters = Object.keys(FILTERS)) {
-  return filters.every((name) => !chosen[name] || sample[name] === chosen[name]);
-}
 
 /** A point of the plan stands for all the samples of its location. */
 function openPoint(id, figure) {
   if (!sampleById.has(id)) return;
   const { source, location: place } = sampleById.get(id);
   const together = allSamples.filter((sample) => sample.source === source && sample.location === place);
-  if (figure.shape === "plan" && place && together.length > 1) {
-    Object.assign(chosen, { source, location: place, search: "" });
-    location.hash = "samples";
-  } else location.hash = `sample/${id}`;
+  if (figure.shape === "plan" && place && together.length > 1) location.hash = addressOf("#samples", { ...chosen, source, location: place });
+  else location.hash = `sample/${id}`;
+}
+
+/** What the page is of, for a chart that leaves it. */
+function subjectOfPage() {
+  const [title, subtitle] = [main.querySelector("h1").firstChild, main.querySelector("h1 small")].map((node) => node?.textContent.trim());
+  return location.hash.startsWith("#sample/") ? `${title} (${subtitle})` : title;
 }
 
 /** Give each <figure> of the page its panel. Only the ground's are `filtered`. */
@@ -52,8 +26,9 @@ function addPanels(filtered) {
   const samples = {
     passes: (id) => !filtered || passes(sampleById.get(id)),
     nameOf: (id) => sampleById.get(id)?.sample ?? "retracted",
-    deepest: () => Math.max(0, extent(foreground.filter((sample) => passes(sample)).map((sample) => sample.depth))[1]),
+    deepest: () => filtered && Math.max(0, extent(foreground.filter((sample) => passes(sample)).map((sample) => sample.depth))[1]),
     open: openPoint,
+    subject: subjectOfPage,
   };
   panels = Array.from(main.querySelectorAll("figure"), (node) => new Panel(node, samples));
 }
@@ -69,104 +44,56 @@ function filterPanels() {
   drawPanels();
 }
 
-/** A list for each filter that has a choice to offer among `samples`. Each narrows the choices of those after it. */
-function filterBar(samples, onChange) {
-  const bar = element("div", { className: "filters" });
-  const names = Object.keys(FILTERS);
-  const valuesOf = (name, among) => [...new Set(among.map((sample) => sample[name]))].filter(Boolean).sort(collator.compare);
-  const lists = {};
-  for (const name of names.filter((name) => samples.some((sample) => sample[name] !== samples[0][name]))) {
-    lists[name] = element("select", { name });
-    lists[name].onchange = () => {
-      chosen[name] = lists[name].value;
-      offer();
-      onChange();
-    };
-    bar.append(element("label", {}, `${FILTERS[name]} `, lists[name]));
+/** The links to the other pages carry the filters, and that to Attention counts what passes them. */
+function updateLinks() {
+  for (const link of document.querySelectorAll("nav a")) {
+    const place = link.hash.split("?")[0];
+    if (FILTERED_PAGES.includes(place.slice(1))) link.hash = addressOf(place, chosen);
   }
-  function offer() {
-    names.forEach((name, i) => {
-      const values = valuesOf(name, samples.filter((sample) => passes(sample, names.slice(0, i))));
-      if (!lists[name] || !values.includes(chosen[name])) chosen[name] = "";
-      lists[name]?.replaceChildren(new Option("All", ""), ...values.map((value) => new Option(value, value, false, value === chosen[name])));
-    });
-  }
-  offer();
-  return bar;
+  const badge = document.querySelector("nav span");
+  const items = document.getElementById("view-attention").content.querySelectorAll("ol[data-most] > li");
+  const count = Object.values(chosen).some(Boolean) ? [...items].filter(itemPasses).length : Number(badge.dataset.all);
+  badge.textContent = count ? ` (${plainNumber(count)})` : "";
+  document.title = `${main.querySelector("h1").firstChild.textContent.trim()} · ${TITLE}`;
 }
 
-function countOf(shown, samples) {
-  return `${plainNumber(shown.length)} of ${plainNumber(samples.length)} samples`;
+/** Such as `24 samples from 4 locations, 0.5 to 12 m deep.` */
+function extentOf(samples) {
+  const holes = new Set(samples.filter((sample) => sample.location).map((sample) => JSON.stringify([sample.source, sample.location])));
+  const [top, base] = extent(samples.map((sample) => sample.depth));
+  return `${countOf(samples.length)}${holes.size ? ` from ${countOf(holes.size, "location")}` : ""}${top < base ? `, ${top} to ${base} m deep` : ""}.`;
 }
 
 function showGround() {
   const count = element("output");
+  const [title, subtitle] = [main.querySelector("h1").firstChild, main.querySelector("h1 small")];
+  const whole = [title.textContent, subtitle.textContent];
   const update = () => {
     const shown = foreground.filter((sample) => passes(sample));
-    count.value = shown.length < foreground.length ? countOf(shown, foreground) : "";
+    const sources = [...new Set(shown.map((sample) => sample.source))];
+    const name = sources.length > 3 ? countOf(sources.length, "source") : new Intl.ListFormat("en-GB").format(sources);
+    const isFiltered = shown.length < foreground.length;
+    [title.textContent, subtitle.textContent] = isFiltered ? [`The ground of ${[name, ...narrowing()].join(", ")} `, extentOf(shown)] : whole;
+    count.value = isFiltered ? tally(shown, foreground) : "";
+    filterAdvice();
+    updateLinks();
     filterPanels();
   };
-  const bar = filterBar(foreground, update);
+  const bar = filterBar(foreground, () => {
+    panels.forEach((panel) => panel.forgetZoom());
+    update();
+  });
   bar.append(count, element("small", {}, "Click a point or a curve to open its sample."));
-  main.querySelector(".figures")?.before(bar);
+  main.querySelector("h1").after(bar);
   update();
 }
 
-function sampleTable(samples) {
-  const names = Object.keys(LIST_COLUMNS).filter((name) => name === "sample" || samples.some((sample) => sample[name] !== null));
-  const isNumber = (name) => samples.some((sample) => typeof sample[name] === "number");
-  const classes = Object.fromEntries(names.map((name) => [name, isNumber(name) ? `${name} number` : name]));
-  const cell = (sample, name) => {
-    const content = name === "sample" ? element("a", { href: `#sample/${sample.id}` }, sample.sample) : (sample[name] ?? "");
-    const property = name === "location" ? "location_id" : name;
-    const basis = ["edited", "assumed"].find((list) => sample[list].split(",").includes(property));
-    return element("td", { className: classes[name] }, basis ? element("em", {}, `${basis} ${content}`) : content);
-  };
-  const body = element("tbody");
-  const showMore = element("button", { onclick: () => fill(body.rows.length + 5 * LIST_ROWS) }, "Show more");
-  const more = element("p", { id: "more" });
-  function fill(count) {
-    body.replaceChildren(...samples.slice(0, count).map((sample) => element("tr", {}, ...names.map((name) => cell(sample, name)))));
-    more.replaceChildren(`These are the first ${plainNumber(count)}. `, showMore);
-    more.hidden = count >= samples.length;
-  }
-  const heads = names.map((name) => {
-    const head = element("th", { className: classes[name], title: "Sort", tabIndex: 0 }, LIST_COLUMNS[name]);
-    const compare = isNumber(name) ? (a, b) => a - b : collator.compare;
-    head.onkeydown = (event) => event.key === "Enter" && head.click();
-    head.onclick = () => {
-      const sign = head.ariaSort === "ascending" ? -1 : 1;
-      heads.forEach((other) => other.removeAttribute("aria-sort"));
-      head.ariaSort = sign > 0 ? "ascending" : "descending";
-      const emptyLast = (a, b) => (a[name] === null) - (b[name] === null);
-      samples.sort((a, b) => emptyLast(a, b) || sign * compare(a[name], b[name]));
-      fill(LIST_ROWS);
-    };
-    return head;
-  });
-  fill(LIST_ROWS);
-  return element("div", { className: "scroll" }, element("table", {}, element("thead", {}, element("tr", {}, ...heads)), body), more);
-}
-
-function showSamples() {
-  const list = element("div", { id: "sample-list" });
-  const count = element("output");
+function showAttention() {
   const update = () => {
-    const words = chosen.search.toLowerCase().split(/\s+/);
-    const textOf = (sample) => Object.keys(LIST_COLUMNS).map((name) => sample[name]).filter((value) => typeof value === "string").join(" ").toLowerCase();
-    const shown = allSamples.filter((sample) => passes(sample) && words.every((word) => textOf(sample).includes(word)));
-    count.value = countOf(shown, allSamples);
-    list.replaceChildren(sampleTable(shown));
+    filterAdvice();
+    updateLinks();
   };
-  const box = element("input", { type: "search", placeholder: "Search by name, place, class or test", ariaLabel: "Search", value: chosen.search });
-  box.oninput = () => {
-    chosen.search = box.value;
-    update();
-  };
-  const bar = filterBar(allSamples, update);
-  bar.prepend(box);
-  bar.append(count);
-  main.append(bar, list);
+  if (main.querySelector("ol[data-most]")) main.querySelector("h1").after(filterBar(foreground, update));
   update();
 }
 
@@ -204,7 +131,7 @@ async function htmlOf(page, key) {
 
 async function route() {
   const { hash } = location;
-  let [page, key] = hash.slice(1).split("/");
+  let [page, key] = hash.slice(1).split("?")[0].split("/");
   main.ariaBusy = true;
   let html = await htmlOf(page, key);
   if (hash !== location.hash) return;
@@ -213,10 +140,12 @@ async function route() {
   main.innerHTML = html; // escaped when the report was written
   if (page === "sample" && !main.querySelector("h1")) main.prepend(element("h1", {}, sampleById.get(Number(key)).sample));
   for (const link of document.querySelectorAll("nav a")) link.classList.toggle("current", link.hash.startsWith(`#${page}`));
-  document.title = `${main.querySelector("h1").firstChild.textContent.trim()} · ${TITLE}`;
+  if (FILTERED_PAGES.includes(page)) for (const name in chosen) chosen[name] = settings().get(name) ?? "";
+  updateLinks();
   stackWideTables();
   addPanels(page === "ground");
   if (page === "samples") showSamples();
+  if (page === "attention") showAttention();
   if (page === "ground") showGround();
   else filterPanels();
   pageWidth = main.clientWidth;
@@ -233,11 +162,18 @@ function onResize() {
   drawPanels();
 }
 
+/** What was folded away had no width. */
+function onToggle(event) {
+  stackWideTables();
+  if (event.target.querySelector("figure")) drawPanels();
+}
+
 addEventListener("beforeprint", () => panels.forEach((panel) => panel.drawForPaper()));
 addEventListener("afterprint", drawPanels);
 addEventListener("resize", onResize);
-addEventListener("toggle", stackWideTables, true);
+addEventListener("toggle", onToggle, true);
 addEventListener("click", () => history.replaceState({ top: scrollY }, ""), true);
+addEventListener("pagehide", () => history.replaceState({ top: scrollY }, ""));
 history.scrollRestoration = "manual";
 addEventListener("hashchange", route);
 route();

@@ -12,7 +12,7 @@ import pandas as pd
 from claybase.pipeline.report.blocks import Block
 from claybase.pipeline.report.markup import asset, embedded, for_report, template
 
-_SCRIPTS = ("axes.js", "svg.js", "charts.js", "page.js")
+_SCRIPTS = ("axes.js", "svg.js", "charts.js", "filters.js", "list.js", "page.js")
 _PACKET = re.compile(rb'<script type="text/plain" id="packet-([\w-]+)" data-stamp="(\w+)">')
 _ORIGIN = re.compile(rb'<meta name="claybase-run" content="(\d+) (\w+)">')
 
@@ -36,7 +36,7 @@ class Packet:
 
 @dataclass
 class Report:
-    """`views` are the pages that are not in packets, by name. `samples` has the columns that page.js lists.
+    """`views` are the pages that are not in packets, by name. `samples` has the columns that list.js shows.
 
     `run_id` and `stamp` say which state of which database it shows.
     """

@@ -8,15 +8,20 @@ from typing import IO, Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
+from matplotlib.path import Path as Outline
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 from claybase.pipeline.report.figure import FAINT, GREY, Figure, Series
+from claybase.pipeline.report.fonts import fonts_for
 
 _LINES = {"line": ("-", 1.6), "dashed": ("--", 1.1), "dotted": (":", 1.1), "trace": ("-", 0.8)}
 """The dashes and the width of each style."""
-_MARKERS = {"points": "o", "open": "o", "square": "s", "bound": "^", "assumed": "x", "predicted": "D"}
-_HOLLOW = ("open", "predicted")
+_MARKERS: dict[str, Any] = {"points": "o", "open": "o", "square": "s", "bound": "^", "assumed": "x", "predicted": "D"}
+_MARKERS |= {
+    style: Outline([(side * 0.7, 1), (0, 1), (0, -1), (side * 0.7, -1)]) for style, side in (("from", 1), ("to", -1))
+}
+_HOLLOW = ("open", "square", "predicted", "from", "to")
 _MOST_PLACE_NAMES = 80
 _SIDES = (
     ((0, 3), "center", "bottom"),
@@ -67,11 +72,11 @@ def _draw_series(axes: Axes, series: Series, shape: str) -> None:
     else:
         if series.x_band is not None:
             axes.hlines(series.y, *series.x_band, color=series.colour, alpha=0.3, linewidth=0.8)
-        face = "white" if series.style in _HOLLOW else series.colour
+        face = "none" if series.style in _HOLLOW else series.colour
         size = 4 if len(series.x) < 60 else 2.5
         common.setdefault("zorder", 3)
         marker = ">" if series.style == "bound" and shape == "profile" else _MARKERS[series.style]
-        axes.plot(series.x, series.y, marker, markersize=size, markerfacecolor=face, **common)
+        axes.plot(series.x, series.y, linestyle="none", marker=marker, markersize=size, markerfacecolor=face, **common)
 
 
 def _set_axes(axes: Axes, figure: Figure) -> None:
@@ -135,9 +140,20 @@ def _name_places(canvas: Canvas, axes: Axes, figure: Figure) -> None:
             name.remove()
 
 
+def _words_of(figure: Figure, subject: str) -> str:
+    names = [name for series in figure.series for name in (series.name, *(series.labels or ()))]
+    return "".join([subject, figure.title, figure.x_label, figure.y_label, *names, *(text[2] for text in figure.texts)])
+
+
+def lacking_letters(figure: Figure, subject: str) -> str:
+    """Those that no installed font has, and that a PNG or a PDF would show as boxes."""
+    return fonts_for(_words_of(figure, subject))[1]
+
+
 def draw(figure: Figure, subject: str = "") -> Canvas:
     """`subject` heads the title."""
-    with matplotlib.rc_context(_SETTINGS):
+    families, _ = fonts_for(_words_of(figure, subject))
+    with matplotlib.rc_context(_SETTINGS | {"font.family": families}):
         canvas = _ShownCanvas(figsize=_INCHES[figure.shape], layout="constrained")
         axes = canvas.subplots()
         for series in figure.series:
@@ -156,5 +172,5 @@ def draw(figure: Figure, subject: str = "") -> Canvas:
 def save(figure: Figure, target: Path | IO[bytes], subject: str = "", image: str | None = None) -> None:
     """The format is `image`, or follows from the path's suffix."""
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        warnings.filterwarnings("ignore", "Glyph")  # `lacking_letters` tells of these
         draw(figure, subject).savefig(target, format=image, dpi=300)

@@ -24,6 +24,7 @@ from claybase.pipeline.report.further_tests import missing
 from claybase.pipeline.report.increments import increment_blocks
 from claybase.pipeline.report.sample_figures import predicted_figures, whole_sample_figures
 from claybase.pipeline.report.sample_results import Row, SampleResults
+from claybase.pipeline.report.topics import RETENTION
 from claybase.pipeline.report.words import (
     Scale,
     explained,
@@ -132,12 +133,13 @@ def _opening(sample: SampleResults) -> list[Block]:
 def sample_page(sample: SampleResults, with_figures: bool = True) -> list[Block]:
     soil = sample.soil
     reported = key_results.paired(sample)
+    predictions, other_predictions = key_results.predicted_answers(sample)
     leading = [
         *key_results.class_answers(sample, numeric=False),
         *key_results.leading_answers(sample, reported),
         *key_results.strength_answers(sample),
         *key_results.fit_answers(sample),
-        *key_results.predicted_answers(sample),
+        *predictions,
     ]
     further = key_results.without_repeats(key_results.further_answers(sample))
     properties = [
@@ -151,6 +153,10 @@ def sample_page(sample: SampleResults, with_figures: bool = True) -> list[Block]
             "Answers",
             Answers(key_results.without_repeats(leading)),
             Folded(plural(len(further), "further derived value"), [Answers(further)]),
+            Folded(
+                plural(len(other_predictions), "further predicted value"),
+                [Answers(key_results.without_repeats(other_predictions))],
+            ),
             Figures(whole_sample_figures(soil) if with_figures else []),
         ),
         *section("Properties", Answers(properties, compact=True)),
@@ -160,5 +166,10 @@ def sample_page(sample: SampleResults, with_figures: bool = True) -> list[Block]
     ]
     for curve in soil.curves:
         blocks += _curve_section(sample, curve, with_figures)
-    predicted = predicted_figures(sample) if with_figures else []
-    return blocks + section("Predicted curves", Figures(predicted), *key_results.predicted_curve_blocks(sample))
+    predicted = [
+        Figures(predicted_figures(sample) if with_figures else []),
+        *key_results.predicted_curve_blocks(sample),
+    ]
+    if RETENTION in sample.topics:
+        return blocks + section("Predicted curves", *predicted)
+    return [*blocks, Folded("Predicted curves", predicted)]

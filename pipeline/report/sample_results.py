@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from claybase.pipeline.report.blocks import Advice
+from claybase.pipeline.report.topics import ALL_TOPICS, Topics
 from claybase.pipeline.results import Results
 from claybase.pipeline.soil import Fit, Soil
 
@@ -21,6 +22,7 @@ class SampleResults:
     fits             The fits of every status, the best first. `parameters` is by the id of the fit.
     predicted_curve  The rows of a predicted retention curve, at suctions close enough to draw it.
     warnings         What needs attention. `suggestions` would improve the answers, with no further test.
+    topics           What its source is about.
     """
 
     soil: Soil
@@ -34,6 +36,7 @@ class SampleResults:
     edits: list[Row] = field(default_factory=list)
     warnings: list[Advice] = field(default_factory=list)
     suggestions: list[Advice] = field(default_factory=list)
+    topics: Topics = ALL_TOPICS
 
     @property
     def subject(self) -> str:

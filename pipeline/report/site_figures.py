@@ -10,7 +10,8 @@ from claybase.pipeline.derive.classification import BS_PLASTICITY, fractions
 from claybase.pipeline.derive.texture import OUTLINES
 from claybase.pipeline.models.plasticity_chart import a_line, u_line
 from claybase.pipeline.report.charted import ChartedSamples
-from claybase.pipeline.report.figure import BLUE, COLOURS, FAINT, GREEN, GREY, INK, PURPLE, RED, Figure, Style, colour
+from claybase.pipeline.report.figure import FAINT, GREY, INK, PURPLE, Figure, Style
+from claybase.pipeline.report.topics import ALL_TOPICS, ENGINEERING, RETENTION, topic_of
 from claybase.pipeline.report.words import label
 from claybase.schema.kinds import KINDS
 from claybase.schema.quantities import QUANTITIES
@@ -19,22 +20,19 @@ from claybase.schema.units import Array
 CHARTED = ("compression_index", "preconsolidation_stress")
 """The results that are drawn against depth."""
 
+_USUAL_LIQUID_LIMIT = 160
 _MOST_CURVES = 300
 _MOST_LIBRARY_CURVES = 80
 _POINTS_OF_A_CURVE = 30
 _BASES: dict[str, tuple[str, Style, str]] = {
     "predicted": ("Predicted, with its 95% band", "predicted", PURPLE),
-    "reported": ("Reported", "square", GREEN),
+    "reported": ("Reported", "square", INK),
     "edited": ("Edited", "open", INK),
-    "lower bound": ("From a test, but only a lower bound", "bound", RED),
-    "derived": ("From a test", "points", BLUE),
+    "lower bound": ("From a test, but only a lower bound", "bound", INK),
+    "derived": ("From a test", "points", INK),
 }
 """The legend's entry, the marker and the colour for each way of knowing a result, from the back to the front."""
-_WATER_CONTENTS: dict[str, tuple[Style, str]] = {
-    "plastic_limit": ("open", GREEN),
-    "initial_water_content": ("points", BLUE),
-    "liquid_limit": ("open", RED),
-}
+_WATER_CONTENTS: dict[str, Style] = {"plastic_limit": "from", "initial_water_content": "points", "liquid_limit": "to"}
 _PLANS = (
     ("easting", "northing", "m", "Plan of the locations"),
     ("longitude", "latitude", "°", "Locations by latitude and longitude"),
@@ -44,16 +42,10 @@ _TRIANGLE_HEIGHT = np.sqrt(3) / 2
 
 
 def _coloured(charted: ChartedSamples, rows: pd.DataFrame, sample_ids: Any) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """Rows of the foreground by stratum or by source, with a colour for each.
-
-    Where the groups are few, each has the same colour in every chart. Else the chart's largest have the colours.
-    """
+    """Rows of the foreground by stratum or by source, with a colour for each."""
     groups = charted.groups.loc[sample_ids].to_numpy()
-    named = charted.groups.unique()
-    if len(named) > len(COLOURS):
-        named = pd.Series(groups).value_counts().index[: len(COLOURS)]
-    yield "Others", GREY, rows[~pd.Index(groups).isin(named)]
-    for name, shade in zip(sorted(named), COLOURS, strict=False):
+    yield "Others", GREY, rows[~pd.Index(groups).isin(list(charted.colours))]
+    for name, shade in charted.colours.items():
         yield name, shade, rows[groups == name]
 
 
@@ -81,29 +73,46 @@ def _in_front(charted: ChartedSamples, places: pd.DataFrame) -> pd.DataFrame:
     return places[places.index.isin(charted.foreground.index)]
 
 
-def _plasticity_chart(charted: ChartedSamples) -> Iterator[Figure]:
-    liquid, plastic = charted.samples["liquid_limit"], charted.samples["plastic_limit"]
-    places = pd.DataFrame({"x": liquid, "y": liquid - plastic}).dropna()
+def _plasticity_chart(charted: ChartedSamples, places: pd.DataFrame, name: str, title: str) -> Figure:
+    figure = Figure(name, title, QUANTITIES["liquid_limit"].axis, "Plasticity index (%)")
     shown = _in_front(charted, places)
-    if shown.empty:
-        return
-    figure = Figure("site-plasticity", "Plasticity chart", QUANTITIES["liquid_limit"].axis, "Plasticity index (%)")
     right, top = max(100, 1.05 * shown["x"].max()), max(70, 1.1 * shown["y"].max())
     figure.x_range, figure.y_range = (0, right), (0, top)
     _add_samples(figure, charted, places, ("liquid_limit", "plastic_limit"))
     knee = 25.5  # the A-line runs level at a plasticity index of 4 below this liquid limit
     figure.add("A-line", "line", [12.4, knee, right], [4, 4, a_line(right)], INK)
     figure.add("U-line", "dashed", [8, right], [0, u_line(right)], GREY)
+    return figure
+
+
+def _add_classes(figure: Figure) -> None:
+    assert figure.x_range and figure.y_range
+    right, top = figure.x_range[1], figure.y_range[1]
     figure.add("", "dotted", [15.8, 29.6], [7, 7], GREY)
     edges = [20, *(edge for edge in BS_PLASTICITY.values() if edge > 20), 110]
     for edge in edges[1:-1]:
         figure.add("", "dotted", [edge, edge], [0, u_line(edge)], GREY)
-    if right <= 200:
-        for letter, low, high in zip(BS_PLASTICITY, edges, edges[1:], strict=False):
-            middle = (low + min(high, right)) / 2 + (3 if letter == "L" else 0)
-            figure.texts += [(middle, min(u_line(middle), top) - 3.5, f"C{letter}"), (middle, 2.2, f"M{letter}")]
-        figure.title += ", with the classes of BS 5930"
-    yield figure
+    for letter, low, high in zip(BS_PLASTICITY, edges, edges[1:], strict=False):
+        middle = (low + min(high, right)) / 2 + (3 if letter == "L" else 0)
+        figure.texts += [(middle, min(u_line(middle), top) - 3.5, f"C{letter}"), (middle, 2.2, f"M{letter}")]
+
+
+def _plasticity_charts(charted: ChartedSamples) -> Iterator[Figure]:
+    """A peat or a bentonite would press the other soils and their classes into a corner, so such have their own."""
+    liquid, plastic = charted.samples["liquid_limit"], charted.samples["plastic_limit"]
+    places = pd.DataFrame({"x": liquid, "y": liquid - plastic}).dropna()
+    usual, extreme = places[places["x"] <= _USUAL_LIQUID_LIMIT], places[places["x"] > _USUAL_LIQUID_LIMIT]
+    has_extremes = len(_in_front(charted, extreme)) > 0
+    if len(_in_front(charted, usual)):
+        reach = f" up to a liquid limit of {_USUAL_LIQUID_LIMIT}%" if has_extremes else ""
+        figure = _plasticity_chart(
+            charted, usual, "site-plasticity", f"Plasticity chart{reach}, with the classes of BS 5930"
+        )
+        _add_classes(figure)
+        yield figure
+    if has_extremes:
+        title = f"Plasticity chart of the soils with a liquid limit over {_USUAL_LIQUID_LIMIT}%"
+        yield _plasticity_chart(charted, extreme, "site-plasticity-extreme", title)
 
 
 def _plans(charted: ChartedSamples) -> Iterator[Figure]:
@@ -117,10 +126,9 @@ def _plans(charted: ChartedSamples) -> Iterator[Figure]:
             n_sources = rows["source"].nunique()
             if n_sources > 1 and east == "easting":
                 figure.title += ", whose sources may use different grids"
-            for i, (source, part) in enumerate(rows.groupby("source")):
-                entry = source if 1 < n_sources <= len(COLOURS) else ""
+            is_by_source = n_sources > 1 and (charted.groups == charted.foreground["source"]).all()
+            for entry, shade, part in _coloured(charted, rows, rows.index) if is_by_source else [("", INK, rows)]:
                 names = part["location_id"].fillna(part["sample"]).tolist()
-                shade = colour(i) if entry else INK
                 figure.add(entry, "points", part[east], part[north], shade, labels=names, samples=part.index.to_numpy())
             yield figure
 
@@ -150,7 +158,7 @@ def _water_profile(charted: ChartedSamples) -> Iterator[Figure]:
         return
     figure = _profile("water-content", "Water content and limits", "Water content (%)", samples["depth"])
     figure.log_x = _is_lopsided(every)
-    for name, (style, shade) in _WATER_CONTENTS.items():
+    for name, style in _WATER_CONTENTS.items():
         values = percent[name].dropna()
         is_assumed, is_edited = (_is(basis, charted, values.index, name) for basis in ("assumed", "edited"))
         parts: list[tuple[str, Style, pd.Series]] = [
@@ -159,7 +167,7 @@ def _water_profile(charted: ChartedSamples) -> Iterator[Figure]:
             (f"{label(name)}, assumed", "assumed", values[is_assumed]),
         ]
         for entry, marker, part in parts:
-            figure.add(entry, marker, part, samples.loc[part.index, "depth"], shade, samples=part.index.to_numpy())
+            figure.add(entry, marker, part, samples.loc[part.index, "depth"], INK, samples=part.index.to_numpy())
     yield figure
 
 
@@ -307,16 +315,24 @@ def _overlay_chart(charted: ChartedSamples, overlay: _Overlay) -> Figure:
 
 
 def site_figures(charted: ChartedSamples, results: pd.DataFrame) -> list[list[Figure]]:
-    """The charts in rows: the first two, those against depth, and the others.
+    """The charts in rows: the first two, those against depth, and the others. Those of the main topic lead.
 
     `results` has a row for each value of `CHARTED`: `sample_id`, `name`, `value`, `low`, `high` and `basis`.
     """
-    charts = [
-        *_plasticity_chart(charted),
-        *_plans(charted),
-        *_texture_triangle(charted),
-        *_compressibility_chart(charted, results),
-        *(_overlay_chart(charted, overlay) for overlay in _overlays(charted)),
-    ]
+    if ENGINEERING not in charted.topics:
+        results = results[results["basis"] != "predicted"]
+    by_topic: dict[str, list[Figure]] = {topic: [] for topic in (*charted.topics, *ALL_TOPICS)}
+    for overlay in _overlays(charted):
+        by_topic[topic_of(overlay.own["kind"].iloc[0])].append(_overlay_chart(charted, overlay))
+    plasticity, plans = list(_plasticity_charts(charted)), list(_plans(charted))
+    of_engineering = [*by_topic[ENGINEERING], *_compressibility_chart(charted, results)]
+    if next(iter(by_topic)) == ENGINEERING:
+        by_topic[ENGINEERING] = [*plasticity[:1], *plans, *plasticity[1:], *of_engineering]
+    else:
+        by_topic[ENGINEERING] = [*plasticity, *of_engineering, *plans]
+    texture = list(_texture_triangle(charted))
+    if RETENTION in charted.topics:
+        by_topic[RETENTION][1:1], texture = texture, []
+    charts = [figure for figures in by_topic.values() for figure in figures]
     profiles = [*_water_profile(charted), *_result_profiles(charted, results)]
-    return [row for row in (charts[:2], profiles, charts[2:]) if row]
+    return [row for row in (charts[:2], profiles, charts[2:] + texture) if row]

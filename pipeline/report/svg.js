@@ -11,8 +11,10 @@ const MARKERS = {
   rightBound: (r) => `m${r + 1} 0l${-2 * r - 1} ${r + 1}v${-2 * r - 2}z`,
   assumed: (r) => `m${-r} ${-r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`,
   predicted: (r) => `m0 ${-r - 1}l${r + 1} ${r + 1}l${-r - 1} ${r + 1}l${-r - 1} ${-r - 1}z`,
+  from: (r) => `m${0.7 * r} ${-r}h${-0.7 * r}v${2 * r}h${0.7 * r}`,
+  to: (r) => `m${-0.7 * r} ${-r}h${0.7 * r}v${2 * r}h${-0.7 * r}`,
 };
-const HOLLOW = ["open", "assumed", "predicted"];
+const HOLLOW = ["open", "square", "assumed", "predicted", "from", "to"];
 const LINES = {
   line: { "stroke-width": 2.2 },
   dashed: { "stroke-width": 1.4, "stroke-dasharray": "6 4" },

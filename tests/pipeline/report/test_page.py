@@ -1,6 +1,9 @@
 """The report, in a real browser."""
 
+import re
 import shutil
+import zlib
+from base64 import b64decode
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,6 +12,8 @@ import pytest
 from matplotlib.transforms import Bbox
 
 import claybase
+from claybase.pipeline.report.figure import COLOURS
+from claybase.pipeline.report.page import read_earlier
 from support import EXAMPLES, RETENTION, loam, run, sql, write
 
 NAMES = ["</script><b>x", "=1+1", "Argile n°3"]
@@ -169,6 +174,7 @@ def test_a_drag_zooms_and_a_chart_is_saved_with_its_legend(report, page):
 
     with page.expect_download() as saving:
         chart.get_by_role("button", name="Save").click()
+    assert saving.value.suggested_filename == "MILL-LANE_and_lab-site-plasticity.svg"
     assert {PLASTICITY, "TILL", "A-line", "Liquid limit (%)"} < set(
         ElementTree.parse(saving.value.path()).getroot().itertext()
     )
@@ -301,3 +307,158 @@ def test_a_tap_on_the_plan_lists_the_samples_of_that_location(report, browser):
     figures(page, "Samples")
     assert sorted(page.locator("td.sample").all_inner_texts()) == sorted(samples["sample"])
     page.close()
+
+
+SITE = "sample,location_id,depth [m],stratum,description,liquid_limit [%],plastic_limit [%],initial_water_content [%]"
+
+
+@pytest.fixture(scope="module")
+def sites(tmp_path_factory):
+    """Two clients' sites, each with a BH1 and a doubtful sample. North's first sample was then corrected."""
+    folder = tmp_path_factory.mktemp("secret-folder")
+    north = [
+        ("N1", "BH1", 1, "GLACIAL TILL", "Stiff grey CLAY", 30, 15, 14),
+        ("N2", "BH1", 2, "GLACIAL TILL", "Stiff grey CLAY", 42, 20, 18),
+        ("N3", "BH2", 3, "", "Spongy fibrous PEAT", 420, 250, 380),
+        ("N4", "BH2", 4, "", "Soft CLAY", 60, 4, 30),
+    ]
+    south = [(f"Weald{i}", "BH1", i, "WEALD CLAY", "Firm CLAY", 55 + i, 4 if i == 5 else 25, 28) for i in range(1, 6)]
+    db = claybase.open(folder / "south-job.sqlite")
+    db.ingest(write(folder / "jobs" / "north.csv", SITE, north), source="Northgate")
+    db.ingest(write(folder / "jobs" / "south.csv", SITE, south), source="Southbank")
+    db.refit()
+    db.edit("N1", values={"liquid_limit": 52}, reason="retested, as at Southbank")
+    db.run()
+    return db
+
+
+def visible(page, selector):
+    return [text.split(":")[0] for text in page.locator(f"{selector}:visible").all_inner_texts()]
+
+
+def test_with_two_sites_everything_follows_the_filter_and_boreholes_stay_apart(sites, page):
+    page.goto(sites.path.with_name("report.html").as_uri())
+    figures(page, "Northgate and Southbank")
+    assert "Class (BS 5930) from CL to CH. Cause: your `edit` in run 4" in page.inner_text("main")
+    assert page.locator("select[name=location] option").all_inner_texts() == [
+        "All",
+        "BH1 (Northgate)",
+        "BH1 (Southbank)",
+        "BH2",
+    ]
+    page.select_option("select[name=location]", label="BH1 (Southbank)")
+    assert page.inner_text("h1").split("\n") == [
+        "The ground of Southbank, BH1",
+        "5 samples from 1 location, 1 to 5 m deep.",
+    ]
+    assert set(visible(page, "ol[data-most] li")) == {"Weald5", "Southbank"}
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Save").first.click()
+    assert "The ground of Southbank, BH1" in ElementTree.parse(saving.value.path()).getroot().itertext()
+
+    page.click("nav >> text=Attention (1)")
+    figures(page, "Needs attention")
+    assert visible(page, "ol[data-most] li") == ["Weald5"]
+    page.select_option("select[name=source]", "")
+    assert visible(page, "ol[data-most] li") == ["N4", "Weald5"]
+
+
+def test_samples_with_no_stratum_are_counted_and_can_be_chosen(sites, page):
+    page.goto(f"{sites.path.with_name('report.html').as_uri()}#ground?source=Northgate&stratum=GLACIAL+TILL")
+    figures(page, "Northgate, GLACIAL TILL")
+    assert page.inner_text("output") == "2 of 9 samples; 2 more with no stratum"
+    page.select_option("select[name=stratum]", label="None (2 samples)")
+    assert figures(page, "no stratum")["Water content and limits"]["Water content"]["y"] == [3, 4]
+
+
+def test_a_peat_leaves_the_class_letters_and_a_logarithmic_axis_keeps_its_bands(sites, page):
+    page.goto(f"{sites.path.with_name('report.html').as_uri()}#ground")
+    charts = figures(page)
+    assert charts["Plasticity chart of the soils with a liquid limit over 160%"]["Northgate"]["x"] == [420]
+    page.select_option("select[name=stratum]", "GLACIAL TILL")
+    assert {"CL", "CI", "CH", "CV", "CE", "MI"} < set(page.locator("figure").first.locator("text").all_text_contents())
+    axis, ends = page.evaluate(
+        """() => { const {chart} = panels.find(({figure}) => figure.name === 'site-compression-index');
+        return [{...chart.x}, chart.series.filter(one => one.x_band)
+            .flatMap(one => one.x_band.flatMap(ends => one.kept.map(i => ends[i])))] }"""
+    )
+    assert axis["logarithmic"] and axis["low"] < min(ends) < max(ends) < axis["high"]
+
+
+def test_a_colour_means_one_thing_in_all_charts_of_the_ground(report, page):
+    page.goto(report.as_uri())
+    figures(page)
+    meanings = {}
+    for colour, name in page.evaluate("panels.flatMap(({figure}) => figure.series.map(one => [one.colour, one.name]))"):
+        if colour in COLOURS:
+            meanings.setdefault(colour, set()).add(name)
+    assert len(meanings) > 2 and all(len(names) == 1 for names in meanings.values())
+
+
+def test_the_list_names_its_classes_and_searches_words(sites, page):
+    page.goto(f"{sites.path.with_name('report.html').as_uri()}#samples?source=Northgate")
+    figures(page, "Samples")
+    assert {"Class (BS 5930)", "Class (USCS)"} < set(page.locator("th").all_text_contents())
+    for words, found in {"CI": ["N2"], "cl": ["N2"], "peat": ["N3"], "glac stiff": ["N1", "N2"], "(": []}.items():
+        page.fill("input", words)
+        assert visible(page, "td.sample") == found, words
+
+
+def test_back_and_reload_keep_the_sort_the_zoom_and_the_filters(report, page):
+    page.goto(report.as_uri())
+    figures(page)
+    page.select_option("select[name=stratum]", "TILL")
+    chart = page.locator("figure", has_text=PLASTICITY)
+    start, end = place_of(chart, 20, 5), place_of(chart, 50, 30)
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end)
+    page.mouse.up()
+    chart.get_by_role("button", name="U-line").click()
+    zoomed = ticks(chart, "x")[0]
+    assert max(zoomed) <= 50
+
+    page.click("nav >> text=Samples")
+    figures(page, "Samples")
+    page.fill("input", "BH")
+    for _ in range(2):
+        page.click("th >> text=Depth")
+    depths = [float(text) for text in page.locator("td.depth").all_inner_texts()]
+    assert depths == query(report, "SELECT depth FROM samples WHERE stratum = 'TILL' ORDER BY 1 DESC")["depth"].tolist()
+    names = page.locator("td.sample").all_inner_texts()
+    page.get_by_role("link", name=names[0]).click()
+    figures(page, names[0])
+    for move in (page.go_back, page.reload):
+        move()
+        figures(page, "Samples")
+        assert (page.locator("td.sample").all_inner_texts(), page.input_value("input")) == (names, "BH")
+    for move in (page.go_back, page.reload):
+        move()
+        assert "U-line" not in figures(page, "TILL")[PLASTICITY]
+        assert ticks(chart, "x")[0] == zoomed
+
+
+def test_a_client_s_report_holds_nothing_of_another_source_or_of_this_machine(sites, page):
+    path = sites.report(source="Northgate")
+    assert path.name == "report-Northgate.html"
+    packets = read_earlier(path.read_bytes()).packets.values()
+    text = path.read_text(encoding="utf-8") + "".join(zlib.decompress(b64decode(one.text)).decode() for one in packets)
+    others = sites.sql("SELECT source, sample FROM samples WHERE source != 'Northgate'")
+    for private in (*others["sample"], *others["source"], "WEALD", "south.csv", "south-job", "secret-folder", "jobs/"):
+        assert not re.search(rf"(?<![\w+/]){re.escape(private)}(?![\w+])", text), private
+    assert "retested, as at […]" in text
+
+    page.goto(path.as_uri())
+    figures(page, "The ground of Northgate")
+    assert "See north.csv, row 5. It is left out of the correlations." in page.inner_text("main")
+    for link in page.locator("nav a").all():
+        link.click()
+        page.locator("main[aria-busy=false]").wait_for()
+        assert page.locator("main code").count() == 0
+    assert page.locator("nav >> text=Correlations").count() == 0
+    open_sample(page, "N4")
+
+    with pytest.raises(claybase.ClaybaseError, match="Northgate"):
+        sites.report(source="Northgat")
+    with pytest.raises(claybase.ClaybaseError, match="every source"):
+        sites.report(path.with_name("report.html"), source="Northgate")

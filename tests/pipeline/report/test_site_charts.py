@@ -36,6 +36,7 @@ def charted_samples(drawn):
                 "sample": str(sample_id),
                 "library": library,
                 "assumed": "",
+                "edited": "",
                 **properties,
             }
         )
@@ -43,7 +44,7 @@ def charted_samples(drawn):
             points += [(len(curves), position, *point, inundated) for position, point in enumerate(readings)]
             curves.append((sample_id, kind.name, path, kind.x[0], kind.y[0], "", len(readings), np.nan))
     sample_types = dict.fromkeys(PROPERTIES, float) | dict.fromkeys(
-        ["source", "sample", "assumed", *TEXT_PROPERTIES], object
+        ["source", "sample", "assumed", "edited", *TEXT_PROPERTIES], object
     )
     curve_types = {"sample_id": int} | dict.fromkeys(["kind", "path", "x_name", "y_name", "flags"], object)
     curve_types |= {"n_points": int, "net_stress": float}
