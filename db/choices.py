@@ -41,7 +41,12 @@ class Choice:
 
 
 RETRACTION = Choice("retraction", ("target",), (), "'the retraction'")
-FIX = Choice("restriction", ("model", "name"), ("low", "high"), "'the fix of ' || model || '.' || name")
+FIX = Choice(
+    "restriction",
+    ("model", "name", "path"),
+    ("low", "high"),
+    "'the fix of ' || model || '.' || name || coalesce(' on ' || path, '')",
+)
 POOL = Choice("pool", ("kind", "path"), (), "'the pooling of ' || kind || ' curves'")
 EDIT = Choice("edit", ("part", "name"), ("value", "text", "unit"), "'the edit of ' || name")
 ACCEPTANCE = Choice("acceptance", ("flag",), ("covers",), "'the acceptance of ' || flag")

@@ -38,10 +38,29 @@ def define(run: Run, name: str, toml: str | None) -> None:
         raise unknown("definition", name, definitions(run.connection))
 
 
+def chosen_quantities(connection: sqlite3.Connection) -> dict[str, str]:
+    """By definition, the water content that was chosen for it."""
+    return dict(
+        connection.execute("SELECT name, y_name FROM definition WHERE ended_run_id IS NULL AND y_name NOT NULL")
+    )
+
+
+def choose_quantity(run: Run, name: str, y_name: str) -> None:
+    rows = pd.DataFrame([{"name": name, "toml": definitions(run.connection)[name], "y_name": y_name}])
+    run.replace("definition", rows, "name = ?", name)
+
+
+def samples_by_quantity(connection: sqlite3.Connection, models: Iterable[str]) -> dict[str, set[int]]:
+    """By the quantity on y, the samples that have a fit of one of these models."""
+    sql = f"SELECT DISTINCT y_name, sample_id FROM fit WHERE ended_run_id IS NULL AND model {AMONG}"
+    return {str(y): set(rows["sample_id"]) for y, rows in frame(connection, sql, listed(models)).groupby("y_name")}
+
+
 def end_others(run: Run, declared: Iterable[str]) -> None:
     """End the refits and the observations of correlations that were dropped."""
     run.end("correlation", f"version > 0 AND name NOT {AMONG}", listed(declared))
     run.end("observation", f"name NOT {AMONG}", listed(declared))
+    run.end("contribution", f"name NOT {AMONG}", listed(declared))
 
 
 def replace_observations(run: Run, names: list[str], sample_ids: list[int], found: pd.DataFrame) -> pd.DataFrame:
@@ -61,7 +80,7 @@ def replace_observations(run: Run, names: list[str], sample_ids: list[int], foun
 
 
 def _observations(connection: sqlite3.Connection, where: str, *arguments: Any) -> pd.DataFrame:
-    sql = f"""SELECT o.name, sample_id, site, predictors, y, points, content, replicable, reason,
+    sql = f"""SELECT o.name, sample_id, site, predictors, y, points, content, replicable, reason, group_name, source_id,
             source_id IN ({LIBRARY_SOURCES}) AS library
         FROM observation AS o JOIN sample ON sample.id = sample_id
         WHERE predictors IS NOT NULL AND {where} ORDER BY sample_id, o.id"""
@@ -166,14 +185,14 @@ def load_refit(connection: sqlite3.Connection, name: str, version: int | None = 
     return Refit(number, coefficients, frame(connection, sql, name, number).set_index("sample_id"))
 
 
-def left_out_residuals(connection: sqlite3.Connection) -> dict[str, pd.DataFrame]:
-    """For each current refit that has residuals, the `y` and the `loo_residual` of its members, by sample."""
-    sql = """SELECT v.name, r.sample_id, o.y, r.loo_residual
-        FROM correlation AS v CROSS JOIN residual AS r ON r.correlation_id = v.id
-        CROSS JOIN observation AS o ON o.sample_id = r.sample_id AND +o.name = v.name AND o.ended_run_id IS NULL
-        WHERE v.ended_run_id IS NULL"""
-    members = frame(connection, sql).astype({"loo_residual": float}).set_index("sample_id")
-    return dict(list(members.groupby("name")))
+def replace_contributions(run: Run, name: str, rows: pd.DataFrame) -> None:
+    run.replace("contribution", rows.assign(name=name), "name = ?", name)
+
+
+def sources_of(connection: sqlite3.Connection, names: Iterable[str]) -> pd.DataFrame:
+    """These correlations' rows of `correlation_sources`, with the largest first."""
+    sql = f"SELECT * FROM correlation_sources WHERE name {AMONG} ORDER BY name, n DESC, citation"
+    return frame(connection, sql, listed(names))
 
 
 def replace_scores(run: Run, scores: list[tuple[str, str, int, float]], only: str = "", but: str = "") -> None:

@@ -27,7 +27,7 @@ _RULES = {
     "fits have parameters that do not match their status": """SELECT 1 FROM fit
         WHERE (status = 'ok') != EXISTS (SELECT 1 FROM parameter WHERE fit_id = fit.id)""",
     "correlation versions have lost members": """SELECT 1 FROM correlation
-        WHERE n != (SELECT count(*) FROM residual WHERE correlation_id = correlation.id)
+        WHERE coalesce(n_members, n) != (SELECT count(*) FROM residual WHERE correlation_id = correlation.id)
         AND id NOT IN (SELECT correlation_id FROM estimate)""",
     "runs never finished": "SELECT 1 FROM run WHERE finished_at IS NULL",
     "settings name a run that is missing": """SELECT 1 FROM setting

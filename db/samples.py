@@ -168,7 +168,8 @@ def load_collection(
     curves = curves.set_index("id")
     constraints = frame(
         connection,
-        f"SELECT sample_id, model, name, low, high FROM restriction WHERE ended_run_id IS NULL AND sample_id {AMONG}",
+        f"""SELECT sample_id, model, name, low, high, path FROM restriction
+        WHERE ended_run_id IS NULL AND sample_id {AMONG} ORDER BY made_for IS NULL, path NOT NULL, id""",
         ids,
     )
     return Collection(
@@ -211,6 +212,13 @@ def load_attributes(connection: sqlite3.Connection, sample_ids: Iterable[int] | 
     """The user's own columns, with one row for each sample and name."""
     select = f"SELECT {', '.join(STORED_ATTRIBUTE_COLUMNS)} FROM {ATTRIBUTES_IN_FORCE} WHERE 1"
     return of_samples(connection, select, sample_ids, order="id").astype({"value": float})
+
+
+def attribute_units(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> dict[str, list[str]]:
+    """By attribute, the units that its headers state, on these samples or on all."""
+    return {
+        str(name): sorted(set(rows["unit"])) for name, rows in load_attributes(connection, sample_ids).groupby("name")
+    }
 
 
 def load_doubts(connection: sqlite3.Connection, sample_ids: Iterable[int]) -> pd.DataFrame:

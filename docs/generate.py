@@ -8,9 +8,9 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from claybase.db.views import VIEWS
+from claybase.db.views import views
 from claybase.flows.cli import app
-from claybase.flows.steps.database import writing
+from claybase.flows.steps.database import catalogue, writing
 from claybase.pipeline.derive.declared import DERIVED
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.declaration import Parameter
@@ -20,6 +20,7 @@ from claybase.schema.quantities import QUANTITIES, REPORTED
 
 HERE = Path(__file__).parent
 NOTE = "<!-- Written by docs/generate.py. -->"
+VIEWS = views(catalogue())
 
 
 def table(header: str, rows: Iterable[Iterable[object]]) -> str:

@@ -7,7 +7,7 @@ from prefect import flow
 from claybase.flows.runtime.tasks import run_as_tasks
 from claybase.flows.steps.definitions import definitions_of
 from claybase.flows.steps.outcome import Outcome
-from claybase.flows.steps.request import Paths, path_list
+from claybase.flows.steps.request import Paths, database_path, path_list
 from claybase.schema.selection import Selection
 
 
@@ -30,5 +30,5 @@ def correlate(
     `paths` are TOML files of definitions to add or replace, and `definitions` are the same as text.
     """
     selection = Selection.parse(sources, strata, locations, depth, descriptions)
-    given = definitions_of([Path(path) for path in path_list(paths)], name, selection)
+    given = definitions_of(Path(database_path(db)), [Path(path) for path in path_list(paths)], name, selection)
     return run_as_tasks("correlate", db=db, definitions=given + (definitions or []), drop=drop or [], wait=wait)

@@ -38,7 +38,7 @@ FILE_COLUMNS = [
 ]
 UNUSED_COLUMNS = ["sheet", "name", "n_values"]
 DOUBT_COLUMNS = ["sample", "name", "flag", "reason", "sheet", "row"]
-CONSTRAINT_COLUMNS = ["sample_id", "model", "name", "low", "high"]
+CONSTRAINT_COLUMNS = ["sample_id", "model", "name", "low", "high", "path"]
 STORED_REPORTED_COLUMNS = ["sample_id", "name", "value", "unit", "stress", "method", "preparation"]
 STORED_ATTRIBUTE_COLUMNS = ["sample_id", "name", "value", "text", "unit"]
 STORED_DOUBT_COLUMNS = ["sample_id", "curve_id", "position", "name", "flag", "reason"]
@@ -166,6 +166,7 @@ class Collection:
     doubts      A row with a `name` doubts that value of its sample. One without doubts its curve or, if it has no
                 `curve_id`, the whole sample.
     attributes  The user's own columns, with one row for each sample and name.
+    constraints Of two that hold for one curve, the later row wins. One with no `path` holds on all.
     own_models  The TOML of each of the user's models, by name.
     fits        By fit id, to which `parameters` refers.
     """

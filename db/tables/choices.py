@@ -29,6 +29,7 @@ restriction = versioned_table(
     Column("name", Text, nullable=False, doc="The parameter"),
     Column("low", Float, doc="Lower bound"),
     Column("high", Float, doc="Upper bound; equal bounds fix the parameter"),
+    Column("path", Text, doc="The only path on which it holds; null for all"),
     Column("reason", Text, doc="Why"),
     _made_for(),
 )

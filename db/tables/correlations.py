@@ -86,6 +86,6 @@ score = versioned_table(
     "score",
     Column("quantity", Text, nullable=False, doc="What is predicted"),
     Column("candidate", Text, nullable=False, doc="A correlation, or a chain of them"),
-    Column("n", Integer, nullable=False, doc="Number of samples"),
+    Column("n", Integer, nullable=False, doc="Number of samples, or of their groups"),
     Column("loo_rmse", Float, nullable=False, doc="Leave-one-out RMSE, in the quantity's unit"),
 )

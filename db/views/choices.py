@@ -16,7 +16,7 @@ VIEWS = {
     ),
     "constraints": View(
         "Parameters that a user fixed or bounded",
-        f"""SELECT {NAMES}, r.model, r.name, r.low, r.high, r.reason, r.run_id, r.made_for
+        f"""SELECT {NAMES}, r.model, r.name, r.low, r.high, r.reason, r.run_id, r.made_for, r.path
         FROM restriction AS r {join_sample("r")}
         WHERE r.ended_run_id IS NULL""",
         tables=[restriction],

@@ -1,6 +1,6 @@
 """The views of correlations, their members and their scores."""
 
-from claybase.db.tables.correlations import coefficient, correlation, observation, residual, score
+from claybase.db.tables.correlations import coefficient, contribution, correlation, observation, residual, score
 from claybase.db.views.common import NAMES, View, join_sample, life
 
 
@@ -9,7 +9,7 @@ def _correlations(history: bool) -> str:
     return f"""SELECT v.name, v.version,
         CASE WHEN v.version > 0 THEN 'refitted' WHEN v.n IS NULL THEN 'published' ELSE 'shipped' END AS origin,
         c.name AS coefficient, c.value, c.std_error, v.n, v.r2, v.loo_rmse, c.ci_low, c.ci_high, v.rmse,
-        v.published_rmse, v.scale, v.formula, v.validity, v.run_id{ended}
+        v.published_rmse, v.scale, v.formula, v.validity, v.run_id{ended}, coalesce(v.n_members, v.n) AS n_members
     FROM correlation AS v JOIN coefficient AS c ON c.correlation_id = v.id
     WHERE {condition}"""
 
@@ -32,7 +32,7 @@ def members_sql(history: bool, more_columns: str = "") -> str:
     reason = f"coalesce(nullif(o.reason, ''), {twin})"
     return f"""SELECT o.name, v.version, {NAMES}, {reason} IS NULL AS included, {reason} AS reason,
         json_extract(o.predictors, '$[0]') AS x, o.y, o.predictors, r.residual, r.loo_residual, r.cooks_distance,
-        r.influential{ended}, o.basis{more_columns}
+        r.influential{ended}, o.basis, o.group_name{more_columns}
     FROM observation AS o {join_sample("o")}
     {join} correlation AS v ON v.name = o.name AND v.version > 0 AND {condition}
     LEFT JOIN residual AS r ON r.correlation_id = v.id AND r.sample_id = o.sample_id
@@ -54,6 +54,16 @@ VIEWS = {
         members_sql(history=False),
         tables=[correlation, observation, residual],
         columns={"included": "1 for a member", "x": "Its first predictor, in the formula's units"},
+    ),
+    "correlation_sources": View(
+        "All whose data are in the latest version of a correlation, also through the shipped coefficients",
+        """SELECT c.name, c.version, coalesce(c.citation, credit.citation, source.name) AS citation,
+            nullif(coalesce(c.licence, credit.licence), '') AS licence, sum(c.n) AS n
+        FROM contribution AS c LEFT JOIN source ON source.id = c.source_id
+        LEFT JOIN credit ON credit.source_id = c.source_id AND credit.ended_run_id IS NULL
+        WHERE c.ended_run_id IS NULL GROUP BY 1, 2, 3, 4 HAVING coalesce(sum(c.n), 1) > 0""",
+        tables=[contribution],
+        columns={"citation": "How to cite the data. A source that was given no citation has its name"},
     ),
     "correlation_scores": View(
         "Rival ways to predict one quantity, scored on the same samples",

@@ -102,7 +102,9 @@ class Changes:
         select.
         """
         files = [Path(path) for path in path_list(paths)]
-        definitions = definitions_of(files, name, Selection.parse(sources, strata, locations, depth, descriptions))
+        definitions = definitions_of(
+            self._present(), files, name, Selection.parse(sources, strata, locations, depth, descriptions)
+        )
         dropped = [drop] if isinstance(drop, str) else drop or []
         return self._carry_out("correlate", definitions=definitions, drop=dropped, wait=wait)
 

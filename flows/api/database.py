@@ -14,11 +14,12 @@ from claybase.db.backup import back_up
 from claybase.db.connection import query, revision_of
 from claybase.flows.api.changes import Changes, File
 from claybase.flows.api.sample import Sample
+from claybase.flows.queries import correlation as one_correlation
 from claybase.flows.queries import history
-from claybase.flows.queries.models import list_models, list_parameters, models_of
+from claybase.flows.queries.models import list_models, list_parameters
 from claybase.flows.queries.predictions import next_tests, outdated_notes, predicted_values
 from claybase.flows.queries.void_ratio_curves import void_ratio_curves
-from claybase.flows.steps.database import reading
+from claybase.flows.steps.database import models_of, reading
 from claybase.flows.steps.files import check_output
 from claybase.flows.steps.request import database_path
 from claybase.pipeline.predictions.advice import NextTests
@@ -79,17 +80,33 @@ class Database(Changes):
         return list_models(known) if name is None else list_parameters(name, known)
 
     def predict(
-        self, sample: str | None = None, source: str | None = None, suction: float | Iterable[float] | None = None
+        self,
+        sample: str | None = None,
+        source: str | None = None,
+        suction: float | Iterable[float] | None = None,
+        *,
+        correlation: str | None = None,
     ) -> pd.DataFrame:
         """The rows of the view `predictions` for a sample, a source or all. `suction` (kPa) sets where θ is given.
 
         The frame's `attrs["notes"]` names the samples that have changed since predictions were last made.
+        With `correlation`, it has that one's value and band for each sample that has its predictors.
         """
         name = None if sample is None else str(sample)
         with self._reading() as connection:
+            if correlation is not None:
+                return one_correlation.predicted(connection, correlation, name, source)
             rows = predicted_values(connection, name, source, suction)
             rows.attrs["notes"] = outdated_notes(connection, name, source) if self.as_of is None else []
         return rows
+
+    def correlation(self, name: str, *, definition: bool = False) -> pd.DataFrame | str:
+        """Its coefficients with their intervals, n and errors, or its `definition` as TOML.
+
+        The frame's `attrs["notes"]` has the equation and its range, and `attrs["cite"]` all whose data are in it.
+        """
+        with self._reading() as connection:
+            return (one_correlation.definition if definition else one_correlation.coefficients)(connection, name)
 
     def next_tests(self, source: str) -> NextTests:
         """How much one more test would narrow a source's bands, and which of its samples are least known."""
@@ -121,6 +138,7 @@ class Database(Changes):
 
     def plot(
         self,
+        samples: Sequence[str] | None = None,
         *,
         source: Names = None,
         stratum: Names = None,
@@ -128,15 +146,22 @@ class Database(Changes):
         depth: str | tuple[float | None, float | None] | None = None,
         description: Names = None,
         correlation: str | None = None,
+        model: str | None = None,
     ) -> list["Figure"]:
-        """The charts of the site or of a part of it, or those of a correlation, as Matplotlib figures."""
+        """The charts of the site or of a part of it, or those of a correlation, as Matplotlib figures.
+
+        Or the curves of several `samples` overlaid, each with its best fit or with that of `model`.
+        """
         from claybase.flows.queries import correlation_pages, site
         from claybase.pipeline.report.printing import draw
 
         selection = Selection.parse(source, stratum, location, depth, description)
-        if correlation is not None and selection:
+        if correlation is not None and (selection or samples):
             raise ClaybaseError("Give a correlation or a part of the site, not both.")
         with self._reading() as connection:
+            if samples or model:
+                names = [samples] if isinstance(samples, str) else list(map(str, samples or ()))
+                return [draw(figure) for figure in site.overlaid(connection, names, selection.only_source(), model)]
             if correlation is None:
                 figures, subject = site.charts(connection, selection)
                 return [draw(figure, subject) for figure in figures]
@@ -155,7 +180,7 @@ class Database(Changes):
     ) -> pd.DataFrame | bytes:
         """A view, or for the sample or file `name` what `claybase export` makes. With `output` it is also written.
 
-        A table comes as a frame, with its `attrs["notes"]` and `attrs["credit"]`, and any other file as bytes.
+        A table comes as a frame, with `notes`, `credit` and `units` in its `attrs`, and any other file as bytes.
         """
         from claybase.flows.queries.exports import export
 
@@ -164,7 +189,7 @@ class Database(Changes):
         if isinstance(made.content, bytes):
             return made.content
         table = with_plain_text(made.content.infer_objects())
-        table.attrs.update(notes=made.notes, credit=str(made.credit))
+        table.attrs.update(notes=made.notes, credit=str(made.credit), units=made.units)
         return table
 
     def runs(self) -> pd.DataFrame:

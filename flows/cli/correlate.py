@@ -29,5 +29,5 @@ def correlate(
     """
     from claybase.flows.steps.definitions import definitions_of
 
-    definitions = definitions_of(files or [], name, selecting.selection())
+    definitions = definitions_of(db, files or [], name, selecting.selection())
     tell_and_exit(carry_out("correlate", prefect, db, definitions=definitions, drop=drop or [], wait=wait), style)

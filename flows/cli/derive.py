@@ -82,6 +82,9 @@ def derive(
     ] = None,
     chi: ChiMethod = None,
     net_stress: NetStress = None,
+    bands: Annotated[
+        bool, Option("--bands", help="Also show each function's 95% band. CSV and JSON always have them.")
+    ] = False,
     stress: Annotated[
         list[str] | None,
         Option(metavar="KPA[,KPA…]", help="The vertical stress, for a settlement or heave on wetting."),
@@ -106,6 +109,7 @@ def derive(
     """
     from claybase.db.samples import find_sample
     from claybase.flows.queries import functions as queries
+    from claybase.pipeline.derive.bands import NOTE as BANDS_NOTE
     from claybase.pipeline.derive.functions import UNITS
 
     if (stress is None) != (thickness is None):
@@ -149,8 +153,9 @@ def derive(
         )
         symbols = _SYMBOLS if style == "table" else {}
         labels = {name: f"{symbols.get(name, name)} [{unit}]" for name, unit in UNITS.items()}
-        print_frame(found.table.rename(columns=labels), style)
-        notes = found.notes
+        is_brief = style == "table" and not bands
+        print_frame((found.table.loc[:, :"flags"] if is_brief else found.table).rename(columns=labels), style)
+        notes = ["--bands adds the 95% bands." if is_brief and note == BANDS_NOTE else note for note in found.notes]
         if predicted and used is soil:
             notes.append(queries.OWN_CURVE)
     for note in notes:

@@ -33,7 +33,8 @@ def models(
         say(str(change_models(db, add or [], drop or [], wait)))
         return
 
-    from claybase.flows.queries.models import list_models, list_parameters, models_of
+    from claybase.flows.queries.models import list_models, list_parameters
+    from claybase.flows.steps.database import models_of
     from claybase.pipeline.models import select
 
     known = models_of(db, as_of)

@@ -55,8 +55,11 @@ def save_samples(samples: list["SampleResults"], folder: Path, image: str) -> No
 
 @selects_samples
 def plot(
-    sample: Annotated[str | None, Argument(metavar="[SAMPLE]", help="A sample's name, or SOURCE/NAME.")] = None,
+    samples: Annotated[
+        list[str] | None, Argument(metavar="[SAMPLE]...", help="A sample's name, or SOURCE/NAME. Several are overlaid.")
+    ] = None,
     correlation: Annotated[str | None, Option(metavar="NAME", help="Plot this correlation.")] = None,
+    model: Annotated[str | None, Option(metavar="NAME", help="Overlay this model, in place of each best fit.")] = None,
     output: Folder = Path("plots"),
     image: Annotated[Image, Option("--image", "--format", help="Their format.")] = "png",
     selecting: Selecting = ALL_SAMPLES,
@@ -71,7 +74,7 @@ def plot(
     from claybase.flows.queries import correlation_pages, site
     from claybase.flows.queries.page_data import load_sample_results
 
-    selection = selecting.selection()
+    selection, sample = selecting.selection(), samples[0] if samples else None
     selects_ground = bool(selection if sample is None else replace(selection, sources=()))
     if [sample is not None, correlation is not None, selects_ground].count(True) > 1:
         raise ClaybaseError("Give a sample, or --correlation, or a part of the site: only one of them.")
@@ -81,6 +84,10 @@ def plot(
             f"--output is a folder, since there are several figures. Choose their format with --image {suffix}."
         )
     with reading(db, as_of) as connection:
+        if model or len(samples or ()) > 1:
+            figures = site.overlaid(connection, samples or [], selection.only_source(), model)
+            _save([(figure, figure.name, "") for figure in figures], output, image)
+            return
         if sample is not None:
             sample_id = find_sample(connection, sample, selection.only_source())
             save_samples(load_sample_results(connection, [sample_id]), output, image)

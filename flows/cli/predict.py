@@ -54,6 +54,24 @@ def _print_next_tests(db: Path, source: str | None, as_of: int | None, style: St
         print_frame(advice.furthest, style)
 
 
+def _print_correlation(
+    db: Path,
+    name: str,
+    sample: str | None,
+    source: str | None,
+    given: dict[str, float],
+    as_of: int | None,
+    style: Style,
+) -> None:
+    from claybase.flows.queries.correlation import predicted
+
+    with reading(db, as_of) as connection:
+        rows = predicted(connection, name, sample, source, given)
+    for note in (*rows.attrs["notes"], f"`claybase correlation {name}` says what to cite."):
+        notify(note)
+    print_frame(rows.drop(columns=["correlation", "version"]) if style == "table" else rows, style)
+
+
 def predict(
     sample: Annotated[str | None, Argument(help="A stored sample. By default, all that have the properties.")] = None,
     liquid_limit: Annotated[float | None, Option("--liquid-limit", "--wl", help="w_L in percent.")] = None,
@@ -68,6 +86,9 @@ def predict(
     dry_density: Annotated[float | None, Option(help="For --values: ρ_d in Mg/m³.")] = None,
     water_content: Annotated[float | None, Option(help="For --values: the natural w in percent.")] = None,
     cec: Annotated[float | None, Option(help="For --values: the cation exchange capacity in cmol/kg.")] = None,
+    correlation: Annotated[
+        str | None, Option(metavar="NAME", help="Give the value and the band of this one correlation.")
+    ] = None,
     next_test: Annotated[
         bool, Option("--next-test", help="Say what one more test would gain for --source, and where to make it.")
     ] = False,
@@ -112,6 +133,11 @@ def predict(
     suction = suction_values(suctions) if suctions else None
     if given and sample:
         raise ClaybaseError("Give a stored sample or properties, not both.")
+    if correlation is not None:
+        if only_for_curves or next_test or suction or (given and source is not None):
+            raise ClaybaseError("--correlation goes with a sample, a --source or typed properties, and nothing else.")
+        _print_correlation(db, correlation, sample, source, given, as_of, style)
+        return
     if given and values and (source is not None or as_of is not None):
         raise ClaybaseError(
             "--values predicts typed properties by the shipped coefficients, so --source and --as-of do not apply. "

@@ -3,6 +3,7 @@
 import sqlite3
 
 from claybase.db import correlations as stored
+from claybase.flows.queries.correlation import named
 from claybase.flows.steps.correlate import declared
 from claybase.flows.steps.predict import current_versions
 from claybase.pipeline.correlations.declaration import Correlation
@@ -24,10 +25,12 @@ def states(connection: sqlite3.Connection) -> dict[str, object]:
     One of the papers' has no page until it is refitted.
     """
     changes = stored.last_changes(connection)
+    texts, sources = stored.definitions(connection), stored.sources_of(connection, declared(connection))
+    credits = {name: rows.to_csv(index=False) for name, rows in sources.groupby("name")}
     found: dict[str, object] = {}
     for row in stored.latest_versions(connection).itertuples():
         names = _of_its_target(SHIPPED[row.name]) if row.name in SHIPPED else [row.name]
-        found[row.name] = row.version, [changes.get(name) for name in names]
+        found[row.name] = row.version, [changes.get(name) for name in names], credits.get(row.name), texts.get(row.name)
     return found
 
 
@@ -37,11 +40,12 @@ def overview(connection: sqlite3.Connection) -> list[Block]:
 
 def page(connection: sqlite3.Connection, name: str) -> list[Block]:
     """`name` is one of `states`. A shipped correlation lists only the user's members, as the library's are many."""
-    correlation = declared(connection)[name]
+    correlation = named(connection, name)
     members = stored.listed_members(connection, name, own_only=correlation.shipped)
     history = stored.history_of(connection, name)
-    observations = stored.observations_in(connection, _of_its_target(correlation))
-    return correlation_page(correlation, history, members, current_versions(connection), observations)
+    observations = stored.observations_in(connection, _of_its_target(correlation) if correlation.shipped else [name])
+    sources = stored.sources_of(connection, [name])
+    return correlation_page(correlation, history, members, current_versions(connection), observations, sources)
 
 
 def figures(connection: sqlite3.Connection, name: str) -> list[Figure]:

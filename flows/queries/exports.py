@@ -13,6 +13,7 @@ from claybase.db.connection import view_names
 from claybase.db.files import file_versions, original
 from claybase.db.rows import whole_view
 from claybase.db.samples import find_sample, load_samples, select_samples
+from claybase.flows.queries.column_units import units_of, with_row_units
 from claybase.flows.queries.functions import (
     OWN_CURVE,
     Numbers,
@@ -25,6 +26,7 @@ from claybase.flows.queries.report import replacing
 from claybase.flows.queries.spreadsheets import Credit, write_table
 from claybase.flows.steps.database import load_soils, reading
 from claybase.flows.steps.files import check_output
+from claybase.pipeline.correlations.open_library import RETENTION_PRIOR
 from claybase.pipeline.derive import solvers
 from claybase.pipeline.derive.chosen import Curves
 from claybase.pipeline.derive.functions import in_units
@@ -54,17 +56,19 @@ class Export:
     content: pd.DataFrame | bytes
     credit: Credit
     notes: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    """By column, where the headers do not state them."""
 
     def write(self, path: Path | None) -> None:
         """Write the file whole or not at all. With no path, a table goes to standard output as CSV."""
         if path is None:
-            write_table(pd.DataFrame(self.content), self.title, self.credit, self.notes, None)
+            write_table(pd.DataFrame(self.content), self.title, self.credit, self.notes, None, self.units)
             return
         with replacing(path) as draft:
             if isinstance(self.content, bytes):
                 draft.write_bytes(self.content)
             else:
-                write_table(self.content, self.title, self.credit, self.notes, draft)
+                write_table(self.content, self.title, self.credit, self.notes, draft, self.units)
 
 
 def _view(connection: sqlite3.Connection, name: str, selection: Selection) -> Export:
@@ -83,7 +87,11 @@ def _view(connection: sqlite3.Connection, name: str, selection: Selection) -> Ex
         chosen = load_samples(connection, select_samples(connection, selection))
         table = table.merge(chosen[["source", "sample"]].astype(object), on=["source", "sample"])
         notes.append(f"Selected: {selection}.")
-    return Export(name, table, Credit.of(connection, set(table["source"]) if "source" in table else None), notes)
+    key = "name" if name.startswith("correlation") else "correlation" if name == "predictions" else None
+    correlations = set(table[key].dropna()) if key in table else set()
+    sources = set(table["source"]) if "source" in table else set() if correlations else None
+    credit = Credit.of(connection, sources, correlations, key)
+    return Export(name, with_row_units(table), credit, notes, units_of(connection, name, table))
 
 
 def _check_request(db: Path, what: str, name: str | None, output: Path | None) -> None:
@@ -159,7 +167,9 @@ def _functions(soil: Soil, options: Options, request: solvers.Request) -> tuple[
     notes = [f"Sample {soil.properties['sample']}.", *found.notes]
     if (options.length or options.time) and not request.conductivity:
         notes.append("--length and --time are only the unit of --conductivity here. Choose a column's with --unit.")
-    return in_units(found.table, units).assign(assumptions=",".join(found.assumptions)), notes
+    table = in_units(found.table, units)
+    table.insert(list(table).index("flags") + 1, "assumptions", ",".join(found.assumptions))
+    return table, notes
 
 
 def _of_sample(soil: Soil, what: str, options: Options, credit: Credit) -> Export:
@@ -207,7 +217,8 @@ def export(
         else:
             (soil,) = load_soils(connection, [find_sample(connection, name, of_source)])
             used = with_predicted_retention(connection, soil) if chosen.predicted else soil
-            made = _of_sample(used, what, chosen, Credit.of(connection, {soil.properties["source"]}))
+            credit = Credit.of(connection, {soil.properties["source"]}, () if used is soil else [RETENTION_PRIOR.name])
+            made = _of_sample(used, what, chosen, credit)
             if chosen.predicted and used is soil:
                 made.notes.append(OWN_CURVE)
     made.notes += [f"{flag} has no effect on `export {what}`." for flag in chosen.unused_by(what)]

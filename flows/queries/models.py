@@ -1,23 +1,11 @@
 """The models and their parameters, as tables."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
 
-from claybase.db import own_models
-from claybase.db.connection import revision_of
-from claybase.flows.steps.database import reading
-from claybase.pipeline.models import MODELS, Model, select, with_own
+from claybase.pipeline.models import MODELS, Model, select
 from claybase.pipeline.models.declaration import Bound
-
-
-def models_of(db: Path, as_of: int | None = None) -> dict[str, Model]:
-    """The built-in models and, if the database exists, its own."""
-    if revision_of(db) is None:
-        return MODELS
-    with reading(db, as_of, warn=False) as connection:
-        return with_own(own_models.definitions(connection))
 
 
 def list_models(models: Mapping[str, Model] = MODELS) -> pd.DataFrame:

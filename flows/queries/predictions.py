@@ -23,7 +23,7 @@ from claybase.schema.frames import check_typed_properties
 from claybase.schema.words import first_few
 
 
-def _chosen(connection: sqlite3.Connection, sample: str | None, source: str | None) -> list[int]:
+def chosen_samples(connection: sqlite3.Connection, sample: str | None, source: str | None) -> list[int]:
     if sample is not None:
         return [find_sample(connection, sample, source)]
     return samples_in(connection, None if source is None else [find_source(connection, source)])
@@ -47,7 +47,7 @@ def predicted_retention(
 
 def next_tests(connection: sqlite3.Connection, source: str) -> advice.NextTests:
     """How much one more test would narrow a source's bands, and which of its samples are least known."""
-    sample_ids = _chosen(connection, None, source)
+    sample_ids = chosen_samples(connection, None, source)
     for _, sources, versions in by_standing(connection, sample_ids, current_versions(connection)):
         values = load_for_predicting(connection, sample_ids)
         return advice.next_tests(values, observations_from(connection, sources), versions)
@@ -56,7 +56,7 @@ def next_tests(connection: sqlite3.Connection, source: str) -> advice.NextTests:
 
 def outdated_notes(connection: sqlite3.Connection, sample: str | None = None, source: str | None = None) -> list[str]:
     """A note if these samples' sources have changed since predictions were last made. It is for the present only."""
-    asked = _chosen(connection, sample, source)
+    asked = chosen_samples(connection, sample, source)
     changed = changed_in_sources_of(connection, asked)
     if not changed:
         return []
@@ -73,7 +73,7 @@ def predicted_values(
     suction: float | Iterable[float] | None = None,
 ) -> pd.DataFrame:
     """The rows of the view `predictions` for a sample, a source or all. `suction` (kPa) sets where θ is given."""
-    sample_ids = _chosen(connection, sample, source)
+    sample_ids = chosen_samples(connection, sample, source)
     rows = load_predictions(connection, sample_ids)
     if suction is not None:
         parts = [rows[rows["name"] != THETA.name], predicted_retention(connection, sample_ids, suction)]
@@ -82,14 +82,20 @@ def predicted_values(
     return rows.drop(columns="sample_id")
 
 
-def values_for(
-    properties: dict[str, float], suction: float | Iterable[float] | None = None
-) -> tuple[pd.DataFrame, list[str]]:
-    """The same rows for one soil with these properties, in stored units, by the shipped coefficients; and doubts."""
+def typed_dataset(properties: dict[str, float]) -> Dataset:
+    """One soil with these properties, in stored units, and the doubts about them."""
     check_typed_properties(properties)
     given = [("This soil", name, value, None, "measured", "", 0) for name, value in properties.items()]
     dataset = Dataset(properties=pd.DataFrame(given, columns=PROPERTY_COLUMNS))
     dataset.doubts = doubts_in(dataset)
+    return dataset
+
+
+def values_for(
+    properties: dict[str, float], suction: float | Iterable[float] | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The same rows for one soil with these properties, in stored units, by the shipped coefficients; and doubts."""
+    dataset = typed_dataset(properties)
     suctions = [] if suction is None else checked_suctions(suction)
     rows, doubts = predict_collection(Collection.of(dataset, source="lab"), suctions)
     return rows.drop(columns=["source", "sample", "run_id"]), [*dataset.doubts["reason"].unique(), *doubts]

@@ -6,11 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from claybase.db import own_models
+from claybase.db.samples import find_sample
 from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results
-from claybase.flows.steps.database import reading
+from claybase.flows.steps.database import load_soils, reading
+from claybase.pipeline.models import select, with_own
 from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.figure import Figure
+from claybase.pipeline.report.overlay import overlays
 from claybase.pipeline.report.site_figures import site_figures
+from claybase.schema.errors import ClaybaseError
 from claybase.schema.selection import Selection
 from claybase.schema.text import with_plain_text
 
@@ -45,3 +50,13 @@ def attention(connection: sqlite3.Connection) -> pd.DataFrame:
         for alarm in load_alarms(connection)
     ]
     return with_plain_text(pd.DataFrame(rows, columns=_ATTENTION)).astype({"curve_id": "Int64"})
+
+
+def overlaid(connection: sqlite3.Connection, names: list[str], source: str | None, model: str | None) -> list[Figure]:
+    """The curves of these samples on common axes, each with its best fit or with that of `model`."""
+    if not names:
+        raise ClaybaseError("--model goes with the names of the samples to overlay.")
+    if model:
+        select(model, with_own(own_models.definitions(connection)))
+    sample_ids = list(dict.fromkeys(find_sample(connection, name, source) for name in names))
+    return overlays(sorted(load_soils(connection, sample_ids), key=lambda soil: sample_ids.index(soil.id)), model)

@@ -3,7 +3,9 @@
 import re
 import sqlite3
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 
 from claybase.db import summary
+from claybase.db.correlations import sources_of
 from claybase.flows.queries.cells import write_csv
 from claybase.schema.errors import ClaybaseError
 
@@ -20,17 +23,48 @@ _EXCEL_ROWS = 1_048_575
 
 @dataclass
 class Credit:
+    """`sources` has a line for each source. `correlations` has, by name, a line for all whose data are in each.
+
+    `key` is the column of a table that names each row's correlation.
+    """
+
     run_id: int
     sources: dict[str, str]
+    correlations: dict[str, list[str]] = field(default_factory=dict)
+    key: str | None = None
 
     @classmethod
-    def of(cls, connection: sqlite3.Connection, names: set[str] | None) -> "Credit":
-        """The credit for the sources of these names, or with None for all."""
+    def of(
+        cls,
+        connection: sqlite3.Connection,
+        names: set[str] | None,
+        correlations: Iterable[str] = (),
+        key: str | None = None,
+    ) -> "Credit":
+        """The credit for the sources of these names, or with None for all, and for the data in these correlations."""
         sources = {name: line for name, line in summary.credits(connection).items() if names is None or name in names}
-        return cls(summary.latest_run(connection), sources)
+        behind: dict[str, list[str]] = {}
+        for row in sources_of(connection, correlations).itertuples():
+            behind.setdefault(row.name, []).append("; ".join(filter(None, [row.citation, row.licence])))
+        return cls(summary.latest_run(connection), sources, behind, key)
+
+    @property
+    def lines(self) -> list[str]:
+        return list(dict.fromkeys([*self.sources.values(), *chain.from_iterable(self.correlations.values())]))
+
+    def by_row(self, table: pd.DataFrame) -> list[str] | str:
+        if "source" not in table and self.key not in table:
+            return " | ".join(self.lines)
+        nothing = [None] * len(table)
+        pairs = list(zip(table.get("source", nothing), table.get(self.key, nothing), strict=True))
+        texts = {}
+        for source, name in set(pairs):
+            behind = self.correlations.get(name, []) if self.key else chain.from_iterable(self.correlations.values())
+            texts[source, name] = " | ".join(dict.fromkeys(filter(None, [self.sources.get(source), *behind])))
+        return [texts[pair] for pair in pairs]
 
     def __str__(self) -> str:
-        return f"claybase run {self.run_id}; {' | '.join(self.sources.values())}"
+        return f"claybase run {self.run_id}; {' | '.join(self.lines)}"
 
 
 def _write_workbook(path: Path, sheets: dict[str, list[Any]]) -> None:
@@ -48,21 +82,25 @@ def _write_workbook(path: Path, sheets: dict[str, list[Any]]) -> None:
     book.save(path)
 
 
-def write_table(table: pd.DataFrame, title: str, credit: Credit, notes: list[str], path: Path | None) -> None:
-    """A workbook gets a sheet `about`. CSV gets two last columns, since comment lines would trip its readers."""
+def write_table(
+    table: pd.DataFrame, title: str, credit: Credit, notes: list[str], path: Path | None, units: Mapping[str, str]
+) -> None:
+    """A workbook gets the sheets `about` and `units`. CSV gets last columns, as comments trip its readers."""
     if path and path.suffix.lower() == ".xlsx":
         if len(table) > _EXCEL_ROWS:
             raise ClaybaseError(f"{len(table):,} rows do not fit on a sheet. Export them as .csv.")
         about = [
             ("claybase run", credit.run_id),
-            *(("source", text) for text in credit.sources.values()),
+            *(("source", text) for text in credit.lines),
             *(("note", note) for note in notes),
         ]
         cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-        _write_workbook(path, {title: [list(table.columns), *cells], "about": about})
+        sheets: dict[str, list[Any]] = {title: [list(table.columns), *cells], "about": about}
+        _write_workbook(path, sheets | ({"units": [("column", "unit"), *units.items()]} if units else {}))
         return
-    credits = table["source"].map(credit.sources) if "source" in table else " | ".join(credit.sources.values())
-    table = table.assign(exported_run=credit.run_id, credit=credits).astype(object)
+    table = table.assign(exported_run=credit.run_id, credit=credit.by_row(table)).astype(object)
+    if units:
+        table["units"] = "; ".join(f"{name} [{unit}]" for name, unit in units.items())
     rows = table.where(table.notna(), None).itertuples(index=False)
     if path is None:
         write_csv(sys.stdout, list(table.columns), rows)

@@ -15,7 +15,7 @@ from claybase.db.samples import load_collection
 from claybase.flows.steps.database import load_soils
 from claybase.flows.steps.deciding import Decision, Subject, Terms, deciding
 from claybase.pipeline.derive.preconsolidation import check_choice
-from claybase.pipeline.models import select, with_own
+from claybase.pipeline.models import MODELS, select, with_own
 from claybase.pipeline.models.declaration import Model
 from claybase.schema.dataset import Collection
 from claybase.schema.errors import ClaybaseError, unknown
@@ -92,7 +92,7 @@ def _check_limits(model: Model, name: str, limits: Limits) -> None:
             )
 
 
-def _check_effect(collection: Collection, model: Model, name: str, limits: Limits) -> None:
+def _check_effect(collection: Collection, model: Model, name: str, path: str | None, limits: Limits) -> None:
     """Refuse a choice that would act on none of the sample's curves, or that they cannot share."""
     sample = repr(collection.samples["sample"].iloc[0]) if len(collection.samples) == 1 else "The selection"
     curves, points = collection.curves, collection.points
@@ -100,9 +100,10 @@ def _check_effect(collection: Collection, model: Model, name: str, limits: Limit
         never_flooded = (points["inundated"] == 0).groupby(points["curve_id"]).all()
         if not never_flooded.any():
             raise ClaybaseError(f"{name} acts on an as-compacted test, and {sample} has none.")
+    curves = curves[curves["path"] == path] if path else curves
     y_names = set(curves.loc[curves["kind"] == model.kind, "y_name"])
     if not y_names:
-        raise ClaybaseError(f"{sample} has no {model.kind} curve for {model.name} to fit.")
+        raise ClaybaseError(f"{sample} has no {f'{path} ' if path else ''}{model.kind} curve for {model.name} to fit.")
     if name in ("y_s", "y_r"):
         if len(y_names) > 1:
             raise ClaybaseError(
@@ -113,22 +114,26 @@ def _check_effect(collection: Collection, model: Model, name: str, limits: Limit
             raise ClaybaseError(f"{name} is a fraction, at most 1.")
 
 
-def _check_fix(subject: Subject, model_name: str, name: str, limits: Limits, undo: bool) -> None:
+def _check_fix(subject: Subject, model_name: str, name: str, path: str | None, limits: Limits, undo: bool) -> None:
     connection = subject.run.connection
     if model_name == "preconsolidation":  # no model, but the lines of its construction
+        if path:
+            raise ClaybaseError("--path goes with the parameter of a model.")
         if subject.is_selection:
             raise ClaybaseError("The lines of a construction suit one test. Name its sample.")
         if not undo:
             (soil,) = load_soils(connection, subject.sample_ids)
             check_choice(soil, name, *limits)
         return
+    if undo and model_name not in MODELS:  # a user's model may since have changed, or ended
+        return
     (model,) = select(model_name, with_own(own_models.definitions(connection)))
     _check_limits(model, name, limits)
     if not undo:
-        _check_effect(load_collection(connection, subject.sample_ids), model, name, limits)
+        _check_effect(load_collection(connection, subject.sample_ids), model, name, path, limits)
 
 
-def _with_earlier_bound(subject: Subject, limits: Limits, **key: str) -> Limits:
+def _with_earlier_bound(subject: Subject, limits: Limits, **key: str | None) -> Limits:
     """An earlier bound on the other side stays."""
     low, high = limits
     for earlier in subject.made(FIX, **key):
@@ -159,9 +164,13 @@ def fix(
     *,
     low: float | None = None,
     high: float | None = None,
+    path: str | None = None,
     **options: Any,
 ) -> Decision:
-    """Hold `parameter`, such as `mbonimpa.e_s`, at a value or within bounds, or with `undo` free it."""
+    """Hold `parameter`, such as `mbonimpa.e_s`, at a value or within bounds, or with `undo` free it.
+
+    With a `path`, the choice is for the curves of that path alone.
+    """
     terms = Terms.of(**options)
     model, _, name = parameter.partition(".")
     if not model or not name or "," in model:
@@ -170,10 +179,13 @@ def fix(
     if [value is not None, bounded, terms.undo].count(True) != 1:
         raise ClaybaseError("Give a value, or --min and --max, or --undo.")
     limits = (low, high) if value is None else (value, value)
-    key = {"model": model, "name": name}
+    if path is not None and path not in PATHS:
+        raise unknown("path", path, PATHS)
+    key = {"model": model, "name": name, "path": path}
+    parameter += f" on the {path} path" if path else ""
     with deciding(db, "fix", terms) as (run, decision):
         subject = Subject(run, sample, terms)
-        _check_fix(subject, model, name, limits, terms.undo)
+        _check_fix(subject, model, name, path, limits, terms.undo)
         if terms.undo:
             refusal = f"{parameter} is not fixed or bounded for {subject.name}. The view `constraints` lists what is."
             subject.undo(FIX, refusal, **key)

@@ -6,31 +6,40 @@
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from claybase.db import connection as opening
 from claybase.db.backup import back_up
 from claybase.flows.steps.progress import notify, silently
+from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import plural
 
 if TYPE_CHECKING:
     from claybase.db.rows import Run
+    from claybase.db.views import Catalogue
+    from claybase.pipeline.models import Model
     from claybase.pipeline.soil import Soil
 
 
-def _catalogue() -> dict[str, list[str]]:
+def catalogue() -> "Catalogue":
+    from claybase.db.views import Catalogue
+    from claybase.pipeline.derive.declared import DERIVED
     from claybase.pipeline.models import MODELS
+    from claybase.pipeline.report.key_results import LEADING
 
-    return {name: list(model.names) for name, model in MODELS.items()}
+    return Catalogue(
+        {name: model.names for name, model in MODELS.items()},
+        {name: DERIVED[name] for name in LEADING if name in DERIVED},
+    )
 
 
 @contextmanager
 def writing(path: Path, command: str, wait: bool = True, keep: bool = True) -> Iterator["Run"]:
     from claybase.db import files, runs
 
-    with runs.writing(path, command, _catalogue(), wait=wait, notify=notify, keep=keep) as run:
+    with runs.writing(path, command, catalogue(), wait=wait, notify=notify, keep=keep) as run:
         count = files.read_by_old_readers(run.connection)
         if count and command != "reread":
             notify(
@@ -41,11 +50,14 @@ def writing(path: Path, command: str, wait: bool = True, keep: bool = True) -> I
 
 
 def _upgrade(path: Path) -> None:
-    """The upgraded database is checked at once, so that what needs attention is never missing from it."""
+    """The upgraded database is checked at once, so that what needs attention and what to cite are never missing."""
     from claybase.flows.steps.check import check
+    from claybase.flows.steps.correlate import declared, renew_credits
 
     with writing(path, "upgrade") as run:
         check(run)
+        with suppress(ClaybaseError):  # a definition that no longer holds must not bar the command that drops it
+            renew_credits(run, declared(run.connection).values())
 
 
 @contextmanager
@@ -86,6 +98,17 @@ def reading(path: Path, as_of: int | None = None, warn: bool = True) -> Iterator
         if warning:
             notify(f"Note: {warning}")
         yield connection
+
+
+def models_of(path: Path, as_of: int | None = None) -> dict[str, "Model"]:
+    """The built-in models and, if the database exists, its own."""
+    from claybase.db import own_models
+    from claybase.pipeline.models import with_own
+
+    if opening.revision_of(path) is None:
+        return with_own({})
+    with reading(path, as_of, warn=False) as connection:
+        return with_own(own_models.definitions(connection))
 
 
 def load_soils(connection: sqlite3.Connection, sample_ids: list[int]) -> list["Soil"]:

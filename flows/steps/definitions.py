@@ -1,11 +1,14 @@
-"""The definitions of correlations that a user gives, checked before the database is touched."""
+"""The definitions of correlations that a user gives, checked before the database is changed."""
 
 import math
 from pathlib import Path
 
 import tomli_w
 
+from claybase.flows.steps.database import models_of
 from claybase.pipeline.correlations.definitions import parse
+from claybase.pipeline.models import MODELS
+from claybase.pipeline.models.definition_file import read_definition
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.selection import Selection
 
@@ -24,23 +27,19 @@ def _regional_set(name: str, selection: Selection) -> str:
     return tomli_w.dumps({"name": name, "samples": samples})
 
 
-def definitions_of(files: list[Path], name: str | None, selection: Selection) -> list[str]:
+def definitions_of(db: Path, files: list[Path], name: str | None, selection: Selection) -> list[str]:
     """The TOML of each file, and of the regional set of this name and selection."""
     if bool(selection) != bool(name):
         raise ClaybaseError(
             "A regional set needs both --source and --name. --stratum, --location, --depth or --description also do."
         )
-    texts = {}
-    for file in files:
-        try:
-            texts[str(file)] = file.read_text(encoding="utf-8-sig", errors="replace")
-        except OSError as error:
-            raise ClaybaseError(f"Cannot read {file}: {error.strerror}.") from None
+    texts = {str(file): read_definition(file) for file in files}
+    models = models_of(db) if files else MODELS
     if name:
         texts["--name"] = _regional_set(name, selection)
     for place, text in texts.items():
         try:
-            parse(text)
+            parse(text, models)
         except ClaybaseError as error:
             raise ClaybaseError(f"{place}: {error}") from None
     return list(texts.values())

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from claybase.pipeline.correlations.variables import INDICES
+from claybase.pipeline.correlations.variables import INDICES, attribute_of
 from claybase.pipeline.models.declaration import Model
 from claybase.pipeline.models.expression import Expression
 from claybase.schema.selection import Selection
@@ -16,8 +16,10 @@ from claybase.schema.units import Array
 Form = Literal["proportional", "linear", "log", "power", "ln", "√", "curve"]
 Facts = Mapping[str, Any]
 """The variables of one sample or of several, by name."""
-MOST_PREDICTORS = 8
-_TERMS = {"linear": " + {coefficient}·{x}", "log": " + {coefficient}·ln {x}", "power": "·{x}^{coefficient}"}
+_LETTERS = "bcdefghi"
+MOST_PREDICTORS = len(_LETTERS)
+_TERMS = {"log": " + {coefficient}·ln {x}", "power": "·{x}^{coefficient}"}
+_LINEAR_TERM = " + {coefficient}·{x}"
 
 
 def _look_up(facts: Facts, variable: str) -> Any:
@@ -29,16 +31,25 @@ def _look_up(facts: Facts, variable: str) -> Any:
     return facts[variable.partition(".")[2]]
 
 
+def in_brackets(label: str) -> str:
+    """The label, in brackets where it is an expression."""
+    is_one_call = re.fullmatch(r"\w+\([^()]*\)", label)
+    return f"({label})" if set(label) & set("/·− *+-^") and not is_one_call else label
+
+
 @dataclass(frozen=True)
 class Term:
     """A number that is worked out from a sample's variables. `label` is its symbol in a formula.
 
-    `unit` is empty where it is not known.
+    `unit` is empty where it is not known. A `category` is text, or numbers that stand for names; its levels are
+    compared with the `baseline`.
     """
 
     expression: Expression
     label: str
     unit: str
+    category: bool = False
+    baseline: str = ""
 
     @classmethod
     def of(cls, text: str, label: str = "", unit: str = "-") -> "Term":
@@ -66,9 +77,7 @@ class Term:
 
     @property
     def bracketed(self) -> str:
-        """The label, in brackets where it is an expression."""
-        is_one_call = re.fullmatch(r"\w+\([^()]*\)", self.label)
-        return f"({self.label})" if set(self.label) & set("/·− *+-") and not is_one_call else self.label
+        return in_brackets(self.label)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +87,7 @@ class Correlation:
     gives        What it is for, in words.
     form         `proportional`: k·x. `linear`: a + b·x. `log`: a + b·ln x. `power`: a·x^b, fitted on logarithms.
                  `ln` and `√`: that function of y is a + b·(the first of `terms`) + c·(the second) + …
+                 Without `terms`, they are the predictors.
                  `curve`: the prior for retention curves.
     needs        The variables that a member must have, as `values.py` names them. A sample that has the first is a
                  candidate, unless the correlation takes `parameters`.
@@ -90,6 +100,9 @@ class Correlation:
     family       Within one, a site errs alike whatever the predictors, so a test calibrates all of its correlations.
     identity     The variables by which a test is known again in another file.
     per_soil     The samples of one soil count once.
+    group        A variable. The samples of a source that share its value count once, and are left out together.
+    levels       Those of each category among the members, with the baseline first. `with_levels` finds them.
+    is_own       A user declared it.
     definition   The keys from which `keys.py` made it.
 
     The other fields limit its domain. `soft` is for soft, initially saturated soils, and `fine_grained` leaves out
@@ -115,6 +128,9 @@ class Correlation:
     family: str = ""
     identity: tuple[str, ...] = ("liquid_limit", "plastic_limit", "initial_void_ratio", "initial_water_content", "clay")
     per_soil: bool = False
+    group: str = ""
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    is_own: bool = False
     definition: Mapping[str, Any] = field(default_factory=dict)
 
     soft: bool = False
@@ -129,7 +145,25 @@ class Correlation:
     def coefficients(self) -> list[str]:
         if self.form == "proportional":
             return ["k"]
-        return list("abcdefghi"[: len(self.terms or self.predictors) + 1])
+        names = ["a"]
+        for letter, term in zip(_LETTERS, self.terms or self.predictors, strict=False):
+            levels = self.levels.get(term.key)
+            names += [f"{letter}[{level}]" for level in levels[1:]] if levels else [letter]
+        return names
+
+    @property
+    def takes_categories(self) -> bool:
+        return not self.terms and self.form != "proportional"
+
+    @property
+    def attributes(self) -> list[str]:
+        """The names of those that it uses."""
+        return list(filter(None, map(attribute_of, (*self.needs, self.group))))
+
+    @property
+    def chooses_y(self) -> bool:
+        """Whether its definition leaves open which water content's fits it takes."""
+        return bool(self.y_name) and "y" not in self.definition.get("samples", {})
 
     @property
     def regional(self) -> bool:
@@ -151,9 +185,12 @@ class Correlation:
             terms = [f"{name}·{term.label}" for name, term in zip(self.coefficients[1:], self.terms, strict=True)]
             formula = f"{self.form} {self.target.label} = a + {' + '.join(terms)}"
         else:
-            formula = f"{self.target.label} = a"
-            for coefficient, term in zip(self.coefficients[1:], self.predictors, strict=True):
-                formula += _TERMS[self.form].format(coefficient=coefficient, x=term.bracketed)
+            formula = f"{f'{self.form} ' if self.form in ('ln', '√') else ''}{self.target.label} = a"
+            for letter, term in zip(_LETTERS, self.predictors, strict=False):
+                if term.key in self.levels:
+                    formula += ("·exp({}[{}])" if self.form == "power" else " + {}[{}]").format(letter, term.label)
+                else:
+                    formula += _TERMS.get(self.form, _LINEAR_TERM).format(coefficient=letter, x=term.bracketed)
         if self.site_effect:
             formula += "·site" if self.form == "power" else " + site"
         return formula
@@ -173,12 +210,18 @@ class Correlation:
         return dict(zip(self.predictor_names, x.T, strict=True))
 
     def design(self, x: Array) -> Array:
-        """The columns that the coefficients multiply."""
+        """The columns that the coefficients multiply. In x, a category is the place of its level."""
         if self.form == "proportional":
             return x
         if self.terms:
             x = np.column_stack([np.broadcast_to(term.compute(self.by_name(x)), len(x)) for term in self.terms])
-        return np.column_stack([np.ones(len(x)), np.log(x) if self.form in ("log", "power") else x])
+        columns = [np.ones(len(x))]
+        for term, column in zip(self.terms or self.predictors, x.T, strict=True):
+            if term.key in self.levels:
+                columns += [column == place for place in range(1, len(self.levels[term.key]))]
+            else:
+                columns.append(np.log(column) if self.form in ("log", "power") else column)
+        return np.column_stack(columns)
 
     def scaled(self, y: Array) -> Array:
         if self.scale == "√ y":

@@ -29,7 +29,7 @@ def parse(text: str, models: Mapping[str, Model] = MODELS) -> tuple[str, list[Co
         raise ClaybaseError(f"{name} is a built-in correlation. Choose another name.")
     domain = {key: value for key, value in domain_of(samples).items() if value}
     if "target" in content:
-        return name, [declare(models, **content)]
+        return name, [replace(declare(models, **content), is_own=True)]
     if set(content) != {"name", "samples"} or not domain or {"path", "y"} & set(samples):
         raise ClaybaseError("It needs a target, predictors and a form; or only [samples], for a regional set.")
     return name, [replace(built_in, name=f"{name}.{built_in.name}", **domain) for built_in in PAPERS.values()]

@@ -1,8 +1,9 @@
 """From the keys of a definition to a `Correlation`. The built-in ones and a user's come the same way.
 
-name, gives, reference, form, site_effect, published and published_range are as `Correlation` explains them.
+name, gives, reference, form, site_effect, group, published and published_range are as `Correlation` explains them.
 
-target, predictors   Expressions. Each may instead be a table of its `value`, `label` and `unit`.
+target, predictors   Expressions. Each may instead be a table of its `value`, `label` and `unit`, and for a
+                     predictor its `category` and `baseline`.
 terms                For the forms `ln` and `sqrt`: expressions in the predictors, which the coefficients multiply.
 textbook             An expression in the predictors, which is scored beside the fit.
 fallback             By model, another whose parameters of the same names stand in where it has no sound fit.
@@ -11,13 +12,15 @@ samples              The domain: a selection, ranges of properties, and the keys
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from claybase.pipeline.correlations.declaration import MOST_PREDICTORS, Correlation, Term
-from claybase.pipeline.correlations.variables import INDICES, units_of_variables
+from claybase.pipeline.correlations.variables import INDICES, TEXTS, attribute_of, may_be_text, units_of_variables
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.declaration import Model
 from claybase.pipeline.models.definition_file import among, is_number, one_of, switch, table_of, text_of
+from claybase.pipeline.models.expression import Expression
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.kinds import PATHS, WATER_CONTENTS
 from claybase.schema.quantities import PREPARATIONS, PROPERTIES
@@ -34,6 +37,7 @@ KEYS = (
     "textbook",
     "fallback",
     "site_effect",
+    "group",
     "published",
     "published_range",
     "samples",
@@ -42,6 +46,7 @@ _FORMS = {"linear": "linear", "log": "log", "power": "power", "proportional": "p
 _SELECTORS = ("sources", "strata", "locations", "descriptions")
 _SWITCHES = ("soft", "fine_grained", "per_soil")
 _DOMAIN = (*_SELECTORS, "preparation", "path", "y", *_SWITCHES)
+_OF_A_TERM = ("value", "label", "unit", "category", "baseline")
 _ON_A_PATH = {"retention", "shrinkage"}
 
 
@@ -62,15 +67,34 @@ def domain_of(samples: Any) -> dict[str, Any]:
     } | {key: switch(key, samples.get(key, False)) for key in _SWITCHES}
 
 
+def _written_term(what: str, given: Any, units: Mapping[str, str]) -> Term:
+    keys = table_of(what, given if isinstance(given, dict) else {"value": given}, _OF_A_TERM)
+    value = text_of(what, keys.get("value"), most=None)
+    label, unit = text_of("label", keys.get("label", "")), keys.get("unit", units.get(value.strip(), ""))
+    term, baseline = Term.of(value, label, text_of("unit", unit)), keys.get("baseline", "")
+    baseline = f"{baseline:.12g}" if is_number(baseline) else text_of("baseline", baseline)
+    category = switch("category", keys.get("category", False)) or bool(baseline) or term.expression.name in TEXTS
+    if category and not may_be_text(term.expression.name):
+        raise ClaybaseError(f"Only an attribute, a class or a text can be a category, and {value!r} is none.")
+    return replace(term, category=category, baseline=baseline)
+
+
 def _term(what: str, given: Any, units: Mapping[str, str]) -> Term:
-    term = given
-    if not isinstance(given, Term):
-        keys = table_of(what, given if isinstance(given, dict) else {"value": given}, ("value", "label", "unit"))
-        value = text_of(what, keys.get("value"), most=None)
-        label, unit = text_of("label", keys.get("label", "")), keys.get("unit", units.get(value.strip(), ""))
-        term = Term.of(value, label, text_of("unit", unit))
-    term.expression.check(what, units)
+    term = given if isinstance(given, Term) else _written_term(what, given, units)
+    expression = term.expression
+    for name in expression.names:
+        if name in TEXTS and (what != "predictor" or not expression.name):
+            raise expression.fault(name, f"{name} is text, so it can only be a predictor by itself, or the group.")
+    is_open = what in ("target", "predictor")  # the others take only what is among the predictors
+    expression.check(what, [*units, *TEXTS, *filter(attribute_of, expression.names)] if is_open else units)
     return term
+
+
+def _group(given: Any) -> str:
+    if given is None:
+        return ""
+    name = Expression.parse(text_of("group", given)).name
+    return name if attribute_of(name) else one_of("group", given, (*TEXTS, "attribute.NAME"))
 
 
 def _terms(what: str, given: Any, units: Mapping[str, str]) -> tuple[Term, ...]:
@@ -116,8 +140,14 @@ def _curves(samples: Mapping[str, Any], kinds: set[str]) -> dict[str, Any]:
 def _check_form(correlation: Correlation) -> None:
     if correlation.form == "proportional" and (len(correlation.predictors) > 1 or correlation.site_effect):
         raise ClaybaseError("The form proportional takes one predictor, and no site effect.")
-    if bool(correlation.terms) != (correlation.form in ("ln", "√")):
-        raise ClaybaseError("terms go with the forms ln and sqrt, and those need them.")
+    if correlation.terms and correlation.form not in ("ln", "√"):
+        raise ClaybaseError("terms go with the forms ln and sqrt.")
+    if correlation.target.category or (
+        not correlation.takes_categories and any(t.category for t in correlation.predictors)
+    ):
+        raise ClaybaseError("A category cannot be the target, and goes with neither terms nor the form proportional.")
+    if len(set(correlation.predictor_names)) < len(correlation.predictors):
+        raise ClaybaseError("Two predictors have the same name or label.")
     if correlation.published is not None:
         published, names = correlation.published, correlation.coefficients
         is_whole = isinstance(published, dict) and set(published) == set(names)
@@ -150,12 +180,13 @@ def declare(models: Mapping[str, Model] = MODELS, /, **keys: Any) -> Correlation
         target=target,
         predictors=predictors,
         terms=_terms("term", keys.get("terms", []), plain),
-        textbook=_term("predictor", keys["textbook"], plain) if keys.get("textbook") else None,
+        textbook=_term("name in textbook", keys["textbook"], plain) if keys.get("textbook") else None,
         needs=tuple(needs),
         parameters=parameters,
         fallbacks=fallbacks,
         models={name: models[name] for name in (*parameters, *fallbacks.values())},
         site_effect=switch("site_effect", keys.get("site_effect", False)),
+        group=_group(keys.get("group")),
         published=keys.get("published"),
         published_range=None if published_range is None else _range("published_range", published_range),
         definition=keys,
@@ -164,3 +195,16 @@ def declare(models: Mapping[str, Model] = MODELS, /, **keys: Any) -> Correlation
     )
     _check_form(correlation)
     return correlation
+
+
+def of_predictors_alone(correlation: Correlation) -> Correlation:
+    """One whose candidates are all the samples that have the predictors, with or without the target."""
+    needs, parameters = _variables(correlation.predictors, correlation.models)
+    return replace(
+        correlation,
+        target=Term.of("1"),
+        needs=tuple(needs),
+        parameters=parameters,
+        selection=Selection(),
+        levels={},
+    )

@@ -4,12 +4,13 @@ Each sample that has the test for a correlation gives it one observation, which 
 
     name         The correlation
     site         The source, or its study
-    predictors   A JSON list, with null for what is not known
+    predictors   A JSON list, with null for what is not known and a text for a category
     y, points    What was measured: one value, or a JSON list of pairs of suction and θ
     basis        How y is known: measured, reported, derived, fitted or published
     content      A digest of the values, by which the same test is known in another file
     replicable   Whether equal tests at one site are replicates, each of which counts
     reason       Why it is left out, or an empty string
+    group_name   Its source and the value of the correlation's `group`, if it has one
 
 Of the observations that have the same content, the first is the member, with any replicates of it.
 """
@@ -17,6 +18,7 @@ Of the observations that have the same content, the first is the member, with an
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -25,15 +27,18 @@ import pandas as pd
 
 from claybase.pipeline.correlations import retention_prior
 from claybase.pipeline.correlations.declaration import Correlation
+from claybase.pipeline.correlations.descriptors import as_text, as_values, descriptors
 from claybase.pipeline.correlations.drying_curves import drying_curves
 from claybase.pipeline.correlations.open_library import RETENTION_PRIOR
 from claybase.pipeline.correlations.values import SampleValues, Value, unsound
+from claybase.pipeline.correlations.variables import may_be_text
 from claybase.pipeline.derive import suction_shrinkage
 from claybase.pipeline.derive.suction_shrinkage import SATURATED
 from claybase.pipeline.models.declaration import Model
 from claybase.schema.units import Array
 
-COLUMNS = ["name", "sample_id", "site", "predictors", "y", "points", "basis", "content", "reason", "replicable"]
+_OF_A_TEST = ["predictors", "y", "points", "basis", "content", "reason"]
+COLUMNS = ["name", "sample_id", "site", *_OF_A_TEST, "replicable", "group_name"]
 MOST_LOCAL_CURVES = 100
 """More would hardly move a site's offset, so a large site is not worked out again for each new curve."""
 _ENOUGH_TO_IDENTIFY = 3
@@ -189,13 +194,13 @@ def _digest(numbers: Iterable[float], name: str) -> str:
     return blake2b(text.encode(), digest_size=6).hexdigest()
 
 
-def _content(correlation: Correlation, values: SampleValues, sample_id: int, x: Array, y: float) -> str:
+def _content(correlation: Correlation, values: SampleValues, sample_id: int, x: Array, y: float, texts: str) -> str:
     row = values.rows[sample_id]
     if correlation.per_soil and not pd.isna(row["soil"]):
         return _digest([y], row["soil"])
     identity = [values.of(variable, sample_id).number for variable in correlation.identity]
     if not correlation.shipped:
-        return _digest([y, *x, *identity], "")
+        return _digest([y, *x, *identity], texts)
     name = correlation.target.name
     is_identified = np.isfinite(identity).sum() >= _ENOUGH_TO_IDENTIFY
     return _digest([y, *identity], name if is_identified else f"{name} {row['sample']}")
@@ -210,9 +215,31 @@ def _as_json(values: Sequence[Any]) -> str:
     return json.dumps(values, separators=(",", ":"))
 
 
+def _described(correlation: Correlation, values: SampleValues) -> dict[str, dict[int, Value]]:
+    """Of its variables, those that may be text. One that is no predictor by itself must be a number."""
+    plain = [term for term in correlation.predictors if term.expression.name and correlation.takes_categories]
+    others = [term for term in (correlation.target, *correlation.predictors) if term not in plain]
+    in_arithmetic = {name for term in others for name in term.expression.names}
+    return {name: as_values(values, name, name in in_arithmetic) for name in correlation.needs if may_be_text(name)}
+
+
+def _texts(correlation: Correlation, values: SampleValues) -> dict[int, dict[int, str]]:
+    """By sample, the predictors that are text, by their place."""
+    texts: dict[int, dict[int, str]] = defaultdict(dict)
+    for place, term in enumerate(correlation.predictors):
+        if may_be_text(term.expression.name) and correlation.takes_categories:
+            for sample_id, descriptor in descriptors(values, term.expression.name).items():
+                if term.category or isinstance(descriptor, str):
+                    texts[sample_id][place] = as_text(descriptor)
+    return texts
+
+
 def _candidates(correlation: Correlation, values: SampleValues) -> dict[int, _Test]:
     if correlation.parameters:
         tests = _fitted(correlation, next(iter(correlation.parameters)), values)
+    elif may_be_text(correlation.needs[0]):
+        found = _described(correlation, values)[correlation.needs[0]]
+        tests = {sample_id: _Test(value, {}) for sample_id, value in found.items()}
     elif correlation.needs[0].startswith("predictor."):
         found = {sample_id: values.of(correlation.needs[0], sample_id) for sample_id in values.samples.index}
         tests = {sample_id: _Test(value, {}) for sample_id, value in found.items() if value.is_a_result}
@@ -228,7 +255,16 @@ def _observed_values(correlation: Correlation, values: SampleValues, but: Collec
     tests = {sample_id: test for sample_id, test in _candidates(correlation, values).items() if sample_id not in but}
     if not tests:
         return
-    needed = [[values.of(variable, sample_id) for variable in correlation.needs] for sample_id in tests]
+    described, texts = _described(correlation, values), _texts(correlation, values)
+    needed = [
+        [
+            described[variable].get(sample_id, Value(np.nan))
+            if variable in described
+            else values.of(variable, sample_id)
+            for variable in correlation.needs
+        ]
+        for sample_id in tests
+    ]
     facts = {variable: np.array([own[i].number for own in needed]) for i, variable in enumerate(correlation.needs)}
     further = []
     for i, model in enumerate(correlation.parameters):
@@ -237,14 +273,17 @@ def _observed_values(correlation: Correlation, values: SampleValues, but: Collec
         facts |= _parameter_facts(correlation.models[model], own)
         further += [own] if i else []
     with np.errstate(all="ignore"):
-        x, y = correlation.x(facts), correlation.y(facts)
+        x, y = correlation.x(facts), np.broadcast_to(correlation.y(facts), len(tests))
+        for i, sample_id in enumerate(tests if texts else ()):
+            x[i, list(texts[sample_id])] = 1  # which has a logarithm
         is_defined = np.isfinite(correlation.design(x)).all(axis=1) & np.isfinite(correlation.scaled(y))
     for i, (sample_id, test) in enumerate(tests.items()):
         reason = _reason(correlation, values, sample_id, [test.value, *(fits[i].value for fits in further)], needed[i])
         if not reason and not is_defined[i]:
             reason = "out of domain: the form is not defined at its values"
-        predictors = _as_json([_rounded(correlation, number) for number in x[i]])
-        content = _content(correlation, values, sample_id, x[i], y[i])
+        own_texts = texts.get(sample_id, {})
+        predictors = _as_json([own_texts.get(j, _rounded(correlation, number)) for j, number in enumerate(x[i])])
+        content = _content(correlation, values, sample_id, x[i], y[i], " ".join(own_texts.values()))
         yield sample_id, predictors, _rounded(correlation, y[i]), None, test.value.basis, content, reason
 
 
@@ -271,8 +310,11 @@ def observations_of(
             found = _observed_curves(values)
         else:
             found = _observed_values(correlation, values, but)
+        groups = descriptors(values, correlation.group) if correlation.group else {}
         for sample_id, *rest in sorted(found):
-            rows.append((correlation.name, sample_id, values.rows[sample_id]["site"], *rest, replicable))
+            row = values.rows[sample_id]
+            group = f"{row['source']} / {as_text(groups[sample_id])}" if sample_id in groups else None
+            rows.append((correlation.name, sample_id, row["site"], *rest, replicable, group))
     return pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype({"sample_id": int, "y": float, "replicable": bool})
 
 
@@ -298,9 +340,30 @@ def local_tests(observations: pd.DataFrame) -> pd.DataFrame:
     return local[(local["name"] != RETENTION_PRIOR.name) | (place < MOST_LOCAL_CURVES)]
 
 
+def _predictors_of(observations: pd.DataFrame) -> list[list[Any]]:
+    return json.loads(f"[{','.join(observations['predictors'])}]")
+
+
+def with_levels(correlation: Correlation, members: pd.DataFrame) -> Correlation:
+    """With the levels of each predictor that is text on some member. They are in order, but for the baseline."""
+    if not any(may_be_text(term.expression.name) for term in correlation.predictors):
+        return correlation
+    levels = {}
+    for term, column in zip(correlation.predictors, zip(*_predictors_of(members), strict=True), strict=False):
+        if any(isinstance(cell, str) for cell in column):
+            names = sorted(set(map(as_text, column)))
+            levels[term.key] = tuple(sorted(names, key=lambda name: name != term.baseline))
+    return replace(correlation, levels=levels)
+
+
 def x_of(observations: pd.DataFrame, correlation: Correlation) -> Array:
-    """Their predictors, as (observation, predictor)."""
-    numbers = json.loads(f"[{','.join(observations['predictors'])}]")
+    """Their predictors, as (observation, predictor). A category is the place of its level, or NaN for another."""
+    numbers = _predictors_of(observations)
+    for j, term in enumerate(correlation.predictors):
+        places = {level: place for place, level in enumerate(correlation.levels.get(term.key, ()))}
+        for row in numbers if may_be_text(term.expression.name) else ():
+            if isinstance(row[j], str) or (places and row[j] is not None):
+                row[j] = places.get(as_text(row[j]))
     return np.array(numbers, dtype=float).reshape(len(observations), len(correlation.predictors))
 
 

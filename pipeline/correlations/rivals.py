@@ -1,4 +1,4 @@
-"""Score rival forms, and whole predicted e(ψ) curves, on samples that the coefficients have not seen."""
+"""Score rival chains of correlations by their whole e(ψ) curves, on samples that the coefficients have not seen."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -157,24 +157,3 @@ def whole_curve_scores(values: SampleValues) -> list[tuple[str, int, float]]:
     by_soil = dict(zip(every, outer, strict=True))
     by_soil[NESTED] = outer[best_trial, np.arange(len(fold))]
     return [(name, len(fold), float(errors.mean())) for name, errors in by_soil.items()]
-
-
-def rival_scores(fitted: list[tuple[Correlation, pd.DataFrame]]) -> list[tuple[str, str, int, float]]:
-    """Correlations of one target, by their leave-one-out RMSE in its own units on the members they share.
-
-    Each comes with its members' `y` and `loo_residual`, by sample.
-    """
-    by_target: dict[str, dict[str, pd.Series]] = {}
-    for correlation, members in fitted:
-        if correlation.regional:
-            continue
-        left_out = correlation.unscaled(correlation.scaled(members["y"]) - members["loo_residual"])
-        by_target.setdefault(correlation.target.label, {})[correlation.name] = members["y"] - left_out
-    scores = []
-    for target, errors in by_target.items():
-        if len(errors) < 2:
-            continue
-        shared = pd.DataFrame(errors).dropna()
-        if len(shared):
-            scores += [(target, name, len(shared), float(np.sqrt((shared[name] ** 2).mean()))) for name in errors]
-    return scores

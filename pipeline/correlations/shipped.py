@@ -92,7 +92,7 @@ def _updated_prior(base: Version, members: pd.DataFrame, counted: pd.DataFrame) 
     return replace(base, estimate=replace(base.estimate, coefficients=base.estimate.coefficients + shift))
 
 
-def _in_shipped_version(members: pd.DataFrame, former: pd.DataFrame) -> pd.DataFrame:
+def in_shipped_version(members: pd.DataFrame, former: pd.DataFrame) -> pd.DataFrame:
     """The tests that are the library's: by their content or, while they are members, by their source.
 
     A withdrawn test that is not known by its content may never have been in it, and so must not be taken out.
@@ -112,7 +112,7 @@ def updated(correlation: Correlation, members: pd.DataFrame, former: pd.DataFram
     base = shipped().versions[correlation.name]
     if members.empty and former.empty:
         return base
-    counted = _in_shipped_version(members, former)
+    counted = in_shipped_version(members, former)
     new = members[~members["content"].isin(counted["content"])]
     withdrawn = len(counted) + len(new) - len(members)
     if new.empty and not withdrawn:

@@ -10,6 +10,7 @@ import scipy
 from claybase.pipeline.correlations import retention_prior
 from claybase.pipeline.correlations.declaration import Correlation
 from claybase.pipeline.correlations.mixed_model import Estimate
+from claybase.schema.kinds import WATER_CONTENTS
 
 NORMAL_95 = 1.96
 _NOTICEABLE = 0.25
@@ -30,7 +31,8 @@ class Version:
     """`number` is 0 as published or shipped. `ranges` holds the members' least and greatest value of each predictor.
 
     The errors are on the fitted scale. `textbook_rmse` is that of the published coefficients or of the textbook's
-    formula. The `estimate` of the prior for retention curves is its mean curve.
+    formula. `freedom` is that of a refit's intervals.
+    The `estimate` of the prior for retention curves is its mean curve.
     """
 
     name: str
@@ -43,6 +45,7 @@ class Version:
     textbook_rmse: float | None = None
     r2: float | None = None
     rmse: float | None = None
+    freedom: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values for JSON, of all that a prediction needs."""
@@ -69,7 +72,14 @@ class Version:
 
 def _validity(correlation: Correlation, ranges: Any) -> str:
     names = correlation.predictor_names if correlation.shipped else [term.label for term in correlation.predictors]
-    return "; ".join(f"{name} {low:.4g} to {high:.4g}" for name, (low, high) in zip(names, ranges, strict=True))
+    parts = []
+    for name, term, (low, high) in zip(names, correlation.predictors, ranges, strict=True):
+        baseline, *others = correlation.levels.get(term.key, [""])
+        levels = ", ".join([f"{baseline} (the baseline)", *others])
+        parts.append(f"{name} {levels}" if baseline else f"{name} {low:.4g} to {high:.4g}")
+    if correlation.y_name not in (None, WATER_CONTENTS[0]):
+        parts.append(f"fits in {correlation.y_name}")
+    return "; ".join(parts)
 
 
 def _described(correlation: Correlation, fingerprint: str) -> dict[str, Any]:
@@ -93,7 +103,7 @@ def _coefficients(correlation: Correlation, version: Version) -> pd.DataFrame:
     estimate, is_a_curve = version.estimate, correlation.form == "curve"
     names = [f"theta_{suction:g}" for suction in retention_prior.SUCTIONS] if is_a_curve else correlation.coefficients
     values, errors = estimate.coefficients, np.sqrt(np.diag(estimate.covariance))
-    reach = NORMAL_95 if correlation.shipped else scipy.special.stdtrit(version.n - len(names), 0.975)
+    reach = NORMAL_95 if correlation.shipped else scipy.special.stdtrit(version.freedom, 0.975)
     table = np.column_stack([values, errors, values - reach * errors, values + reach * errors])
     if correlation.form == "power":
         table[0] = np.exp(np.clip(table[0], -700, 700))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from claybase.pipeline.derive import bands
 from claybase.pipeline.derive.chosen import choice_notes
-from claybase.pipeline.derive.permeability import fitted_conductivity, mualem_model, permeability_of
+from claybase.pipeline.derive.permeability import Permeability, fitted_conductivity, mualem_model, permeability_of
 from claybase.pipeline.derive.predicted import PredictedSoil
-from claybase.pipeline.derive.strength import strength_of
+from claybase.pipeline.derive.strength import Strength, microstructural_fit, strength_of
 from claybase.pipeline.derive.value import flags_if
 from claybase.pipeline.soil import Soil
 from claybase.pipeline.state import State, state_of, volume_fit
@@ -17,7 +18,7 @@ from claybase.schema.flags import FLAGS
 from claybase.schema.quantities import OVEN_DRY
 from claybase.schema.units import Array, from_stored, is_unit_of
 
-UNITS = {
+_BEFORE_THE_FLAGS = {
     "suction": "kPa",
     "gravimetric_water_content": "-",
     "void_ratio": "-",
@@ -34,7 +35,13 @@ UNITS = {
     "suction_stress": "kPa",
     "shear_strength": "kPa",
 }
-"""The ends of a band, `_low` and `_high`, come only with a fitted or a predicted function."""
+"""Here `_low` and `_high` are the ends of a predicted θ, and of a fitted or a predicted K. Other bands come last."""
+UNITS = _BEFORE_THE_FLAGS | {
+    f"{name}_{end}": unit
+    for name, unit in _BEFORE_THE_FLAGS.items()
+    for end in ("low", "high")
+    if name != "suction" and not name.endswith(("_low", "_high"))
+}
 SUCTIONS = np.array([0, *(step * 10.0**power for power in range(-1, 6) for step in (1, 2, 5)), OVEN_DRY])
 
 
@@ -143,6 +150,13 @@ def _state_notes(state: State) -> list[str]:
     return notes
 
 
+def _columns(suctions: Array, state: State, flow: Permeability, strength: Strength) -> dict[str, Array]:
+    columns = {"suction": suctions} | state.at(suctions) | {"storage": storage(state, suctions)}
+    if flow.relative is not None:
+        columns |= {"relative_permeability": flow.relative, "conductivity": flow.relative * flow.saturated}
+    return {name: values for name, values in columns.items() if not np.isnan(values).all()} | strength.columns
+
+
 def functions_of(
     soil: Soil,
     suctions: Array = SUCTIONS,
@@ -156,17 +170,26 @@ def functions_of(
     """Suctions and the net stress are in kPa. `conductivity` is a saturated one in m/s, which wins over any other."""
     if not np.all((suctions >= 0) & (suctions <= OVEN_DRY)):
         raise ClaybaseError("Suctions must lie between 0 and 1,000,000 kPa.")
-    state = _state(soil, retention_model, shrinkage_model, permeability)
-    flow = permeability_of(state, suctions, permeability, conductivity)
-    strength = strength_of(state, suctions, chi, net_stress)
-    notes = _state_notes(state) + flow.notes + strength.notes
 
-    columns = {"suction": suctions} | state.at(suctions) | {"storage": storage(state, suctions)}
-    if flow.relative is not None:
-        columns |= {"relative_permeability": flow.relative, "conductivity": flow.relative * flow.saturated}
+    def work_out(sample: Soil) -> tuple[State, Permeability, Strength]:
+        state = _state(sample, retention_model, shrinkage_model, permeability)
+        flow = permeability_of(state, suctions, permeability, conductivity)
+        return state, flow, strength_of(state, suctions, chi, net_stress)
+
+    state, flow, strength = work_out(soil)
+    notes = _state_notes(state) + flow.notes + strength.notes
+    columns = _columns(suctions, state, flow, strength)
+    fits = [*state.fits, microstructural_fit(state)]
+    if permeability == "fitted":
+        fits.append(fitted_conductivity(soil, state.retention.model.name))
+    # The error of a prediction dwarfs that of the fit on which it rests.
+    unbanded = ("relative_permeability", "conductivity") if permeability == "predicted" else ()
+    banded = {name: values for name, values in columns.items() if name not in unbanded}
+    fits = [] if isinstance(soil, PredictedSoil) else fits
+    ends = bands.bands(soil, fits, banded, lambda moved: _columns(suctions, *work_out(moved)))
     if flow.band:
         columns["conductivity_low"], columns["conductivity_high"] = flow.band
-    columns = {name: values for name, values in columns.items() if not np.isnan(values).all()} | strength.columns
+    ends = {name: values for name, values in ends.items() if name not in columns}
 
     marks = {"oversaturated": columns["saturation"] > 1.0005, "extrapolated": state.volume_untested(suctions)}
     if state.retention.curve:
@@ -179,7 +202,8 @@ def functions_of(
         notes.insert(0, soil.note(state.retention))
     marks |= flow.marks | strength.marks
     flags = [",".join(flag for flag, where in marks.items() if where[i]) for i in range(len(suctions))]
-    table = pd.DataFrame({name: columns[name] for name in UNITS if name in columns} | {"flags": flags})
+    table = pd.DataFrame({name: columns[name] for name in UNITS if name in columns} | {"flags": flags} | ends)
+    notes += [bands.NOTE] if ends else []
     assumed = flags_if(
         assumed_specific_gravity=_assumes_specific_gravity(state),
         density_contradicted="density_contradicted" in state.volume_flags,
@@ -199,9 +223,9 @@ def in_units(table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
     columns = {}
     for name in table.columns:
         values = table[name].to_numpy()
-        if name == "storage":
+        if name.startswith("storage"):
             unit = units.get("suction", "kPa")
-            columns[f"storage [1/{unit}]"] = values / from_stored(np.ones(1), unit, "kPa")[0]
+            columns[f"{name} [1/{unit}]"] = values / from_stored(np.ones(1), unit, "kPa")[0]
         elif name in UNITS:
             unit = units.get(name.removesuffix("_low").removesuffix("_high"), UNITS[name])
             columns[f"{name} [{unit}]"] = from_stored(values, unit, UNITS[name])

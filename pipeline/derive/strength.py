@@ -59,7 +59,7 @@ def _khalili(state: State, psi: Array) -> tuple[Array, str]:
     return khalili_khabbaz(psi, air_entry), f"χ after Khalili and Khabbaz, from an air entry at {air_entry:.4g} kPa."
 
 
-def _microstructural_fit(state: State) -> Fit | None:
+def microstructural_fit(state: State) -> Fit | None:
     for kind in ("strength", "stiffness"):
         for fit in state.soil.fits_of(kind, f"microstructural_{kind}"):
             if "sr_m" in fit.values:
@@ -69,7 +69,7 @@ def _microstructural_fit(state: State) -> Fit | None:
 
 def strength_of(state: State, psi: Array, method: str, net_stress: float) -> Strength:
     """By one of `METHODS`, under a net normal stress in kPa."""
-    fit, found = _microstructural_fit(state), Strength()
+    fit, found = microstructural_fit(state), Strength()
     if method != "microstructural":
         chi, note = _vanapalli(state, psi) if method == "vanapalli" else _khalili(state, psi)
         chi = np.where(psi > HIGHEST_SUCTION, np.nan, chi)

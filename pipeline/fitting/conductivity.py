@@ -11,7 +11,7 @@ from claybase.pipeline.curve import Curve
 from claybase.pipeline.fitting.beneath import Shaken, shaken
 from claybase.pipeline.fitting.job import Job
 from claybase.pipeline.fitting.plan import constrain
-from claybase.pipeline.fitting.uncertainty import nudged, uncertainty
+from claybase.pipeline.fitting.uncertainty import Uncertainty, nudged, uncertainty
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.models.declaration import Model, Values
 from claybase.pipeline.soil import Fit, Soil
@@ -125,13 +125,20 @@ def conductivity_at(soil: Soil, fit: Fit, x: Array, x_name: str = "suction") -> 
     return np.where(np.isnan(suction), np.nan, fit.model(np.nan_to_num(suction), fit.values))
 
 
+def conductivity_spread(soil: Soil, fit: Fit) -> Uncertainty:
+    """Of a fit to points that has free parameters."""
+    assert fit.curve is not None
+    values = {name: np.array([value]) for name, value in fit.values.items()}
+    return uncertainty(fit.model, _points(fit.model, [fit.curve], [soil.retention_under(fit)]), values, fit.free)
+
+
 def conductivity_band(soil: Soil, fit: Fit, x: Array, x_name: str = "suction") -> tuple[Array, Array]:
     """The ends of the 95% confidence band of `conductivity_at`. It takes the retention fit as exact."""
     k = conductivity_at(soil, fit, x, x_name)
     if fit.curve is None or not fit.free:
         return k, k
     values = {name: np.array([value]) for name, value in fit.values.items()}
-    spread = uncertainty(fit.model, _points(fit.model, [fit.curve], [soil.retention_under(fit)]), values, fit.free)
+    spread = conductivity_spread(soil, fit)
     trials, moves = nudged(fit.free, values, size=1e-6)
     suction = np.nan_to_num(_suction(soil, fit, x, x_name))
     decades = np.minimum(spread.half_width(fit.model.as_fitted(suction, trials), moves), 30)

@@ -31,15 +31,18 @@ def job_of(model: Model, curves: Sequence[Curve]) -> Job:
 
 
 def constrain(job: Job, collection: Collection, skip: Iterable[str] = ()) -> Job:
-    """Apply the user's choices for each curve's sample, but for the parameters in `skip`."""
+    """Apply the user's choices for each curve's sample and path, but for the parameters in `skip`."""
     choices = collection.constraints
     if choices.empty:
         return job
-    choices = choices[(choices["model"] == job.model) & ~choices["name"].isin(skip)]
-    sample_ids = collection.curves.loc[job.curve_ids, "sample_id"]
+    names = set(job.declared.names).difference(skip)  # a user's model may have lost a parameter that was fixed
+    choices = choices[(choices["model"] == job.model) & choices["name"].isin(names)]
+    curves = collection.curves.loc[job.curve_ids, ["sample_id", "path"]].assign(curve=job.curve_ids)
+    choices = choices.astype({"sample_id": int}).merge(curves, on="sample_id", suffixes=("", "_of_curve"))
+    choices = choices[choices["path"].isna() | (choices["path"] == choices["path_of_curve"])]
     touched = np.full(len(job.batch), False)
     for name, rows in choices.groupby("name"):
-        by_curve = rows.set_index("sample_id").reindex(sample_ids)
+        by_curve = rows.drop_duplicates("curve", keep="last").set_index("curve").reindex(job.curve_ids)
         low, high = by_curve["low"].to_numpy(float), by_curve["high"].to_numpy(float)
         chosen = ~(np.isnan(low) & np.isnan(high))
         low_before, high_before = job.batch.limits.get(name, (np.nan, np.nan))

@@ -1,36 +1,20 @@
 """The figures of one correlation."""
 
-import json
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import scipy
 
-from claybase.pipeline.correlations.declaration import Correlation, Term
-from claybase.pipeline.correlations.regression import prediction_spread
-from claybase.pipeline.models import MODELS
-from claybase.pipeline.report.figure import BLUE, FAINT, GREY, INK, RED, Figure, colour
-from claybase.pipeline.report.words import label, model_title
-from claybase.schema.quantities import QUANTITIES
+from claybase.pipeline.correlations.members import x_of
+from claybase.pipeline.correlations.regression import Regression
+from claybase.pipeline.report.correlation_words import SCATTERS, axis, count_in_words, equation
+from claybase.pipeline.report.figure import BLUE, COLOURS, FAINT, GREY, INK, RED, Figure, colour
 from claybase.schema.units import Array
+from claybase.schema.words import number
 
 _MOST_MEMBERS = 3000
 _MOST_EARLIER_VERSIONS = 5
 _MOST_COEFFICIENTS = 9
-SCATTERS = {"sigma": "Scatter within a site", "tau": "Scatter between sites"}
-"""The coefficients that describe a site effect."""
-
-
-def _axis(term: Term) -> str:
-    """A variable that a user named is given in words."""
-    kind, _, name = term.label.rpartition(".")
-    if kind in ("derived", "reported"):
-        return replace(term, label=f"{label(name)}, as {kind}").axis
-    if kind in MODELS:
-        return replace(term, label=f"{name} of {model_title(kind)}").axis
-    return replace(term, label=label(name)).axis if term.label in QUANTITIES else term.axis
 
 
 def coefficients_by_version(history: pd.DataFrame) -> dict[int, dict[str, float]]:
@@ -49,48 +33,59 @@ def add_members(figure: Figure, name: str, rows: pd.DataFrame, shade: str, hollo
     figure.add(name, "open" if hollow else "points", rows["x"], rows["y"], shade, samples=samples)
 
 
-def _add_prediction_band(
-    figure: Figure,
-    correlation: Correlation,
-    x: Array,
-    y: Array,
-    coefficients: dict[str, float],
-    at: Array,
-    along: Array,
-) -> None:
-    _, error, freedom = prediction_spread(correlation, x, y, coefficients, at)
-    half_width = scipy.special.stdtrit(freedom, 0.975) * error
-    middle = correlation.scaled(correlation(at, coefficients))
-    low, high = correlation.unscaled(middle - half_width), correlation.unscaled(middle + half_width)
-    figure.add("95% prediction band", "band", along, low, BLUE, top=high)
+def _add_line(figure: Figure, fitted: Regression, at: Array, along: Array, name: str, shade: str) -> None:
+    value, low, high = fitted.band(at)
+    figure.add("" if figure.series else "95% prediction band", "band", along, low, shade, top=high)
+    figure.add(name, "line", along, value, shade)
 
 
-def scatter(correlation: Correlation, history: pd.DataFrame, members: pd.DataFrame) -> Figure:
-    """The members against the predictor if there is one, else against the prediction, with each version's line."""
-    formula = history["formula"].iloc[-1]  # a user may have declared it anew
-    refits = coefficients_by_version(history[(history["version"] > 0) & (history["formula"] == formula)])
+def _spanning(figure: Figure, x: Array) -> Array:
+    return (np.geomspace if figure.log_x else np.linspace)(x.min(), x.max(), 50)
+
+
+def _add_levels(figure: Figure, fitted: Regression, members: pd.DataFrame, x: Array, along: int) -> None:
+    """For one number and one category: a line for each level."""
+    (levels,) = fitted.correlation.levels.values()
+    for place, level in enumerate(levels):
+        own = x[:, 1 - along] == place
+        at = np.full((50, 2), float(place))
+        at[:, along] = _spanning(figure, x[own, along])
+        _add_line(figure, fitted, at, at[:, along], "", colour(place))
+        add_members(figure, level, members[own].assign(x=x[own, along]), colour(place))
+
+
+def scatter(fitted: Regression, history: pd.DataFrame, members: pd.DataFrame) -> Figure:
+    """The members against the predictor if one is a number, else against the prediction, with each version's line."""
+    correlation, latest = fitted.correlation, history.iloc[-1]
+    # A user may have declared it anew.
+    refits = coefficients_by_version(history[(history["version"] > 0) & (history["formula"] == latest["formula"])])
     *earlier, version = refits
-    x = np.array([json.loads(text) for text in members["predictors"]])
-    single = x.shape[1] == 1
-    target = _axis(correlation.target)
-    x_label = _axis(correlation.predictors[0]) if single else f"Predicted {target}"
-    figure = Figure(f"correlation-{correlation.name}", correlation.formula, x_label, target)
-    figure.log_y = correlation.form == "power"
-    figure.log_x = figure.log_y or (single and correlation.form == "log")
+    x = x_of(members, correlation)
+    numeric = [i for i, term in enumerate(correlation.predictors) if term.key not in correlation.levels]
+    n_levels = sum(map(len, correlation.levels.values()))
+    single = len(numeric) == 1 and len(correlation.levels) <= 1 and n_levels <= len(COLOURS)
+    target = axis(correlation, correlation.target)
+    x_label = axis(correlation, correlation.predictors[numeric[0]]) if single else f"Predicted {target}"
+    r2 = f", R² = {number(fitted.version.r2, 2)}" if fitted.version.r2 is not None else ""
+    title = f"{equation(correlation, refits[version])}; {count_in_words(latest)}{r2}"
+    figure = Figure(f"correlation-{correlation.name}", title, x_label, target, has_symbols=True)
+    figure.log_y = correlation.scale == "ln y"
+    figure.log_x = correlation.form in ("log", "power") if single else figure.log_y
+    if single and correlation.levels:
+        _add_levels(figure, fitted, members, x, numeric[0])
+        return figure
     if single:
-        places = x[:, 0]
-        along = (np.geomspace if figure.log_x else np.linspace)(x.min(), x.max(), 50)
+        places, along = x[:, 0], _spanning(figure, x)
         at = along[:, None]
     else:
         places = correlation(x, refits[version])
         at = x[np.argsort(places)[:: 1 + len(x) // 200]]
         along = correlation(at, refits[version])
 
-    _add_prediction_band(figure, correlation, x, members["y"].to_numpy(float), refits[version], at, along)
-    for number in earlier[-_MOST_EARLIER_VERSIONS:] if single else ():
-        figure.add(f"Version {number}", "dotted", along, correlation(at, refits[number]), colour(number + 2))
-    figure.add(f"Refitted, version {version}", "line", along, correlation(at, refits[version]), BLUE)
-    if correlation.published:
+    _add_line(figure, fitted, at, along, f"Refitted, version {version}", BLUE)
+    for old in earlier[-_MOST_EARLIER_VERSIONS:] if single else ():
+        figure.add(f"Version {old}", "dotted", along, correlation(at, refits[old]), colour(old + 2))
+    if correlation.published and not correlation.levels:
         figure.add("Published", "dashed", along, correlation(at, dict(correlation.published)), RED)
 
     members = members.assign(x=places)

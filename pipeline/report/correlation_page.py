@@ -5,16 +5,18 @@ from collections.abc import Mapping
 import pandas as pd
 
 from claybase.pipeline.correlations.declaration import Correlation
+from claybase.pipeline.correlations.members import members_among
+from claybase.pipeline.correlations.regression import regress
 from claybase.pipeline.correlations.version import Version
 from claybase.pipeline.report.blocks import Block, Cell, Figures, Folded, Link, Table, Text, Title, section
 from claybase.pipeline.report.correlation_figures import (
-    SCATTERS,
     coefficients_by_version,
     scatter,
     version_figures,
 )
+from claybase.pipeline.report.correlation_words import SCATTERS, coefficient_table, fit_in_words, what_to_cite
 from claybase.pipeline.report.site_lines import about_the_lines, site_lines
-from claybase.pipeline.report.words import in_words, present
+from claybase.pipeline.report.words import Scale, in_words, present
 from claybase.schema.words import number, plural, sentence
 
 _MOST_ROWS = 300
@@ -22,9 +24,14 @@ _OF_THE_PRIOR = ("theta_1", "theta_10", "theta_33", "theta_100", "theta_1500", "
 """As many of its coefficients as fit on a page."""
 
 
+def _worded(correlation: Correlation, text: str) -> str:
+    """What a user wrote stays as it is."""
+    return text if correlation.is_own else in_words(text)
+
+
 def _error_scale(correlation: Correlation) -> str:
     """Such as `ln α`."""
-    return in_words(correlation.scale.removesuffix("y") + correlation.target.label)
+    return _worded(correlation, correlation.scale.removesuffix("y") + correlation.target.label)
 
 
 def _error_headings(shipped: bool) -> tuple[str, str]:
@@ -72,6 +79,28 @@ def _version_table(history: pd.DataFrame, first: str, shipped: bool) -> Table:
     return Table("", ["Version", *numbers], rows[::-1][:_MOST_ROWS], numbers)
 
 
+def _coefficient_blocks(correlation: Correlation, history: pd.DataFrame) -> list[Block]:
+    if correlation.form == "curve":
+        return []
+    latest = history[history["version"] == history["version"].max()]
+    rows: list[list[Cell]] = [
+        [
+            row.coefficient,
+            row.term,
+            number(row.value, 4),
+            number(row.std_error, 2),
+            Scale(1, "-").between(row.ci_low, row.ci_high),
+        ]
+        for row in coefficient_table(correlation, latest).itertuples()
+    ]
+    numbers = ["Value", "Standard error", "95% interval"]
+    equation, errors, _ = (_worded(correlation, line) for line in fit_in_words(correlation, latest))
+    return [
+        Text(f"{equation.partition(': ')[2]}. {errors}"),
+        Table("", ["Coefficient", "Term", *numbers], rows, numbers),
+    ]
+
+
 def _sample(row: pd.Series) -> list[Cell]:
     return [Link(row.sample, f"sample/{row.sample_id}"), row.source]
 
@@ -87,7 +116,13 @@ def _member_tables(members: pd.DataFrame) -> list[Block]:
     inside, outside = members[members["included"] == 1], members[members["included"] == 0]
     numbers = ["First predictor", "Value", "Error when left out", "Influence (Cook's distance)"]
     values = [
-        [*_sample(row), number(row.x), number(row.y), number(row.loo_residual, 2), number(row.cooks_distance, 2)]
+        [
+            *_sample(row),
+            row.x if isinstance(row.x, str) else number(row.x),
+            number(row.y),
+            number(row.loo_residual, 2),
+            number(row.cooks_distance, 2),
+        ]
         for row in inside.head(_MOST_ROWS).itertuples()
     ]
     reasons = [[*_sample(row), sentence(in_words(row.reason))] for row in outside.head(_MOST_ROWS).itertuples()]
@@ -103,23 +138,33 @@ def correlation_page(
     members: pd.DataFrame,
     versions: Mapping[str, Version],
     observations: pd.DataFrame,
+    sources: pd.DataFrame,
 ) -> list[Block]:
-    """`members` are those to list. `versions` and `observations` are as `site_lines` takes them."""
+    """`members` are those to list. `versions` and `observations` are as `site_lines` takes them.
+
+    `sources` are its rows of `correlation_sources`.
+    """
     about, formula = sentence(correlation.reference), correlation.formula
     if correlation.shipped:
         first, figure = "The library's, as shipped", site_lines(correlation, versions, observations)
         about, formula = f"{about} {about_the_lines(correlation, versions[correlation.name])}", in_words(formula)
     else:
-        first, figure = "Published", scatter(correlation, history, members[members["included"] == 1])
+        fitted = regress(correlation, members_among(observations, correlation))
+        if fitted is None:  # its members are of an earlier release
+            return [Title(correlation.name, formula), Text("The next claybase run refits it.")]
+        correlation, formula = fitted.correlation, fitted.correlation.formula
+        first, figure = "Published", scatter(fitted, history, members[members["included"] == 1])
         about += f" Errors are in {_error_scale(correlation)}."
-    title = in_words(correlation.gives) or "A correlation of your own"
+    title = _worded(correlation, correlation.gives) or "A correlation of your own"
     return [
         Title(
             title,
             f"The correlation {correlation.name}: {formula}",
         ),
-        Text(f"{about} Valid for {in_words(history['validity'].iloc[-1])}."),
+        Text(f"{about} Valid for {_worded(correlation, history['validity'].iloc[-1])}."),
         Figures([figure]),
+        *section("Its coefficients", *_coefficient_blocks(correlation, history)),
+        *section("What to cite", *map(Text, what_to_cite(correlation, sources))),
         *section(
             "How each version moved it",
             _version_table(history, first, correlation.shipped),
@@ -133,8 +178,8 @@ def _listed(correlations: Mapping[str, Correlation], latest: pd.DataFrame, shipp
     rows: list[list[Cell]] = [
         [
             Link(row.name, f"correlation/{page}"),
-            in_words(correlations[row.name].gives),
-            in_words(row.formula),
+            _worded(correlations[row.name], correlations[row.name].gives),
+            _worded(correlations[row.name], row.formula),
             f"{row.n:,.0f}",
             str(row.version) if row.version else "as shipped",
             number(row.loo_rmse),

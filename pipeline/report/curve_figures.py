@@ -39,7 +39,7 @@ def _inputs(soil: Soil, fit: Fit, curve: Curve) -> dict[str, Array]:
     return inputs_at_points(soil, curve) if fit.model.inputs else {}
 
 
-def _fitted(soil: Soil, curve: Curve, fit: Fit, values: Values | None = None) -> Array:
+def fitted_y(soil: Soil, curve: Curve, fit: Fit, values: Values | None = None) -> Array:
     """The fit's y at each of the curve's points."""
     if curve.kind == "conductivity":
         return conductivity_at(soil, fit, curve.x, curve.x_name)
@@ -56,8 +56,8 @@ def _band(soil: Soil, curve: Curve, fit: Fit, x: Array, stress: float) -> tuple[
     trials, moves = nudged(fit.free, stacked([fit]), 1e-6)
     spread = spread_of([(soil, fit)], _inputs(soil, fit, curve))
     drawn = _along(curve, x, stress)
-    y = _fitted(soil, drawn, fit)
-    half_width = spread.half_width(_fitted(soil, drawn, fit, trials), moves)
+    y = fitted_y(soil, drawn, fit)
+    half_width = spread.half_width(fitted_y(soil, drawn, fit, trials), moves)
     half_width = np.nan_to_num(np.minimum(half_width, 10 * np.fmax.reduce(np.abs(y))))
     return (y - half_width, y + half_width) if half_width.any() else None
 
@@ -73,7 +73,7 @@ def _add_models(figure: Figure, soil: Soil, curve: Curve, fits: list[Fit], x: Ar
             if band is not None:
                 figure.add("95% confidence band" if level == 0 else "", "band", x, band[0], shade, top=band[1])
             name = f"{place + 1}. {model_title(fit.model.name)}" + (f", {stress:g} kPa" if by_stress else "")
-            y = _fitted(soil, _along(curve, x, stress), fit)
+            y = fitted_y(soil, _along(curve, x, stress), fit)
             hidden = place >= _SHOWN_MODELS and not fit.model.own
             figure.add(name, "dashed" if place else "line", x, y, shade, hidden=hidden)
 
@@ -100,7 +100,7 @@ def _add_phases(figure: Figure, soil: Soil, curve: Curve) -> None:
 
 
 def _residuals(soil: Soil, curve: Curve, fit: Fit, points: Array, main: Figure, x: Array) -> Figure:
-    fitted = _fitted(soil, curve, fit)[points]
+    fitted = fitted_y(soil, curve, fit)[points]
     y = QUANTITIES[curve.y_name]
     if y.log:
         unit, residuals = f"log₁₀ {y.symbol}", np.log10(curve.y[points] / fitted)
@@ -135,7 +135,7 @@ def _envelope(soil: Soil, curve: Curve, fit: Fit) -> Figure:
     figure = Figure(f"curve-{curve.id}-envelope", title, f"{symbol} + χψ (kPa)", QUANTITIES[curve.y_name].axis)
     ends = np.array([0, 1.05 * effective_stress.max()])
     saturated = replace(curve, x=np.zeros(2), stress=ends, saturation=1.0)
-    figure.add(model_title(fit.model.name), "line", ends, _fitted(soil, saturated, fit), BLUE)
+    figure.add(model_title(fit.model.name), "line", ends, fitted_y(soil, saturated, fit), BLUE)
     figure.add(points_name(soil), "points", effective_stress, curve.y)
     return figure
 
@@ -151,7 +151,7 @@ def curve_figures(soil: Soil, curve: Curve) -> Iterator[Figure]:
         _add_models(figure, soil, curve, fits, x)
     elif fits:
         on_axis = np.maximum(curve.x, x[0])
-        figure.add(f"1. {model_title(fits[0].model.name)}", "open", on_axis, _fitted(soil, curve, fits[0]), BLUE)
+        figure.add(f"1. {model_title(fits[0].model.name)}", "open", on_axis, fitted_y(soil, curve, fits[0]), BLUE)
     figure.frame(
         curve.y, *(series.y for series in figure.series if series.style in ("line", "open") and not figure.log_y)
     )

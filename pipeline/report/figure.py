@@ -89,6 +89,8 @@ class Figure:
     spans: list[tuple[float, float, str]] = field(default_factory=list)
     texts: list[tuple[float, float, str]] = field(default_factory=list)
     shape: Literal["chart", "profile", "plan", "diagram", "versions"] = "chart"
+    has_symbols: bool = False
+    """In print, its title and its axes have subscripts for `w_L` and superscripts for `x^1.5`."""
 
     @classmethod
     def of(cls, name: str, title: str, x_name: str, y_name: str) -> "Figure":

@@ -1,6 +1,7 @@
 """Draw a figure with Matplotlib, at the size of a journal's column and a half."""
 
 import io
+import re
 import warnings
 from pathlib import Path
 from typing import IO, Any
@@ -60,6 +61,15 @@ def _literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def _typeset(text: str, figure: Figure) -> str:
+    if not figure.has_symbols:
+        return _literal(text)
+    text = re.sub(
+        r"(?<![\w$])([^\W\d_]{1,2}′?)_([A-Za-z0-9]{1,4}(?:-L)?)(?![A-Za-z_])", r"\1$_\\mathrm{\2}$", _literal(text)
+    )
+    return re.sub(r"\^(−?[0-9]+\.?[0-9]*)(?! ×)", r"$^{\1}$", text).replace("}$$^", "}^")
+
+
 def _draw_series(axes: Axes, series: Series, shape: str) -> None:
     common: dict[str, Any] = {"color": series.colour, "label": _literal(series.name) or None}
     if series.colour == FAINT:
@@ -82,7 +92,7 @@ def _draw_series(axes: Axes, series: Series, shape: str) -> None:
 def _set_axes(axes: Axes, figure: Figure) -> None:
     axes.set_xscale("log" if figure.log_x else "linear")
     axes.set_yscale("log" if figure.log_y else "linear")
-    axes.set(xlabel=_literal(figure.x_label), ylabel=_literal(figure.y_label))
+    axes.set(xlabel=_typeset(figure.x_label, figure), ylabel=_typeset(figure.y_label, figure))
     if figure.x_range:
         axes.set_xlim(figure.x_range)
     if figure.y_range:
@@ -90,7 +100,7 @@ def _set_axes(axes: Axes, figure: Figure) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
         if axis.get_scale() == "log" and low > 1e-3 and high < 1e5:  # plain numbers read better than powers
-            steps = (1, 2, 5) if high < 300 * low else (1,)
+            steps = (1, 2, 3, 4, 6, 8) if high < 10 * low else (1, 2, 5) if high < 300 * low else (1,)
             axis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
             axis.set_major_formatter("{x:,.8g}")
     if figure.shape == "versions":
@@ -161,7 +171,8 @@ def draw(figure: Figure, subject: str = "") -> Canvas:
                 _draw_series(axes, series, figure.shape)
         _set_axes(axes, figure)
         _annotate(axes, figure)
-        axes.set_title(_literal(f"{subject}\n{figure.title}".strip()), fontsize=9, loc="left", wrap=True)
+        title = f"{_literal(subject)}\n{_typeset(figure.title, figure)}".strip()
+        axes.set_title(title, fontsize=9, loc="left", wrap=True)
         if axes.get_legend_handles_labels()[0]:
             canvas.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8)
         if figure.shape == "plan":

@@ -2,6 +2,8 @@
 
 FLAGS: dict[str, str] = {
     "outside_range": "A predictor lies outside the range of the tests behind the correlation",
+    "outside_selection": "The sample is not among those that the correlation selects",
+    "member": "The sample's own test is in the correlation, so this is no independent prediction",
     "assumed_predictor": "A predictor was not measured: it is assumed, or worked out with an assumed Gs or activity",
     "doubtful_predictor": "The named predictor is itself in doubt",
     "coarse_soil": "This is a sand or a non-plastic soil, while the correlation rests on clays and silts",

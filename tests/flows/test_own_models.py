@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import curve_fit
+from scipy import stats
+from scipy.optimize import approx_fprime, curve_fit
 
 import claybase
 from claybase.pipeline import fit
@@ -141,13 +142,68 @@ def test_it_is_shown_and_tabulated_but_moves_no_derived_value(db):
     assert db.sql("SELECT * FROM derived WHERE method LIKE '%gardner%'").empty
 
 
+@pytest.mark.parametrize("rows", [PLAIN, WEIGHTED], ids=["plain", "weighted"])
+def test_the_bands_of_functions_follow_from_scipys_covariance(fitted, rows):
+    values, covariance = curve_fit(gardner, rows[X], rows[Y], [0.4, 30, 1], rows.get("uncertainty"), bounds=BOUNDS)
+    psi, t = np.array([5.0, 50, 500]), stats.t.ppf(0.975, len(PSI) - 3)
+
+    def half_width(function):
+        gradient = approx_fprime(values, lambda moved: function(*moved), 1e-7 * values)
+        return t * np.sqrt(np.diag(gradient @ covariance @ gradient.T))
+
+    def ln_storage(y_s, half, n):
+        return np.log(y_s * n / psi * (psi / half) ** n / (1 + (psi / half) ** n) ** 2)
+
+    found = fitted.sample(rows["sample"][0]).functions(psi, retention_model="gardner")
+    theta = found["volumetric_water_content_high [-]"] - found[Y]
+    assert theta.tolist() == pytest.approx(half_width(lambda *moved: gardner(psi, *moved)), rel=5e-3)
+    storage = np.log(found["storage [1/kPa]"] / found["storage_low [1/kPa]"])
+    assert storage.tolist() == pytest.approx(half_width(ln_storage), rel=5e-3)
+    low, high = (found[f"relative_permeability_{end} [-]"] for end in ("low", "high"))
+    assert low[2] < found["relative_permeability [-]"][2] < high[2]
+
+
+def test_a_fix_for_one_path_leaves_the_other_free(db):
+    db.ingest(PLAIN[::-1].assign(path="wetting", **{Y: 0.9 * PLAIN[Y]}), name="wetting.csv")
+    cli("fix", "--source", "lab", "gardner.n", 0.5, "--path", "wetting")
+    db.refit()
+    n = db.sql("SELECT path, n FROM fit_gardner WHERE sample = 'plain'").set_index("path")["n"]
+    assert n["wetting"] == 0.5
+    assert n["drying"] == pytest.approx(0.8, abs=0.1)
+    assert "no wetting retention curve" in cli("fix", "weighted", "gardner.n", 1, "--path", "wetting", status=1).stderr
+    with pytest.raises(ClaybaseError, match="Choose a fit of gardner with curve="):
+        db.sample("plain").draws("gardner", 5, 0)
+
+
+def test_an_export_states_its_units(fitted):
+    fitted.export("fit_gardner", output="fits.csv")
+    assert pd.read_csv("fits.csv")["units"][0] == "y_s [-]; psi_half [kPa]; n [-]"
+    fitted.export("sample_results", output="results.xlsx")
+    units = pd.read_excel("results.xlsx", "units", index_col=0, engine="openpyxl")["unit"]
+    assert units[["depth", "plasticity_index", "air_entry_value", "reported_cole"]].tolist() == ["m", "%", "kPa", "-"]
+    assert set(fitted.export("points")["x_unit"]) == {"kPa"}
+
+
+def test_sample_results_has_a_row_for_each_sample_and_marks_lower_bounds(db):
+    short = {"sample": "short", "LL (%)": 60, "PL (%)": 25, "net_stress [kPa]": [12, 25, 50, 100]}
+    db.ingest(pd.DataFrame(short | {"e": [0.9, 0.89, 0.87, 0.82]}), name="oedometer.csv")
+    db.refit()
+    rows = db.sql("SELECT * FROM sample_results").set_index("sample")
+    assert sorted(rows.index) == ["plain", "short", "weighted"]
+    found = rows.loc["short", ["uscs", "plasticity_index", "compression_index", "compression_index_is_lower_bound"]]
+    assert found.tolist() == ["CH", 35, pytest.approx(0.05 / np.log10(2)), 1]
+    assert rows.loc["plain", "field_capacity"] == pytest.approx(gardner(33, 0.45, 40, 0.8), abs=0.015)
+
+
 def test_a_changed_equation_is_refitted_and_the_past_keeps_its_own(db):
     before = db.runs()["run_id"].max()
     Path("same.toml").write_text(GARDNER.read_text().replace("1958", "1958), eq. (3"))
     db.add_model("same.toml")
     assert db.refit().fits == {}
+    db.fix("plain", "gardner.n", 1)
     db.add_model(definition("0.45 / (1 + x / a)", "a = { low = 1, high = 1000 }", name="gardner"))
     assert db.refit().fits == {"ok": 2}
+    db.fix("plain", "gardner.n", undo=True)
     db.fix("plain", "gardner.a", 12)
     db.refit()
     assert db.sql("SELECT a FROM fit_gardner WHERE sample = 'plain'")["a"].item() == 12
