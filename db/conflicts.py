@@ -24,11 +24,14 @@ _VALUES_OF_A_REPEAT = 3
 
 
 def stored_properties(connection: sqlite3.Connection, names: Collection[str]) -> pd.DataFrame:
-    """The properties that current files give for the samples of these names, in any source."""
+    """The properties that current files give for the samples of these names, in any source.
+
+    One `is_leftover` where it is kept from an earlier version of its file.
+    """
     return frame(
         connection,
         f"""SELECT source.name AS source, sample.name AS sample, claim.name, claim.value, claim.text, claim.basis,
-            claim.file_id, file.name AS file, file.path
+            claim.file_id, file.name AS file, file.path, file.ended_run_id NOT NULL AS is_leftover
         FROM sample JOIN property AS claim ON claim.sample_id = sample.id
         JOIN source ON source.id = sample.source_id JOIN file ON file.id = claim.file_id
         WHERE sample.name {AMONG} AND {STANDING}""",
@@ -91,7 +94,8 @@ def take_no_longer_contradicted(run: Run) -> list[int]:
             AND waiting.id NOT IN (SELECT file_id FROM withdrawn)
             AND EXISTS (
                 SELECT 1 FROM reject WHERE file_id = waiting.id
-                    AND instr(reason, ' in ' || other.name || '. ' || ?2))"""
+                    AND (instr(reason, ' in ' || other.name || '. ' || ?2) OR EXISTS (SELECT 1 FROM renaming
+                        WHERE file_id = other.id AND instr(reason, ' in ' || renaming.name || '. ' || ?2))))"""
     file_ids = column(run.connection, sql, int(setting(run.connection, "unblocked") or 0), _MEND)
     remember(run, "unblocked", str(run.id))
     return file_ids
@@ -104,6 +108,17 @@ def stored_contradictions(connection: sqlite3.Connection, file_ids: list[int]) -
     is_own = properties["file_id"].isin(file_ids)
     same_source = properties["source"].isin(properties.loc[is_own, "source"])
     return contradictions(properties[is_own], properties[same_source & ~is_own])
+
+
+def contradicting_file(connection: sqlite3.Connection, file_id: int) -> int | None:
+    """The latest version of a file because of which rows of this one are rejected."""
+    sql = """SELECT other.id FROM file AS own JOIN file AS other USING (source_id)
+        WHERE own.id = ? AND other.id != own.id AND other.ended_run_id IS NULL
+            AND other.id NOT IN (SELECT file_id FROM retraction WHERE target = 'file' AND ended_run_id IS NULL)
+            AND EXISTS (SELECT 1 FROM reject WHERE file_id = own.id
+                AND instr(reason, ' in ' || other.name || '. ' || ?))"""
+    found = column(connection, sql, file_id, _MEND)
+    return found[0] if len(found) == 1 else None
 
 
 def repeats(own: pd.DataFrame, others: pd.DataFrame, source: str) -> list[tuple[str, str, str]]:

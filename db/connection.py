@@ -172,7 +172,7 @@ def explained(error: sqlite3.Error, path: Path, consequence: str = "") -> Clayba
     mends = {
         sqlite3.SQLITE_FULL: "Free some disk space and run again.",
         sqlite3.SQLITE_IOERR: "The disk may be full. Free some space and run again.",
-        sqlite3.SQLITE_CORRUPT: "It is damaged, or was copied while in use. Restore it from a backup.",
+        sqlite3.SQLITE_CORRUPT: "It is damaged, or was copied in use. `claybase restore FILE` restores a backup.",
         sqlite3.SQLITE_BUSY: "Another program holds it: close that, or commit its changes.",
     }
     mend = mends.get(_code(error), "Check the file and its permissions.")
@@ -184,6 +184,8 @@ def _rewind(connection: sqlite3.Connection, run_id: int) -> None:
     if not 0 < run_id < 2**63 or not connection.execute("SELECT 1 FROM run WHERE id = ?", (run_id,)).fetchone():
         raise ClaybaseError(f"There is no run {run_id}. `claybase runs` lists them.")
     ended_by_then = f"CASE WHEN ended_run_id <= {run_id} THEN ended_run_id END AS ended_run_id"
+    named_then = f"""coalesce((SELECT name FROM main.renaming WHERE file_id = file.id AND run_id > {run_id}
+        ORDER BY id), name) AS name"""
     for kind, name, sql in connection.execute("SELECT type, name, sql FROM sqlite_master").fetchall():
         if kind == "view":
             connection.execute(f"CREATE TEMP {sql.removeprefix('CREATE ')}")
@@ -191,7 +193,8 @@ def _rewind(connection: sqlite3.Connection, run_id: int) -> None:
             columns = [row[0] for row in connection.execute("SELECT name FROM pragma_table_info(?, 'main')", (name,))]
             written_by = "id" if name == "run" else "run_id"
             if written_by in columns:
-                selected = ", ".join(ended_by_then if column == "ended_run_id" else f'"{column}"' for column in columns)
+                as_then = {"ended_run_id": ended_by_then} | ({"name": named_then} if name == "file" else {})
+                selected = ", ".join(as_then.get(column, f'"{column}"') for column in columns)
                 connection.execute(
                     f'CREATE TEMP VIEW "{name}" AS SELECT {selected} FROM main."{name}" WHERE {written_by} <= {run_id}'
                 )

@@ -21,7 +21,6 @@ from claybase.db.standing import (
 )
 from claybase.schema.dataset import STORED_DOUBT_COLUMNS
 
-_ON_DISK = "CASE WHEN file.path NOT LIKE 'frame:%' AND file.path NOT LIKE 'curated:%' THEN file.path END"
 _OF_THE_SAMPLE = f"{about(':sample_id')} AND {STANDING}"
 
 _PLACES = (
@@ -115,11 +114,12 @@ def lift(run: Run, sample_ids: list[int]) -> set[int]:
 def described_doubts(connection: sqlite3.Connection, sample_ids: Iterable[int] | None = None) -> pd.DataFrame:
     """Those of these samples or of all, each with its sample, its curve and its file.
 
-    `location` is the file's path, unless it was a data frame or is curated. `edited` is `own` or `following` where
+    One `is_leftover` where it is kept from an earlier version of its file. `edited` is `own` or `following` where
     the value is an edit of that sample, or follows from a rule or a merge.
     """
     sql = f"""SELECT claim.sample_id, source.name AS source, sample.name AS sample, credit.library, claim.name, flag,
-            reason, claim.curve_id, position, kind, curve.path, s.label, file.name AS file, {_ON_DISK} AS location,
+            reason, claim.curve_id, position, kind, curve.path, s.label, file.name AS file, claim.file_id,
+            file.ended_run_id NOT NULL AS is_leftover,
             sheet, row, coalesce((SELECT iif(made_for IS NULL, 'own', 'following') FROM edit
                 WHERE edit.sample_id = claim.sample_id AND edit.name = claim.name AND part != 'attribute'
                     AND edit.ended_run_id IS NULL), '') AS edited
@@ -132,14 +132,16 @@ def described_doubts(connection: sqlite3.Connection, sample_ids: Iterable[int] |
 
 
 def refused_files(connection: sqlite3.Connection) -> pd.DataFrame:
-    return frame(connection, "SELECT file, location, error FROM refused_files ORDER BY run_id DESC, file")
+    sql = """SELECT name AS file, path AS location, error, command FROM refusal WHERE ended_run_id IS NULL
+        ORDER BY run_id DESC, name"""
+    return frame(connection, sql)
 
 
 def files_with_rejects(connection: sqlite3.Connection) -> pd.DataFrame:
     """Each of the user's files that has rejected rows, with their number, and the first of them and its reason."""
     return frame(
         connection,
-        f"""SELECT rejects.file, {_ON_DISK} AS location, source,
+        """SELECT rejects.file, file_id, source,
             count(DISTINCT quote(sheet) || quote(row)) AS n_rows, min(row) AS row, reason
         FROM rejects JOIN file ON file.id = rejects.file_id
         WHERE source IN (SELECT source FROM sources WHERE NOT library) GROUP BY file.id ORDER BY file.id DESC""",

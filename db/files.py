@@ -2,11 +2,13 @@
 
 import os
 import sqlite3
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from claybase.db.changes import mark_changed
 from claybase.db.curated import PREFIX
 from claybase.db.rows import AMONG, Run, column, listed
 from claybase.schema.errors import ClaybaseError
@@ -29,11 +31,12 @@ class Version:
     fingerprint: str
     ended_run_id: int | None
     retracted: bool
+    essence: str | None
 
 
 def _versions(connection: sqlite3.Connection, where: str, *arguments: object) -> list[Version]:
     sql = f"""SELECT file.id, path, file.name, source.name, sha256, options, fingerprint, ended_run_id,
-            EXISTS (SELECT 1 FROM retraction WHERE file_id = file.id AND ended_run_id IS NULL)
+            EXISTS (SELECT 1 FROM retraction WHERE file_id = file.id AND ended_run_id IS NULL), essence
         FROM file JOIN source ON source.id = source_id JOIN content ON content.id = content_id
         WHERE {where} ORDER BY file.id"""
     return [Version(*row) for row in connection.execute(sql, arguments)]
@@ -93,35 +96,96 @@ def mark_reread(run: Run) -> None:
     run.connection.execute("DELETE FROM setting WHERE name = 'old_readers_until'")
 
 
-def follow_move(run: Run, path: str, digest: str) -> str | None:
-    """If a stored file with these bytes is gone from its path, record it as moved here. Returns its old path."""
-    sql = """SELECT path FROM file WHERE ended_run_id IS NULL AND content_id = (SELECT id FROM content WHERE sha256 = ?)
-        AND NOT EXISTS (SELECT 1 FROM file WHERE path = ?) ORDER BY id"""
-    for old in column(run.connection, sql, digest, path):
-        if not old.startswith((PREFIX, "frame:")) and not os.path.lexists(old):
-            run.connection.execute("UPDATE file SET path = ? WHERE path = ?", (path, old))
-            return old
-    return None
+def latest_versions(connection: sqlite3.Connection, path: str) -> list[Version]:
+    """Of the file at this path, under each source that has it. Those in use come first, and then the most recent."""
+    return _in_use_first(_versions(connection, "path = ? AND ended_run_id IS NULL", path))
 
 
-def refuse(run: Run, path: str, name: str, error: str) -> None:
+def _in_use_first(versions: list[Version]) -> list[Version]:
+    return sorted(versions, key=lambda version: (version.ended_run_id is not None, version.retracted, -version.id))
+
+
+def versions_like(connection: sqlite3.Connection, digest: str, essence: str | None = None) -> list[Version]:
+    """The versions of files on disk that have these bytes, or else these data."""
+    with_bytes = "content_id = (SELECT id FROM content WHERE sha256 = ?)"
+    found = _versions(connection, with_bytes, digest) or _versions(connection, "essence = ?", essence)
+    return _in_use_first([version for version in found if not version.path.startswith((PREFIX, "frame:"))])
+
+
+def versions_among(connection: sqlite3.Connection, file_ids: Iterable[int]) -> list[Version]:
+    return _versions(connection, f"file.id {AMONG}", listed(file_ids))
+
+
+def versions_of(connection: sqlite3.Connection, version: Version) -> list[Version]:
+    """All versions of the same file, oldest first."""
+    return _versions(connection, "path = ? AND source.name = ?", version.path, version.source)
+
+
+def first_name(connection: sqlite3.Connection, version: Version) -> str:
+    """The name under which the file first came. A sample that has no name of its own is called after it."""
+    sql = "SELECT renaming.name FROM renaming JOIN file ON file.id = file_id WHERE path = ? ORDER BY renaming.id"
+    return next(iter(column(connection, sql, version.path)), version.name)
+
+
+def move(run: Run, old: str, path: str, name: str) -> None:
+    """The file is at `path` now, under this name. `--as-of` still shows the name that it had."""
+    connection = run.connection
+    sql = "INSERT INTO renaming (file_id, name, run_id) SELECT id, name, ? FROM file WHERE path = ? AND name != ?"
+    connection.execute(sql, (run.id, old, name))
+    connection.execute("UPDATE file SET path = ?, name = ? WHERE path = ?", (path, name, old))
+    connection.execute("UPDATE file_copy SET original = ? WHERE original = ?", (path, old))
+    note_copy(run, path, None)
+    mark_changed(run, samples_given_by(connection, column(connection, "SELECT id FROM file WHERE path = ?", path)))
+
+
+def set_aside(run: Run, version: Version) -> None:
+    """Another project's file has taken its path. It is known from now on by that path and a number."""
+    ids = listed(own.id for own in versions_of(run.connection, version))
+    run.connection.execute(f"UPDATE file SET path = ? WHERE id {AMONG}", (f"{version.path}#{version.id}", ids))
+
+
+def note_copy(run: Run, path: str, original: str | None) -> None:
+    """Remember that the file at `path` is a copy of a stored one or, with None, that it no longer is."""
+    run.connection.execute("DELETE FROM file_copy WHERE path = ?", (path,))
+    if original is not None:
+        run.connection.execute("INSERT INTO file_copy VALUES (?, ?)", (path, original))
+
+
+def original_of_copy(connection: sqlite3.Connection, path: str) -> str | None:
+    return next(iter(column(connection, "SELECT original FROM file_copy WHERE path = ?", path)), None)
+
+
+def note_essence(run: Run, file_id: int, essence: str) -> None:
+    run.connection.execute("UPDATE file SET essence = ? WHERE id = ?", (essence, file_id))
+
+
+def as_on_disk(connection: sqlite3.Connection, file_id: int) -> Version | None:
+    """The latest version of this file, if the user can correct it and read it again from its path."""
+    (version,) = versions_among(connection, [file_id])
+    at_its_path = latest_versions(connection, version.path)
+    own = next(latest for latest in at_its_path if latest.source == version.source)
+    is_there = not version.path.startswith((PREFIX, "frame:")) and os.path.lexists(version.path)
+    return own if is_there and own.sha256 == at_its_path[0].sha256 else None
+
+
+def refuse(run: Run, path: str, name: str, error: str, command: str) -> None:
     """Note a file that could not be read, for the report."""
-    run.replace("refusal", pd.DataFrame([{"path": path, "name": name, "error": error}]), "path = ?", path)
+    row = {"path": path, "name": name, "error": error, "command": command}
+    run.replace("refusal", pd.DataFrame([row]), "path = ?", path)
+
+
+def end_refusal(run: Run, path: str) -> None:
+    run.end("refusal", "path = ?", path)
+
+
+def missing_refused(connection: sqlite3.Connection) -> list[str]:
+    """The paths of refused files that have been deleted, except those whose stored originals `reread` refused."""
+    paths = column(connection, f"SELECT path FROM refusal WHERE ended_run_id IS NULL AND NOT {REFUSED_ON_REREADING}")
+    return [path for path in paths if not os.path.lexists(path)]
 
 
 def forget_missing(run: Run) -> None:
-    """Take a refused file off the list once it has been deleted, unless `reread` refused its stored original."""
-    paths = column(
-        run.connection, f"SELECT path FROM refusal WHERE ended_run_id IS NULL AND NOT {REFUSED_ON_REREADING}"
-    )
-    run.end("refusal", f"path {AMONG}", listed(path for path in paths if not os.path.lexists(path)))
-
-
-def last_reading(connection: sqlite3.Connection, path: str) -> tuple[str, str, str] | None:
-    """The source, SHA-256 and options with which the file at `path` was last stored."""
-    sql = """SELECT source, sha256, options FROM files
-        WHERE file_id = (SELECT max(id) FROM file WHERE path = ?)"""
-    return connection.execute(sql, (path,)).fetchone()
+    run.end("refusal", f"path {AMONG}", listed(missing_refused(run.connection)))
 
 
 def original(connection: sqlite3.Connection, file_id: int) -> bytes:

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 from hashlib import blake2b, sha256
 
 import pandas as pd
@@ -31,8 +32,11 @@ class FileReading:
     source: Source
     dataset: Dataset
     options: str = ""
-    moved_from: str | None = None
     rereads: int | None = None
+
+    @cached_property
+    def essence(self) -> str:
+        return essence_of(self.dataset)
 
 
 @dataclass
@@ -50,7 +54,7 @@ class Stored:
     losses: list[str] = field(default_factory=list)
 
 
-def _source_id(run: Run, source: Source) -> int:
+def note_source(run: Run, source: Source) -> int:
     """Add the source or update its credit. A citation or licence that is not given again is kept."""
     run.connection.execute("INSERT OR IGNORE INTO source (name) VALUES (?)", (source.name,))
     (source_id,) = column(run.connection, "SELECT id FROM source WHERE name = ?", source.name)
@@ -73,9 +77,8 @@ def _sample_ids(run: Run, source_id: int, names: list[str]) -> dict[str, int]:
     return dict(run.connection.execute(sql, (source_id, listed(names))))
 
 
-def _fingerprint(digest: str, dataset: Dataset) -> str:
-    """A hash of the file's bytes and of all that was read from them."""
-    fingerprint = blake2b(digest.encode(), digest_size=12)
+def _digest(start: str, dataset: Dataset, without: Collection[str] = ()) -> str:
+    digest = blake2b(start.encode(), digest_size=12)
     for rows in (
         dataset.curves,
         dataset.points,
@@ -90,8 +93,15 @@ def _fingerprint(digest: str, dataset: Dataset) -> str:
         dataset.layers,
     ):
         if len(rows):
-            fingerprint.update(pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes())
-    return fingerprint.hexdigest()
+            kept = rows.drop(columns=list(without), errors="ignore") if without else rows
+            digest.update(pd.util.hash_pandas_object(kept, index=False).to_numpy().tobytes())
+    return digest.hexdigest()
+
+
+def essence_of(dataset: Dataset) -> str:
+    """A hash of what a file holds, which is the same with other line ends or another encoding, or as a workbook."""
+    project = dataset.source.name if dataset.source else ""
+    return _digest(repr((project, dataset.issue, dataset.columns)), dataset, without=("sheet", "row", "raw"))
 
 
 def _add_file(run: Run, reading: FileReading, source_id: int, digest: str, fingerprint: str) -> int:
@@ -107,6 +117,7 @@ def _add_file(run: Run, reading: FileReading, source_id: int, digest: str, finge
         options=reading.options,
         reading="\n".join([*reading.dataset.columns, *reading.dataset.notices]),
         fingerprint=fingerprint,
+        essence=reading.essence,
     )
 
 
@@ -124,6 +135,16 @@ def _supersede(run: Run, file_ids: list[int], sample_ids: set[int]) -> set[int]:
     )
     run.end("holding", held, files, samples)
     return set(curve_ids)
+
+
+def _take_over(run: Run, dataset: Dataset, leftovers: pd.DataFrame, sample_ids: dict[str, int]) -> set[int]:
+    """A sample that has left another file gives way to this one, where the two contradict. Returns those samples."""
+    taken = set()
+    for file_id, properties in leftovers.groupby("file_id"):
+        ids = {sample_ids[name] for name in conflicts.contradictions(dataset.properties, properties)}
+        _supersede(run, [int(file_id)], ids)
+        taken |= ids
+    return taken
 
 
 def _add_values(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id: int) -> None:
@@ -161,9 +182,8 @@ def _notices_of_every_ingest(
     connection: sqlite3.Connection, reading: FileReading, source_id: int, digest: str
 ) -> list[str]:
     """The notices that are given whether or not the file has changed."""
-    moved = [f"Taken for the file that lay at {reading.moved_from}."] if reading.moved_from else []
     retracted = notices.of_retractions(connection, reading.path, source_id, reading.dataset.samples)
-    return moved + retracted + notices.of_other_sources(connection, reading.path, source_id, digest)
+    return retracted + notices.of_other_sources(connection, reading.path, source_id, digest)
 
 
 def _refuse_rejects(dataset: Dataset) -> None:
@@ -184,9 +204,11 @@ def _version_read_again(reading: FileReading, versions: list[Version], digest: s
     return None
 
 
-def _is_known(run: Run, versions: list[Version], read_again: Version | None, fingerprint: str) -> bool:
-    """Whether there is nothing new to store. That holds for a retracted file with the same bytes and options."""
+def _is_known(run: Run, versions: list[Version], read_again: Version | None, fingerprint: str, essence: str) -> bool:
+    """Whether there is nothing new to store. That holds for a retracted file with the same data."""
     if read_again and read_again.retracted:
+        return True
+    if versions and versions[-1].retracted and versions[-1].essence == essence:
         return True
     if read_again:  # after an earlier version has been read again, the latest must follow it
         return read_again.fingerprint == fingerprint and read_again.ended_run_id != run.id
@@ -204,18 +226,19 @@ def store(run: Run, reading: FileReading, strict: bool = False, outdated: Collec
     source_name = reading.source.name
     others = conflicts.stored_properties(connection, reading.dataset.samples)
     others = others[(others["path"] != reading.path) & ~others["file_id"].isin(outdated)]
-    contradicted = conflicts.contradictions(reading.dataset.properties, others[others["source"] == source_name])
+    of_its_source, is_leftover = others["source"] == source_name, others["is_leftover"] == 1
+    contradicted = conflicts.contradictions(reading.dataset.properties, others[of_its_source & ~is_leftover])
     dataset = conflicts.with_rejected(reading.dataset, contradicted)
     if strict:
         _refuse_rejects(dataset)
-    source_id = _source_id(run, reading.source)
+    source_id = note_source(run, reading.source)
     run.end("refusal", "path = ?", reading.path)
 
     digest = sha256(reading.data).hexdigest()
-    fingerprint = _fingerprint(digest, dataset)
+    fingerprint = _digest(digest, dataset)
     versions = versions_at(connection, reading.path, source_id)
     read_again = _version_read_again(reading, versions, digest)
-    if _is_known(run, versions, read_again, fingerprint):
+    if _is_known(run, versions, read_again, fingerprint, reading.essence):
         if versions[-1].fingerprint == fingerprint:
             _keep_plan(run, dataset, versions[-1].id)
         return Stored(dataset, notices=_notices_of_every_ingest(connection, reading, source_id, digest))
@@ -229,6 +252,7 @@ def store(run: Run, reading: FileReading, strict: bool = False, outdated: Collec
     superseded = held | dropped if read_again else held | rejected
     earlier = [version.id for version in versions]
     curves_before = _supersede(run, earlier, superseded) if versions else set()
+    superseded |= _take_over(run, dataset, others[of_its_source & is_leftover], ids)
     file_id = _add_file(run, reading, source_id, digest, fingerprint)
     _add_values(run, dataset, ids, file_id)
     new_curves = curves.add_curves(run, dataset, ids, file_id)
@@ -247,6 +271,6 @@ def store(run: Run, reading: FileReading, strict: bool = False, outdated: Collec
         stored.notices += notices.of_curves(connection, dataset, new_curves)
         stored.notices += notices.of_repeats(connection, dataset, others, source_name, held, new_curves)
     if reading.rereads is None:
-        stored.notices += notices.of_kept_samples(connection, versions)
+        stored.notices += notices.of_unused_descriptions(connection, dataset, others[of_its_source], file_id)
     stored.notices += _notices_of_every_ingest(connection, reading, source_id, digest)
     return stored

@@ -10,7 +10,7 @@ import pandas as pd
 
 from claybase.db.rows import AMONG, Run, column, listed
 from claybase.schema.dataset import BESIDE_A_POINT
-from claybase.schema.words import quoted
+from claybase.schema.words import sample_in_command
 
 POOLED = "pooled"
 """The label and the flag of a pooled curve."""
@@ -143,7 +143,7 @@ def suggestions(connection: sqlite3.Connection, sample_ids: Iterable[int] | None
             continue
         spans = " and ".join(f"{low:,.6g} to {high:,.6g}" for low, high in ranges)
         reason = f"Its {kind} curves cover {spans} kPa, and are fitted apart."
-        command = f"claybase pool {quoted(sample)} --source {quoted(source)} --kind {kind} --path {path}"
+        command = f"claybase pool {sample_in_command(sample, source)} --kind {kind} --path {path}"
         rows.append((sample_id, source, sample, kind, path, reason, command))
     columns = ["sample_id", "source", "sample", "kind", "path", "reason", "command"]
     return pd.DataFrame(rows, columns=columns).drop_duplicates("command")

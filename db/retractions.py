@@ -5,7 +5,7 @@ import sqlite3
 from claybase.db.combine import update_samples
 from claybase.db.conflicts import stored_contradictions
 from claybase.db.curated import PREFIX
-from claybase.db.files import REFUSED_ON_REREADING, file_versions, samples_given_by
+from claybase.db.files import REFUSED_ON_REREADING, Version, file_versions, samples_given_by
 from claybase.db.pools import point_origins
 from claybase.db.rows import AMONG, Run, column, listed
 from claybase.schema.errors import ClaybaseError
@@ -34,15 +34,20 @@ def _apply(run: Run, targets: list[Target], reason: str | None, what: str) -> No
         raise ClaybaseError(f"{what} is {state} retracted. The view `retractions` lists what is.")
 
 
-def retract_file(run: Run, name: str, source: str | None, reason: str | None) -> None:
+def retract_file(run: Run, name: str, source: str | None, reason: str | None, leftovers: bool = False) -> None:
     """Retract the versions of a file that are stored so far. A later, corrected version is stored as usual.
 
     With no reason, undo the last retraction of the file. Versions that were retracted before that stay so.
+    `leftovers` leaves the latest version alone, and so acts only on the samples that it no longer holds.
     """
     versions = file_versions(run.connection, name, source)
     (path,) = column(run.connection, "SELECT path FROM file WHERE id = ?", versions[0])
     if path.startswith(PREFIX):
         raise ClaybaseError(f"{name} is part of claybase and returns with each release. Retract its samples.")
+    if leftovers:
+        versions = [file_id for file_id in versions[:-1] if samples_given_by(run.connection, [file_id])]
+        if not versions:
+            raise ClaybaseError(f"No sample is left over from an earlier version of {name}.")
     if reason is None:
         sql = f"""SELECT file_id FROM retraction WHERE ended_run_id IS NULL AND file_id {AMONG}
             AND run_id = (SELECT max(run_id) FROM retraction WHERE ended_run_id IS NULL AND file_id {AMONG})"""
@@ -55,9 +60,23 @@ def retract_file(run: Run, name: str, source: str | None, reason: str | None) ->
             raise ClaybaseError(
                 f"{name} cannot come back: for {sample}, {contradicted[sample]}. Retract that file first."
             )
-    else:
+    elif not leftovers:
         run.end("refusal", f"path = ? AND {REFUSED_ON_REREADING}", path)
     update_samples(run, samples_given_by(run.connection, versions))
+
+
+def withdraw(run: Run, versions: list[Version], reason: str) -> set[int]:
+    """Retract those of these versions that are not retracted yet. Returns their samples, which are to be updated."""
+    ids = [version.id for version in versions if not version.retracted]
+    for file_id in ids:
+        run.add("retraction", target="file", file_id=file_id, reason=reason)
+    return samples_given_by(run.connection, ids)
+
+
+def bring_back(run: Run, versions: list[Version]) -> set[int]:
+    """Undo the retraction of a file's latest version. Returns its samples, which are to be updated."""
+    run.end("retraction", "file_id = ?", versions[-1].id)
+    return samples_given_by(run.connection, [versions[-1].id])
 
 
 def retract_curve(run: Run, curve_id: int, positions: list[int], reason: str | None, source: str | None) -> None:

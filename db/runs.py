@@ -31,13 +31,16 @@ def _now() -> str:
 
 
 @contextmanager
-def locked(path: Path, command: str, wait: bool, notify: Callable[[str], None]) -> Iterator[None]:
+def locked(
+    path: Path, command: str, wait: bool, notify: Callable[[str], None], may_be_damaged: bool = False
+) -> Iterator[None]:
     """Hold the database's lock file. The system releases it when its holder dies, so it cannot go stale."""
     if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
         raise ClaybaseError(f"Cannot write in the folder {path.parent}. Create it, or name another place with --db.")
     if path.is_file() and not os.access(path, os.W_OK):
         raise ClaybaseError(f"Cannot write to {path}. `claybase backup FILE` makes a copy of your own.")
-    revision_of(path)
+    if not may_be_damaged:
+        revision_of(path)
     lock = FileLock(path.with_name(f".{path.name}.lock"))
     holder = path.with_name(f".{path.name}.holder")
     try:

@@ -27,6 +27,7 @@ def ingest(
     strict: bool = False,
     dry_run: bool = False,
     wait: bool = True,
+    replaces: Paths | None = None,
 ) -> Outcome:
     """Read files and folders, and store their samples and curves. The parameters are those of `claybase ingest`."""
     return run_as_tasks("ingest", **locals())

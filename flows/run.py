@@ -28,6 +28,7 @@ def run(
     workers: int | None = None,
     dask: str | None = None,
     wait: bool = True,
+    replaces: Paths | None = None,
 ) -> Outcome:
     """Ingest, fit, derive, correlate and report. The parameters are those of `claybase run`."""
     return run_as_tasks("run", **locals())

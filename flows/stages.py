@@ -15,7 +15,7 @@ from claybase.flows.steps import inbox, ingest
 from claybase.flows.steps.check import check
 from claybase.flows.steps.correlate import correlate
 from claybase.flows.steps.database import writing
-from claybase.flows.steps.files import REPORT, InputFile, find_files, mapping_in
+from claybase.flows.steps.files import InputFile, find_files, mapping_in, report_of
 from claybase.flows.steps.moved import Moved, moved_by
 from claybase.flows.steps.outcome import Outcome
 from claybase.flows.steps.progress import collecting_notices, progress
@@ -94,7 +94,7 @@ def write_report(work: Work) -> None:
 
     db = work.run.path
     moved = Moved(work.outcome.since, work.run.id, work.outcome.moved)
-    work.outcome.report = report.write_report(db, db.with_name(REPORT), moved=moved)
+    work.outcome.report = report.write_report(db, report_of(db), moved=moved)
 
 
 STAGES = (
@@ -127,6 +127,8 @@ def _files_to_read(request: Request) -> list[InputFile]:
         raise ClaybaseError(f"There is no data file in {', '.join(request.paths)}.")
     if request.command == "ingest" and not request.paths and not request.files:
         raise ClaybaseError("Name a file or a folder to ingest.")
+    if request.replaces and sum(not file.document for file in files + request.files) != 1:
+        raise ClaybaseError("--replaces goes with one new file.")
     return files + request.files
 
 

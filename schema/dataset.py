@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from claybase.schema.issue import Issue
 from claybase.schema.kinds import CONDITIONS
 from claybase.schema.locations import COORDINATES
 from claybase.schema.quantities import BASES, PROPERTIES, REPORTED, TEXT_PROPERTIES
@@ -95,6 +96,7 @@ class Dataset:
 
     format: str = "table"
     source: Source | None = None
+    issue: Issue = field(default_factory=Issue)
     curves: pd.DataFrame = field(default_factory=_empty(CURVE_COLUMNS))
     points: pd.DataFrame = field(default_factory=_empty(POINT_COLUMNS))
     properties: pd.DataFrame = field(default_factory=_empty(PROPERTY_COLUMNS))

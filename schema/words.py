@@ -1,9 +1,11 @@
 """Numbers, units, lists and sentences as they are written in messages and on pages."""
 
+import os
 import re
 import shlex
 from collections.abc import Sequence
 from math import isfinite
+from pathlib import Path
 
 _UNITS = {"-": "", "deg": "°", "cm3/g": "cm³/g"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -37,6 +39,23 @@ def sample_in_command(sample: str, source: str) -> str:
     if sample.startswith("-"):
         return quoted(f"{source}/{sample}")
     return f"{quoted(sample)} --source {quoted(source)}"
+
+
+def with_db(text: str, db_option: str) -> str:
+    """The text, with this option at the end of each command in backticks that works on a database."""
+
+    def completed(command: re.Match[str]) -> str:
+        return command[0] if " --db " in command[0] else f"`{command[1]}{db_option}`"
+
+    return re.sub(r"`(claybase (?!fit\b)[^`]+)`", completed, text) if db_option else text
+
+
+def db_option(db: str | Path) -> str:
+    """What a command needs, in this folder, in order to find the database."""
+    defaults = {
+        Path(name).resolve() for name in ("claybase.sqlite", os.environ.get("CLAYBASE_DB") or "claybase.sqlite")
+    }
+    return "" if defaults == {Path(db).resolve()} else f" --db {quoted(str(db))}"
 
 
 def number(value: float | None, digits: int = 3, as_power: bool = False) -> str:

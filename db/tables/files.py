@@ -34,6 +34,27 @@ file = versioned_table(
     Column("options", Text, nullable=False, doc="The reading options, as TOML"),
     Column("reading", Text, nullable=False, doc="How each column and unit was read"),
     Column("fingerprint", Text, nullable=False, doc="Digest of the bytes and of all that was read from them"),
+    Column("essence", Text, index=True, doc="Digest of its data alone, which saving it again does not change"),
+)
+
+renaming = numbered_table(
+    "renaming",
+    Column("file_id", ForeignKey("file.id"), nullable=False, index=True),
+    Column("name", Text, nullable=False, doc="The name that the file had until then"),
+    Column("run_id", ForeignKey("run.id"), nullable=False, doc="The run that found it under another name"),
+)
+
+file_copy = keyed_table(
+    "file_copy",
+    Column("path", Text, primary_key=True, doc="Where a copy of a stored file was found"),
+    Column("original", Text, nullable=False, doc="The path of that file"),
+)
+
+# A file that repeats most of another, where neither shows that it is the later issue.
+reissue = versioned_table(
+    "reissue",
+    Column("file_id", ForeignKey("file.id"), nullable=False),
+    Column("other_id", ForeignKey("file.id"), nullable=False, doc="The file that it repeats"),
 )
 
 refusal = versioned_table(
@@ -41,6 +62,7 @@ refusal = versioned_table(
     Column("path", Text, nullable=False, doc="The full path of a file that could not be read"),
     Column("name", Text, nullable=False, doc="The file's name"),
     Column("error", Text, nullable=False, doc="What went wrong"),
+    Column("command", Text, doc="The command that tries it again"),
 )
 
 seen = keyed_table(

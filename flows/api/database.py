@@ -12,6 +12,7 @@ import pandas as pd
 
 from claybase.db.backup import back_up
 from claybase.db.connection import query, revision_of
+from claybase.db.restore import restore
 from claybase.flows.api.changes import Changes, File
 from claybase.flows.api.sample import Sample
 from claybase.flows.queries import correlation as one_correlation
@@ -26,6 +27,7 @@ from claybase.pipeline.predictions.advice import NextTests
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.selection import Names, Selection
 from claybase.schema.text import with_plain_text
+from claybase.schema.words import db_option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -134,7 +136,7 @@ class Database(Changes):
         from claybase.flows.queries import site
 
         with self._reading() as connection:
-            return site.attention(connection)
+            return site.attention(connection, db_option(self.path))
 
     def plot(
         self,
@@ -209,3 +211,7 @@ class Database(Changes):
         path = Path(target).expanduser()
         back_up(self._present(), path, overwrite)
         return path
+
+    def restore(self, backup: File, *, wait: bool = True) -> Path | None:
+        """Put a backup in the database's place. Returns the path under which what was there is kept."""
+        return restore(self._present(), Path(backup).expanduser(), wait)

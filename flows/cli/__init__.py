@@ -60,6 +60,7 @@ for command in (
     runs_diff_check.diff,
     runs_diff_check.check,
     backup.backup,
+    backup.restore,
     choices.edit,
     choices.merge,
     choices.accept,
@@ -112,6 +113,7 @@ def _start_quickly() -> None:
 
 def main() -> None:
     terminal.prepare_streams(by_line="serve" in sys.argv)
+    terminal.name_database(None)
     _start_quickly()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.unraisablehook = _interrupt_again

@@ -30,6 +30,9 @@ def retract(
     points: Annotated[
         list[int] | None, Option("--point", metavar="POSITION", help="With --curve: only these points.")
     ] = None,
+    leftovers: Annotated[
+        bool, Option("--leftovers", help="With --file: only the samples that its latest version no longer holds.")
+    ] = False,
     reason: Reason = None,
     undo: Annotated[bool, Option("--undo", help="Bring it back.")] = False,
     selecting: Selecting = ALL_SAMPLES,
@@ -48,6 +51,7 @@ def retract(
         sample=sample,
         curve=curve,
         points=points,
+        leftovers=leftovers,
         reason=reason,
         undo=undo,
         wait=wait,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from claybase.flows.cli.terminal import name_database
 from claybase.schema.errors import ClaybaseError
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ Style = Literal["table", "csv", "json"]
 Image = Literal["png", "svg", "pdf"]
 
 DB = Path("claybase.sqlite")
-Db = Annotated[Path, Option(envvar="CLAYBASE_DB", metavar="FILE", help="The database.")]
+Db = Annotated[Path, Option(envvar="CLAYBASE_DB", metavar="FILE", help="The database.", callback=name_database)]
 Format = Annotated[Style, Option("--format", help="How rows are printed.")]
 AsOf = Annotated[int | None, Option(metavar="RUN", help="Answer as the database stood after this run.")]
 Wait = Annotated[bool, Option(help="Wait for another run on the database, or stop and say who holds it.")]
@@ -34,6 +35,10 @@ Source = Annotated[str | None, Option(metavar="NAME", help="The dataset or proje
 Citation = Annotated[str | None, Option(metavar="TEXT", help="How to cite the source.")]
 Licence = Annotated[str | None, Option("--licence", "--license", metavar="TEXT", help="The source's licence.")]
 Mapping = Annotated[Path | None, Option(metavar="FILE", help="Reading options saved with --save-mapping.")]
+Replaces = Annotated[
+    list[str] | None,
+    Option(metavar="FILE", help="A stored file, such as an earlier issue, whose whole place this takes."),
+]
 Strict = Annotated[bool, Option("--strict", help="Store nothing of a file that has a rejected row.")]
 
 Prefect = Annotated[

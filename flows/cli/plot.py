@@ -1,6 +1,7 @@
 """The command `plot`."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, get_args
@@ -39,13 +40,17 @@ def _save(plots: list[tuple["Figure", str, str]], folder: Path, image: str) -> N
         )
 
 
-def save_samples(samples: list["SampleResults"], folder: Path, image: str) -> None:
-    """The files start with the sample's name, and with its id too where two names would give the same."""
+def _stem(sample: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", sample).strip("_.-")[:60] or "sample"
+
+
+def save_samples(samples: list["SampleResults"], folder: Path, image: str, earlier: Iterable[str] = ()) -> None:
+    """The files start with the sample's name, and with its id too where an earlier name gives the same."""
     from claybase.pipeline.report.sample_figures import sample_figures
 
-    plots, taken = [], set()
+    plots, taken = [], {_stem(name).lower() for name in earlier}
     for results in samples:
-        start = re.sub(r"[^\w.-]+", "_", results.soil.properties["sample"]).strip("_.-")[:60] or "sample"
+        start = _stem(results.soil.properties["sample"])
         if start.lower() in taken:
             start = f"{start}_{results.soil.id}"
         taken.add(start.lower())
@@ -70,7 +75,7 @@ def plot(
 
     Example: claybase plot "Regina clay 196 kPa" --image pdf
     """
-    from claybase.db.samples import find_sample
+    from claybase.db.samples import find_sample, sample_names
     from claybase.flows.queries import correlation_pages, site
     from claybase.flows.queries.page_data import load_sample_results
 
@@ -90,7 +95,8 @@ def plot(
             return
         if sample is not None:
             sample_id = find_sample(connection, sample, selection.only_source())
-            save_samples(load_sample_results(connection, [sample_id]), output, image)
+            earlier = sample_names(connection, range(sample_id))
+            save_samples(load_sample_results(connection, [sample_id]), output, image, earlier)
             return
         if correlation is not None:
             figures, subject = correlation_pages.figures(connection, correlation), correlation

@@ -147,6 +147,12 @@ def predict(
         raise ClaybaseError(
             "--coefficients, --region and --stress go only with the void ratio. For the past, use --as-of."
         )
+    if next_test and (given or sample or values or suction):
+        raise ClaybaseError(
+            "--next-test is about a whole --source, so it takes no sample, property, --values or --suction."
+        )
+    if given and source is not None:
+        raise ClaybaseError("--source chooses stored samples, so it does not go with typed properties.")
     if next_test:
         _print_next_tests(db, source, as_of, style)
         return

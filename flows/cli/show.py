@@ -40,9 +40,9 @@ def show(
     Example: claybase show "Wallaceburg clay"
     """
     from claybase.db.samples import find_sample
-    from claybase.flows.queries.advice import db_option
     from claybase.flows.queries.sample import results_with_advice
     from claybase.pipeline.report.tables import long_table
+    from claybase.schema.words import db_option
 
     with reading(db, as_of) as connection:
         sample_id = find_sample(connection, sample, source)

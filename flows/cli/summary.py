@@ -11,13 +11,13 @@ from claybase.db.changes import changed_since
 from claybase.db.samples import load_samples
 from claybase.flows.cli.show import screen_width
 from claybase.flows.cli.terminal import notify, print_frame, say
-from claybase.flows.queries.advice import db_option, sample_advice, tests_to_do
+from claybase.flows.queries.advice import sample_advice, tests_to_do
 from claybase.flows.queries.page_data import load_alarms
 from claybase.flows.steps.database import reading
 from claybase.flows.steps.outcome import FileReport, Outcome
 from claybase.pipeline.report.blocks import Advice
 from claybase.pipeline.report.plain_text import advice_lines, wrapped
-from claybase.schema.words import plural, quoted
+from claybase.schema.words import db_option, plural, sample_in_command
 
 _MOST_FILES = 12
 _MOST_DETAILS = 20
@@ -114,7 +114,7 @@ def _advice(connection: sqlite3.Connection, outcome: Outcome, run_id: int) -> It
         yield from advice_lines(alarm.advice(option), width)
 
     first = own.iloc[0]
-    show = f"claybase show {quoted(first['sample'])} --source {quoted(first['source'])}{option}"
+    show = f"claybase show {sample_in_command(first['sample'], first['source'])}{option}"
     advice = sample_advice(connection, own.index, alarms, option)
     steps = [
         *advice.latest_pooling(own.index, 1),

@@ -6,13 +6,23 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from claybase.flows.queries.cells import Rows, plain, write_csv
+from claybase.schema.words import db_option, with_db
 
 # Every control character but the line feed, and the marks that reverse the direction of text.
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _bars: list[Any] = []
+_db_option = ""
+
+
+def name_database(db: Path | None) -> Path | None:
+    """From now on, each command that a message names finds this database."""
+    global _db_option
+    _db_option = db_option(db) if db else ""
+    return db
 
 
 def printable(text: str) -> str:
@@ -39,13 +49,13 @@ def prepare_streams(by_line: bool) -> None:
 
 
 def say(text: str = "") -> None:
-    print(printable(text))
+    print(printable(with_db(text, _db_option)))
 
 
 def notify(text: str) -> None:
     sys.stdout.flush()
     with bars_hidden():
-        print(printable(text), file=sys.stderr, flush=True)
+        print(printable(with_db(text, _db_option)), file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -4,7 +4,6 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from claybase.db import merges, pools
 from claybase.db.samples import find_source, samples_in
@@ -21,11 +20,6 @@ _LARGE_SOURCE = 1000
 _MOST_FURTHEST = 3
 _LEAST_GAIN = 1
 """In percent of a band's width. A test that gains less is not worth naming."""
-
-
-def db_option(db: str) -> str:
-    """What a suggested command needs in order to find the database."""
-    return "" if Path(db) == Path("claybase.sqlite") else f" --db {quoted(db)}"
 
 
 @dataclass

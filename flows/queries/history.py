@@ -50,5 +50,7 @@ def check(db: Path) -> Soundness:
     with reading(db, warn=False) as connection:
         problems = integrity.problems(connection)
         if problems:
-            raise ClaybaseError(f"{db} is damaged: {'; '.join(problems)}. Restore it from a backup.")
+            raise ClaybaseError(
+                f"{db} is damaged: {'; '.join(problems)}. Restore it from a backup, with `claybase restore BACKUP`."
+            )
         return Soundness(*holdings(connection))

@@ -2,13 +2,18 @@
 
 import sqlite3
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from claybase.db.conflicts import contradicting_file
 from claybase.db.doubts import described_doubts, files_with_rejects, refused_files
 from claybase.db.edits import load_edits
+from claybase.db.files import as_on_disk, versions_among
+from claybase.db.issues import leftovers, open_reissues
 from claybase.db.merges import disagreements
+from claybase.db.notices import retracting
 from claybase.db.predictions import load_predictions
 from claybase.db.samples import (
     load_classification,
@@ -20,9 +25,11 @@ from claybase.db.samples import (
 )
 from claybase.db.summary import tests_by_source
 from claybase.flows.queries.predictions import predicted_retention
+from claybase.flows.steps.identity import options_of
 from claybase.pipeline.report import attention
-from claybase.pipeline.report.attention import Alarm
+from claybase.pipeline.report.attention import Alarm, StoredFile
 from claybase.pipeline.report.charted import ChartedSamples
+from claybase.pipeline.report.commands import running
 from claybase.pipeline.report.sample_figures import PREDICTED_SUCTIONS
 from claybase.pipeline.report.sample_results import SampleResults, sample_results
 from claybase.pipeline.report.site_figures import CHARTED, drawn_curves
@@ -89,10 +96,25 @@ def load_charted_results(connection: sqlite3.Connection, charted: ChartedSamples
     return pd.concat(parts, ignore_index=True)
 
 
+def _stored_file(connection: sqlite3.Connection, file_id: int) -> StoredFile:
+    (version,) = versions_among(connection, [file_id])
+    on_disk = as_on_disk(connection, file_id)
+    command = running(on_disk.path, on_disk.source, options_of(on_disk)) if on_disk else None
+    return StoredFile(version.name, version.path, version.source, retracting(version), command)
+
+
 def load_alarms(connection: sqlite3.Connection, sample_ids: Sequence[int] | None = None) -> list[Alarm]:
     """Those of some samples or, by default, of every sample and every file."""
-    alarms = list(attention.of_doubts(described_doubts(connection, sample_ids)))
+    file = cache(partial(_stored_file, connection))
+    alarms = list(attention.of_doubts(described_doubts(connection, sample_ids), file))
     alarms += attention.of_choices(load_edits(connection, sample_ids), disagreements(connection, sample_ids))
     if sample_ids is None:
-        alarms += attention.of_files(refused_files(connection), files_with_rejects(connection))
+        reissues = open_reissues(connection)
+        alarms += attention.of_refused(refused_files(connection))
+        alarms += [attention.of_reissue(file(new.id), file(old.id)) for new, old in reissues]
+        alarms += [attention.of_leftovers(file(version.id), names) for version, names in leftovers(connection)]
+        for rejects in files_with_rejects(connection).itertuples():
+            other = contradicting_file(connection, rejects.file_id)
+            if (rejects.file_id, other) not in [(new.id, old.id) for new, old in reissues]:
+                alarms.append(attention.of_rejects(rejects, file(rejects.file_id), file(other) if other else None))
     return attention.gravest_first(alarms)

@@ -20,10 +20,10 @@ from claybase.db import summary
 from claybase.db.changes import changed_since
 from claybase.db.samples import find_source, load_classification, samples_in
 from claybase.flows.queries import correlation_pages
-from claybase.flows.queries.advice import SampleAdvice, db_option, sample_advice, tests_to_do
+from claybase.flows.queries.advice import SampleAdvice, sample_advice, tests_to_do
 from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results, load_sample_results
 from claybase.flows.steps.database import outdated_results, reading
-from claybase.flows.steps.files import REPORT
+from claybase.flows.steps.files import REPORT, report_of
 from claybase.flows.steps.moved import Moved, moved_by
 from claybase.flows.steps.progress import progress
 from claybase.pipeline.report import overview
@@ -33,6 +33,7 @@ from claybase.pipeline.report.page import Earlier, Packet, Report, read_earlier,
 from claybase.pipeline.report.sample_page import sample_page
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.errors import ClaybaseError
+from claybase.schema.words import quoted
 
 PAGE_BYTES = 19_000_000
 """Room for samples' pages. With the list of samples and the charts, the file then stays under 25 MB."""
@@ -182,7 +183,7 @@ def _client(connection: sqlite3.Connection, source: str) -> tuple[Client, list[s
 
 def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier, source: str | None, moved: Moved) -> Report:
     """With a `source`, nothing is loaded of any other."""
-    option = db_option(db.name) if source is None else ""
+    option = f" --db {quoted(str(db.resolve()))}" if source is None else ""  # so that they work in any folder
     alone = None if source is None else samples_in(connection, [find_source(connection, source)])
     charted = load_charted(connection, alone=alone)
     alarms = load_alarms(connection)
@@ -244,7 +245,7 @@ def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier, source: 
 def report_path(db: Path, source: str | None) -> Path:
     """Where a report goes unless the user names a file."""
     if source is None:
-        return db.resolve().with_name(REPORT)
+        return report_of(db)
     stem = re.sub(r"[^\w.-]+", "_", source)[:80]
     return db.resolve().with_name(f"report-{stem}.html")
 

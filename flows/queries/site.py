@@ -43,12 +43,16 @@ def new_alarms(db: Path, run_id: int) -> list[Alarm]:
     return [alarm for alarm in now if (alarm.source, alarm.subject, alarm.cause) not in known]
 
 
-def attention(connection: sqlite3.Connection) -> pd.DataFrame:
-    """A row for each thing that needs attention, the gravest first. `subject` is a sample or a file."""
-    rows = [
-        asdict(alarm) | {"otherwise": next((command for _, command in alarm.otherwise), None)}
-        for alarm in load_alarms(connection)
-    ]
+def attention(connection: sqlite3.Connection, db_option: str = "") -> pd.DataFrame:
+    """A row for each thing that needs attention, the gravest first. `subject` is a sample or a file.
+
+    `otherwise` is the command for the other answer, such as that doubted data are right.
+    """
+    rows = []
+    for alarm in load_alarms(connection):
+        advice = alarm.advice(db_option)
+        otherwise = advice.otherwise[-1][1] if advice.otherwise else None
+        rows.append(asdict(alarm) | {"cause": advice.cause, "command": advice.command, "otherwise": otherwise})
     return with_plain_text(pd.DataFrame(rows, columns=_ATTENTION)).astype({"curve_id": "Int64"})
 
 

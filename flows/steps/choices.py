@@ -44,6 +44,7 @@ def retract(
     sample: str | None = None,
     curve: int | None = None,
     points: Sequence[int] | None = None,
+    leftovers: bool = False,
     **options: Any,
 ) -> Decision:
     """Withdraw a file, a sample, a selection, a curve or the `points` of a curve, or with `undo` bring it back."""
@@ -52,11 +53,13 @@ def retract(
     named = 3 - [file, sample, curve].count(None)
     if named > 1 or not (named or terms.selection) or (positions and curve is None):
         raise ClaybaseError("Give one of --file, --sample and --curve, or a selection; --point goes with --curve.")
+    if leftovers and file is None:
+        raise ClaybaseError("--leftovers goes with --file.")
     terms.require_reason()
     reason, extent = None if terms.undo else terms.reason, ""
     with deciding(db, "retract", terms) as (run, decision):
         if file is not None:
-            retractions.retract_file(run, os.fspath(file), terms.selection.only_source(), reason)
+            retractions.retract_file(run, os.fspath(file), terms.selection.only_source(), reason, leftovers)
         elif curve is not None:
             retractions.retract_curve(run, int(curve), positions, reason, terms.selection.only_source())
             if not terms.undo:
@@ -184,7 +187,7 @@ def fix(
     key = {"model": model, "name": name, "path": path}
     parameter += f" on the {path} path" if path else ""
     with deciding(db, "fix", terms) as (run, decision):
-        subject = Subject(run, sample, terms)
+        subject = Subject(run, sample, terms, retracted=terms.undo)
         _check_fix(subject, model, name, path, limits, terms.undo)
         if terms.undo:
             refusal = f"{parameter} is not fixed or bounded for {subject.name}. The view `constraints` lists what is."
@@ -263,7 +266,7 @@ def pool(db: Path, sample: str | None, *, kind: str | None = None, path: str | N
     if path is not None and path not in PATHS:
         raise unknown("path", path, PATHS)
     with deciding(db, "pool", terms) as (run, decision):
-        subject = Subject(run, sample, terms)
+        subject = Subject(run, sample, terms, retracted=terms.undo)
         if not terms.undo:
             _pool(subject, decision, kind, path)
             return decision

@@ -1,5 +1,6 @@
 """The files behind the paths that a user names."""
 
+import html
 import os
 import re
 import time
@@ -46,6 +47,8 @@ class InputFile:
     source: "Source | None" = None
     options: "Options | None" = None
     data: bytes | None = field(default=None, repr=False)
+    root: Path | None = None
+    """The folder that the user named, if it was found in one."""
 
     @property
     def key(self) -> str:
@@ -88,6 +91,19 @@ def is_database_or_report(path: Path, db: Path) -> bool:
     return path.name == REPORT or of_database is not None
 
 
+def report_of(db: Path) -> Path:
+    """report.html beside the database or, where another database in that folder has that, one under its own name."""
+    db = db.resolve()
+    usual, own = db.with_name(REPORT), db.with_name(f"{db.name}.{REPORT}")
+    try:
+        with usual.open(encoding="utf-8", errors="replace") as file:
+            title = re.search("<title>(.*) · claybase</title>", file.read(2000))
+    except OSError:
+        title = None
+    other = db.parent / html.unescape(title[1]) if title else db
+    return own if own.exists() or (other != db and other.is_file()) else usual
+
+
 def mapping_in(folder: Path) -> Path | None:
     return folder / MAPPING if os.path.isfile(folder / MAPPING) else None  # noqa: PTH113 (it never raises)
 
@@ -121,6 +137,7 @@ def _walk(root: Path, folder: Path, mapping: Path | None, db: Path, above: froze
                 subfolder=parts[0] if len(parts) > 1 else None,
                 mapping=mapping,
                 document=bool(_DOCUMENT.search(path.name)),
+                root=root,
             )
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from claybase.db import inbox as stored
 from claybase.db.connection import revision_of
+from claybase.db.files import missing_refused
 from claybase.flows.steps.database import reading
-from claybase.flows.steps.files import REPORT, UNREADABLE, InputFile, check_inbox, find_files
+from claybase.flows.steps.files import UNREADABLE, InputFile, check_inbox, find_files, report_of
 from claybase.flows.steps.request import Request
 
 
@@ -40,6 +41,8 @@ def is_up_to_date(request: Request) -> bool:
     if revision_of(db) is None:
         return False
     with reading(db, warn=False) as connection:
+        if missing_refused(connection):
+            return False
         finished = stored.completed_at(connection, version("claybase"))
-    report = db.with_name(REPORT)
+    report = report_of(db)
     return finished is not None and report.exists() and report.stat().st_mtime >= finished

@@ -8,18 +8,32 @@ from pathlib import Path
 
 from claybase.db import inbox
 from claybase.db.conflicts import take_no_longer_contradicted
-from claybase.db.curated import curated_files
-from claybase.db.files import Version, follow_move, last_reading, original, refuse, versions_in_use
-from claybase.db.ingest import FileReading, Stored, store
+from claybase.db.curated import PREFIX, curated_files
+from claybase.db.files import (
+    Version,
+    end_refusal,
+    file_versions,
+    first_name,
+    latest_versions,
+    original,
+    refuse,
+    versions_among,
+    versions_in_use,
+    versions_of,
+)
+from claybase.db.ingest import FileReading, Stored, note_source, store
 from claybase.db.rows import Run
 from claybase.flows.steps.files import UNREADABLE, InputFile, is_database_or_report
+from claybase.flows.steps.identity import Identity, options_of
+from claybase.flows.steps.issues import store_in_place
 from claybase.flows.steps.outcome import FileReport
 from claybase.flows.steps.reading import load, read, read_asking, unused_names
 from claybase.flows.steps.request import Request
 from claybase.pipeline.readers import OpenQuestions, Options, read_bytes
+from claybase.pipeline.report.commands import flags_of, running
 from claybase.schema.dataset import Dataset, Source
 from claybase.schema.errors import ClaybaseError
-from claybase.schema.words import plural
+from claybase.schema.words import plural, quoted
 
 _SHOWN_REJECTS = 5
 _DEFAULT_SOURCE = "lab"
@@ -103,34 +117,111 @@ def file_report(reading: FileReading, stored: Stored) -> FileReport:
     )
 
 
-def _read_and_store(run: Run, file: InputFile, request: Request, stamp: str | None) -> FileReport:
-    """A file whose bytes are unchanged keeps the options that it was last read with, unless others are given."""
+def _read_as_before(identity: Identity, earlier: Version, name: str) -> tuple[Dataset, Options] | None:
+    """A file that was only corrected or saved again keeps its options. Another file of that name does not."""
+    options = options_of(earlier)
+    with suppress(ClaybaseError):
+        dataset = read(identity.data, name, options)
+        if identity.is_correction_of(earlier, dataset):
+            identity.notices.append(f"Read with the options of {earlier.name} as before: {' '.join(flags_of(options))}")
+            return dataset, options
+    return None
+
+
+def _read(
+    identity: Identity, request: Request, given: Options, earlier: Version | None
+) -> tuple[Dataset, Options, bool]:
+    """The dataset, its options, and whether the user was asked for any. With none given, it keeps those it had."""
+    file = identity.file
+    is_itself = earlier is not None and (earlier.path == file.key or earlier.sha256 == identity.digest)
+    name = first_name(identity.run.connection, earlier) if earlier and is_itself else file.name
+    if earlier and earlier.options and given == Options():
+        if earlier.sha256 == identity.digest:
+            given = options_of(earlier)
+        elif as_before := _read_as_before(identity, earlier, name):
+            return *as_before, False
+    if request.is_inbox or file.data is not None:  # nobody is there to answer
+        return read(identity.data, name, given), given, False
+    dataset, options = read_asking(identity.data, name, given, file.path)
+    return dataset, options, options != given
+
+
+def _of_copy(run: Run, file: InputFile, copied: Version) -> FileReport:
+    end_refusal(run, file.key)
+    latest = versions_of(run.connection, copied)[-1]
+    which = copied.path if latest == copied else f"an earlier version of {copied.path}"
+    notices = ["That file is retracted, and stays out."] if latest.retracted else []
+    return FileReport(file.name, f"a copy of {which} (unchanged)", notices=notices, source=copied.source)
+
+
+def _given_source(file: InputFile, request: Request) -> str | None:
+    return request.source or (file.source.name if file.source else None) or None
+
+
+def _read_and_store(run: Run, file: InputFile, request: Request, stamp: str | None, named: list[Version]) -> FileReport:
+    """`named` are the files that it replaces."""
     if is_database_or_report(file.path, run.path):
         raise ClaybaseError("This is claybase's own database or report.")
     data, given = load(file, request.options)
-    digest = sha256(data).hexdigest()
-    moved_from = follow_move(run, file.key, digest) if file.data is None else None
-    last_source, last_digest, last_options = last_reading(run.connection, file.key) or (None, None, "")
-    if given == Options() and last_digest == digest:
-        given = Options.from_toml(last_options.encode(), "The stored options")
-    if not request.is_inbox and file.data is None:
-        dataset, options = read_asking(data, file.name, given, file.path)
-    else:  # an inbox runs unattended
-        dataset, options = read(data, file.name, given), given
+    identity = Identity(run, file, data, _given_source(file, request))
+    likeliest = identity.likeliest() or next(iter(named), None)
+    dataset, options, was_asked = _read(identity, request, given, likeliest)
     if stamp and stamp != file.stamp():
         raise _StillChanging
 
-    source = _source(file, request, dataset, last_source)
-    reading = FileReading(file.key, file.name, data, source, dataset, options.to_toml(), moved_from)
-    report = file_report(reading, store(run, reading, request.strict))
-    if options != given:
+    copied = identity.original(dataset, options)
+    if copied and not named:
+        note_source(run, Source(copied.source, request.citation, request.licence))
+        return _of_copy(run, file, copied)
+    earlier = identity.earlier_version(dataset)
+    before = next(filter(None, [*named, earlier, copied]), None)
+    source = _source(file, request, dataset, before.source if before else None)
+    name = earlier.name if earlier else file.name
+    reading = FileReading(file.key, name, data, source, dataset, options.to_toml())
+    stored = store_in_place(run, reading, named, request.strict)
+    stored.notices[:0] = identity.notices
+    report = file_report(reading, stored)
+    if was_asked:
         report.answers = reading.options
     return report
 
 
+def _replaced(run: Run, request: Request) -> list[Version]:
+    """The latest version of each file that --replaces names. One of the given source comes before any other."""
+    named = []
+    for name in request.replaces:
+        try:
+            file_ids = file_versions(run.connection, name, request.source)
+        except ClaybaseError:
+            file_ids = file_versions(run.connection, name)
+        named += versions_among(run.connection, file_ids[-1:])
+    if any(version.path.startswith(PREFIX) for version in named):
+        raise ClaybaseError("A file that is part of claybase cannot be replaced. Retract its samples.")
+    return named
+
+
+def _refuse(run: Run, file: InputFile, request: Request, error: str) -> None:
+    """Note the file with the command that tries it again, under the same source and options."""
+    earlier = next(iter(latest_versions(run.connection, file.key)), None)
+    path, source, options = file.key, _given_source(file, request), request.options
+    if source is None and earlier is None and file.subfolder:
+        if options == Options():
+            path = str(file.root)  # only the file can show whether its folder names its source
+        else:
+            source = file.subfolder
+    if earlier and options == Options() and file.mapping is None:
+        options = options_of(earlier)
+    command = running(path, source, options)
+    if path == file.key and file.mapping and file.mapping.parent != file.path.parent:
+        command += f" --mapping {quoted(str(file.mapping))}"
+    for version in _replaced(run, request):
+        command += f" --replaces {quoted(version.path)}"
+    refuse(run, file.key, file.name, error, f"{command} --strict" if request.strict else command)
+
+
 def ingest_file(run: Run, file: InputFile, request: Request) -> FileReport:
     """Read and store one file. If it is refused, the report says why. A file that is locked raises OSError."""
-    stamp = None
+    named, stamp = _replaced(run, request), None
     if request.is_inbox:
         with suppress(FileNotFoundError):
             stamp = file.stamp()
@@ -138,11 +229,11 @@ def ingest_file(run: Run, file: InputFile, request: Request) -> FileReport:
         if file.document:
             report = FileReport(file.name, "skipped: not a data file")
         else:
-            report = _read_and_store(run, file, request, stamp)
+            report = _read_and_store(run, file, request, stamp, named)
     except _StillChanging:
         return FileReport(file.name, "still being written; it waits for the next tick")
     except ClaybaseError as error:
-        refuse(run, file.key, file.name, str(error))
+        _refuse(run, file, request, str(error))
         questions = error.questions if isinstance(error, OpenQuestions) else []
         report = FileReport(file.name, error=str(error), questions=[str(question) for question in questions])
     if stamp:
@@ -158,15 +249,15 @@ def unreadable(run: Run, file: InputFile, request: Request, error: OSError) -> F
     if request.is_inbox:
         message += " It is tried again at each tick."
         inbox.mark_seen(run, file.key, UNREADABLE)
-    refuse(run, file.key, file.name, message)
+    _refuse(run, file, request, message)
     return FileReport(file.name, error=message)
 
 
 def read_original(run: Run, version: Version, given: Options) -> FileReading:
     """A stored original, read again with the given options over its own."""
     data = original(run.connection, version.id)
-    options = given.over(Options.from_toml(version.options.encode(), "The stored options"))
-    dataset, options = read_asking(data, version.name, options, Path(version.path))
+    options = given.over(options_of(version))
+    dataset, options = read_asking(data, first_name(run.connection, version), options, Path(version.path))
     if dataset.is_empty:
         raise ClaybaseError("Every row is rejected.")
     own = dataset.source
@@ -196,7 +287,6 @@ def ingest_curated(run: Run) -> list[int]:
     """Store the curated files that are new or changed. Returns the samples to update."""
     sample_ids = []
     for source, path, data in curated_files():
-        _, last_digest, _ = last_reading(run.connection, path) or (None, None, None)
-        if last_digest != sha256(data).hexdigest():
+        if sha256(data).hexdigest() not in [version.sha256 for version in latest_versions(run.connection, path)]:
             sample_ids += store(run, FileReading(path, path, data, source, read_bytes(data, path))).sample_ids
     return sample_ids

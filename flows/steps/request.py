@@ -18,6 +18,15 @@ CORRELATING = (*REPORTING, "correlate")
 FITTING = (*CORRELATING, "refit")
 ALL_COMMANDS = (*FITTING, "ingest", "fetch")
 """The commands that go as far as the report, the correlations and the fits, and all that are made of stages."""
+_STORING = ("run", "ingest", "serve", "fetch")
+_ONLY_FOR = {
+    **dict.fromkeys(("citation", "licence", "files", "strict"), _STORING),
+    **dict.fromkeys(("workers", "dask"), FITTING),
+    **dict.fromkeys(("definitions", "drop"), CORRELATING),
+    "replaces": ("run", "ingest"),
+    "settle": ("serve",),
+}
+"""The commands on which each of these fields has an effect."""
 
 
 def database_path(db: str | os.PathLike[str] | None) -> str:
@@ -48,6 +57,8 @@ class Request:
     licence: str | None = None
     files: list[InputFile] = field(default_factory=list)
     """Files to read besides `paths`, which bring their own source, options or bytes."""
+    replaces: list[str] = field(default_factory=list)
+    """The stored files whose whole place the new file takes."""
     strict: bool = False
     dry_run: bool = False
     settle: float = 0
@@ -72,6 +83,10 @@ class Request:
         """The request with these keywords. Those that are none of its fields are reading options."""
         names = {own.name for own in fields(cls)}
         given = {name: value for name, value in keywords.items() if name in names}
+        for name, commands in _ONLY_FOR.items():
+            if given.get(name) and command not in commands:
+                raise ClaybaseError(f"{command} takes no option {name!r}.")
+        given["replaces"] = path_list(given.get("replaces"))
         reading = {name: value for name, value in keywords.items() if name not in names}
         return cls(command, database_path(db), path_list(paths), reading_options(**reading), **given)
 

@@ -73,7 +73,7 @@ def _reread(work: Work, versions: list[Version], given: Options, outdated: set[i
             f"{error}\nIts earlier reading is kept, and may be wrong. Give the options with `claybase reread {file}`, "
             f"or withdraw it with `claybase retract --file {file} --reason misread`."
         )
-        files.refuse(work.run, latest.path, latest.name, message)
+        files.refuse(work.run, latest.path, latest.name, message, f"claybase reread {file}")
         return FileReport(latest.name, error=message)
     for version in earlier:
         _reread_kept_samples(work, version, given, outdated)

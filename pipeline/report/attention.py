@@ -1,7 +1,7 @@
 """What needs attention, ranked: each doubt and each file that was not wholly stored, with the command that mends it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +14,10 @@ from claybase.pipeline.curve import curve_title
 from claybase.pipeline.report.blocks import Advice, Link
 from claybase.pipeline.report.edits import file_has_changed
 from claybase.pipeline.report.words import present, with_quantities_in_words
-from claybase.schema.quantities import QUANTITIES
-from claybase.schema.words import listing, plural, quoted, sample_in_command, sentence
+from claybase.schema.quantities import PROPERTY_NAMES, QUANTITIES, REPORTED
+from claybase.schema.words import first_few, listing, plural, quoted, sample_in_command, sentence, with_db
 
-RANKING = ("refused file", *FAULTS, "outdated choice", "rejected rows")
+RANKING = ("refused file", "two issues", *FAULTS, "outdated choice", "rejected rows", "left over")
 """The gravest first."""
 
 
@@ -38,11 +38,22 @@ class Alarm:
     def advice(self, db_option: str = "") -> Advice:
         subject = Link(self.subject, f"sample/{self.sample_id}") if self.sample_id else self.subject
         otherwise = [(words, command + db_option) for words, command in self.otherwise]
-        return Advice(subject, self.cause, self.command + db_option, otherwise, self.source or "")
+        return Advice(subject, with_db(self.cause, db_option), self.command + db_option, otherwise, self.source or "")
 
 
-def _read_again(paths: list[str], source: str | None) -> str:
-    return f"claybase run {' '.join(map(quoted, paths))}" + (f" --source {quoted(source)}" if source else "")
+@dataclass
+class StoredFile:
+    """`retracting` starts the command that retracts it. `running` reads it again, if it is still on the disk."""
+
+    name: str
+    path: str
+    source: str
+    retracting: str
+    running: str | None
+
+
+Way = tuple[str, str]
+"""Something to do: in words, and as a command."""
 
 
 def _place(doubt: Any) -> str:
@@ -71,49 +82,57 @@ def _setting(name: str, value: str | float | None) -> str:
     return f"--set {quoted(f'{name}={text}')}"
 
 
-def _of_finding(doubts: list[Any]) -> Alarm:
-    """`doubts` are those of one check on one sample. A property is mended in its file, and a curve may be withdrawn."""
+def _mends(doubts: list[Any], file: Callable[[int], StoredFile]) -> list[Way]:
+    """A value is mended in its file or else withdrawn, and a curve or a point is withdrawn."""
     first = doubts[0]
-    fault = CHECKS[first.flag].fault
+    reason = f"--reason {quoted(CHECKS[first.flag].fault)}"
     edited = [doubt for doubt in doubts if doubt.edited]
-    places = ["the view `edits`" if doubt.edited else _place(doubt) for doubt in doubts]
-    cause = f"{sentence(first.reason)} See {listing(list(dict.fromkeys(places)))}."
-    cause += " It is left out of the correlations."
-    paths = list(dict.fromkeys(doubt.location for doubt in doubts if present(doubt.location) and not doubt.library))
-    curve_id = int(first.curve_id) if present(first.curve_id) else None
-    if curve_id:
-        what, target = "curve", f"--curve {curve_id}"
+    files = [file(file_id) for file_id in dict.fromkeys(doubt.file_id for doubt in doubts)]
+    on_disk = [] if first.library else [own for own in files if own.running]
+    if all(doubt.is_leftover for doubt in doubts) and not edited:
+        words = f"It is left over from an earlier version of {files[0].name}. To withdraw all that is:"
+        return [(words, f"{files[0].retracting} --leftovers --reason removed")]
+    if present(first.curve_id):
+        what, target = "curve", f"--curve {first.curve_id:.0f}"
         if present(first.position):
             what, target = "point", f"{target} --point {first.position:.0f}"
-        mend = f"Correct the file and run it again, or withdraw the {what}:" if paths else f"To withdraw the {what}:"
+        ways = [(f"To withdraw the {what}:", f"claybase retract {target} {reason}")]
+        return ways + [("Or correct the file and read it again:", str(own.running)) for own in on_disk[:1]]
+    if edited and all(doubt.edited == "own" for doubt in edited):
+        return [("To undo the edit:", _undoing(first, [doubt.name for doubt in edited]))]
+    if on_disk and not edited:
+        return [(f"If the fault is in {own.name}, correct it and read it again:", str(own.running)) for own in on_disk]
+    names = [doubt.name for doubt in edited or doubts if doubt.name in PROPERTY_NAMES or doubt.name in REPORTED]
+    if names:
+        cleared = " ".join(_setting(name, None) for name in names)
+        return [("To withdraw what is doubted:", f"claybase edit {_named(first)} {cleared} {reason}")]
+    sample = f"--sample {quoted(first.sample)} --source {quoted(first.source)}"
+    return [("To withdraw the sample:", f"claybase retract {sample} {reason}")]
+
+
+def _of_finding(doubts: list[Any], file: Callable[[int], StoredFile]) -> Alarm:
+    """`doubts` are those of one check on one sample."""
+    first = doubts[0]
+    places = ["the view `edits`" if doubt.edited else _place(doubt) for doubt in doubts]
+    cause = f"{sentence(first.reason)} See {listing(list(dict.fromkeys(places)))}. It is left out of the correlations."
+    cause = f"{cause} {CHECKS[first.flag].mend}".rstrip()
+    curve_id = int(first.curve_id) if present(first.curve_id) else None
+    if curve_id:
         cause = f"{curve_title(first.kind, first.path, first.label)}. {cause}"
-        command = f"claybase retract {target} --reason {quoted(fault)}"
-    elif edited and all(doubt.edited == "own" for doubt in edited):
-        mend, command = "To undo the edit:", _undoing(first, [doubt.name for doubt in edited])
-    elif edited:  # the edit holds for other samples too
-        cleared = " ".join(_setting(doubt.name, None) for doubt in edited)
-        mend, command = (
-            "To withdraw the edited value:",
-            f"claybase edit {_named(first)} {cleared} --reason {quoted(fault)}",
-        )
-    elif paths:
-        mend, command = "Correct the file and read it again:", _read_again(paths, first.source)
-    else:
-        names = f"--sample {quoted(first.sample)} --source {quoted(first.source)}"
-        mend, command = "To withdraw the sample:", f"claybase retract {names} --reason {quoted(fault)}"
-    cause = f"{cause} {mend}"
-    accept = f"claybase accept {_named(first)} --check {first.flag} --reason checked"
-    otherwise = [] if first.flag == IMPOSSIBLE_AS_EDITED.name else [("If it is right as it is:", accept)]
-    library = bool(first.library)
+    (mend, command), *otherwise = _mends(doubts, file)
+    if first.flag != IMPOSSIBLE_AS_EDITED.name:
+        accept = f"claybase accept {_named(first)} --check {first.flag} --reason checked"
+        otherwise.append(("If it is right as it is:", accept))
+    fault, cause, library = CHECKS[first.flag].fault, f"{cause} {mend}", bool(first.library)
     return Alarm(fault, first.source, first.sample, cause, command, first.sample_id, curve_id, library, otherwise)
 
 
-def of_doubts(doubts: pd.DataFrame) -> Iterator[Alarm]:
+def of_doubts(doubts: pd.DataFrame, file: Callable[[int], StoredFile]) -> list[Alarm]:
     """`doubts` are as `described_doubts` gives them. The values that one finding names make one entry."""
     findings = defaultdict(list)
     for doubt in doubts.itertuples():
         findings[doubt.sample_id, doubt.flag, doubt.reason].append(doubt)
-    return map(_of_finding, findings.values())
+    return [_of_finding(finding, file) for finding in findings.values()]
 
 
 def of_choices(edits: pd.DataFrame, merges: pd.DataFrame) -> Iterator[Alarm]:
@@ -135,24 +154,44 @@ def of_choices(edits: pd.DataFrame, merges: pd.DataFrame) -> Iterator[Alarm]:
         yield Alarm("outdated choice", merge.source, merge.sample, cause, command, merge.keep_id)
 
 
-def of_files(refused: pd.DataFrame, rejects: pd.DataFrame) -> Iterator[Alarm]:
-    """`refused` has the `file`, `location` and `error` of each file that could not be read.
-
-    `rejects` has, for each of the user's files with rejected rows, `file`, `location`, `source`, `n_rows`, and the
-    `row` and `reason` of the first.
-    """
+def of_refused(refused: pd.DataFrame) -> Iterator[Alarm]:
+    """`refused` has the `file`, `location`, `error` and `command` of each file that could not be read."""
     for file in refused.itertuples():
         cause = f"Not stored. {file.error} Once that is mended, read it again:"
-        yield Alarm("refused file", None, file.file, cause, _read_again([file.location], None))
-    for file in rejects.itertuples():
-        first = "row" if file.n_rows == 1 else "the first is row"
-        reason = with_quantities_in_words(file.reason).rstrip(".")
-        cause = f"{plural(file.n_rows, 'row')} rejected; {first} {file.row}: {reason}."
-        if present(file.location):
-            cause, command = f"{cause} Correct the file and read it again:", _read_again([file.location], file.source)
-        else:
-            cause, command = f"{cause} To list them:", 'claybase sql "SELECT * FROM rejects"'
-        yield Alarm("rejected rows", file.source, file.file, cause, command)
+        command = file.command if present(file.command) else f"claybase run {quoted(file.location)}"
+        yield Alarm("refused file", None, file.file, cause, command)
+
+
+def _replacing(new: StoredFile, old: StoredFile) -> str:
+    if new.running:
+        return f"{new.running} --replaces {quoted(old.path)}"
+    return f"{old.retracting} --reason {quoted(f'replaced by {new.name}')}"
+
+
+def of_reissue(new: StoredFile, old: StoredFile) -> Alarm:
+    cause = f"It repeats most of {old.name}, and neither shows that it is the later issue. If this one is:"
+    otherwise = [(f"If {old.name} is:", _replacing(old, new))]
+    return Alarm("two issues", new.source, new.name, cause, _replacing(new, old), otherwise=otherwise)
+
+
+def of_leftovers(file: StoredFile, samples: list[str]) -> Alarm:
+    cause = f"No longer in this file, but kept from an earlier version: {first_few(samples)}. To withdraw that:"
+    return Alarm("left over", file.source, file.name, cause, f"{file.retracting} --leftovers --reason removed")
+
+
+def of_rejects(rejects: Any, file: StoredFile, contradicting: StoredFile | None) -> Alarm:
+    """`rejects` has the number of the file's rejected rows, `n_rows`, and the `row` and `reason` of the first."""
+    first = "row" if rejects.n_rows == 1 else "the first is row"
+    reason = with_quantities_in_words(rejects.reason).rstrip(".")
+    cause = f"{plural(rejects.n_rows, 'row')} rejected; {first} {rejects.row}: {reason}."
+    if file.running:
+        cause, command = f"{cause} Correct the file and read it again:", file.running
+    else:
+        cause, command = f"{cause} To list them:", 'claybase sql "SELECT * FROM rejects"'
+    otherwise = []
+    if contradicting:
+        otherwise.append((f"If it takes the whole place of {contradicting.name}:", _replacing(file, contradicting)))
+    return Alarm("rejected rows", file.source, file.name, cause, command, otherwise=otherwise)
 
 
 def gravest_first(alarms: list[Alarm]) -> list[Alarm]:

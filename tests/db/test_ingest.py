@@ -170,7 +170,8 @@ def test_a_mapping_is_saved_and_used_again():
     Path("lab.toml").rename("in/claybase.toml")
     cli("ingest", "in")
     assert sql("SELECT max(x) AS x FROM points GROUP BY source")["x"].tolist() == [1500] * 3
-    cli("ingest", write("a.csv", header, rows[1:]), status=1)
+    assert "Read with the options" in cli("ingest", write("a.csv", header, rows[1:])).stderr  # so does a correction
+    cli("ingest", write("a.csv", header, [("B", *row[1:]) for row in rows]), status=1)  # but not another file
 
 
 def test_a_point_is_traced_to_the_original_bytes():

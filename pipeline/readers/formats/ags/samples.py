@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from contextlib import suppress
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from claybase.pipeline.readers.formats.ags.lines import blocks_of
 from claybase.pipeline.readers.formats.ags.oedometer import oedometer_records
 from claybase.pipeline.readers.formats.ags.passing import passing_records
 from claybase.pipeline.readers.formats.ags.preparation import Preparations
+from claybase.pipeline.readers.formats.ags.project import issue_of, project_of
 from claybase.pipeline.readers.formats.ags.suction import suction_records
 from claybase.pipeline.readers.formats.ags.syntax import (
     Group,
@@ -25,7 +27,7 @@ from claybase.pipeline.readers.formats.ags.syntax import (
 )
 from claybase.pipeline.readers.formats.ags.unlike import leave_out_unlike
 from claybase.pipeline.readers.options import Options
-from claybase.schema.dataset import DOUBT_COLUMNS, UNUSED_COLUMNS, Dataset, Source
+from claybase.schema.dataset import DOUBT_COLUMNS, UNUSED_COLUMNS, Dataset
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.quantities import CONTEXT_PROPERTIES
 from claybase.schema.words import plural
@@ -40,13 +42,6 @@ def _broken_records(groups: list[Group]) -> list[Record]:
     return [
         {"sheet": group.name, "row": line, "fault": reason} for group in groups for line, reason in group.broken.items()
     ]
-
-
-def _project(file: Investigation) -> Source | None:
-    rows = file.rows("PROJ")
-    if not rows or not file.text(rows[0], "PROJ_ID"):
-        return None
-    return Source(rows[0]["PROJ_ID"], citation=file.text(rows[0], "PROJ_NAME") or None)
 
 
 def _test_records(file: Investigation) -> list[Record]:
@@ -87,12 +82,29 @@ def _tell_findings(file: Investigation, dataset: Dataset) -> None:
         dataset.doubts = found.drop_duplicates(["sample", "name", "flag"], ignore_index=True)
 
 
+def _apply_options(groups: list[Group], options: Options, notices: list[str]) -> None:
+    """A heading can be ignored. Its meaning is the standard's, so any other --column has no effect, nor has --set."""
+    for theirs, ours in options.columns.items():
+        heading = theirs.rpartition(":")[2].upper()
+        having = [group for group in groups if heading in group.headings]
+        if ours == "ignore":
+            for row in (row for group in having for row in group.rows):
+                row.cells.pop(heading, None)
+        elif having:
+            notices.append(f'--column "{theirs}={ours}" has no effect, since an AGS heading can only be ignored.')
+    if options.values:
+        notices.append(
+            "--set has no effect on an AGS file. `claybase edit --source NAME --set NAME=VALUE` sets a value."
+        )
+
+
 def _read_groups(groups: list[Group], unread: Counter[str], options: Options, dataset: Dataset) -> Dataset:
     """`unread` counts the rows of every other group."""
     for group in groups:
         merge_repeated_headings(group, dataset.notices)
+    _apply_options(groups, options, dataset.notices)
     file = Investigation(groups, options, dataset)
-    dataset.source = _project(file)
+    dataset.source = project_of(file)
     records = _test_records(file)
     records += ground.ground_records(file, {record["sample"] for record in records} - {None})
     records += _broken_records(file.groups)
@@ -127,7 +139,11 @@ def read_ags(text: str, version: int, options: Options, dataset: Dataset) -> Dat
     dataset.raw = lambda _, row: lines[row - 1]
     groups = []
     unread: Counter[str] = Counter()
+    transmissions = []
     for block in blocks_of(text, version):
+        if block.name == "TRAN":
+            with suppress(ClaybaseError):  # the issue is then unknown
+                transmissions.append(group_of_block(block, version))
         if block.name not in _READ:
             unread[block.name] += block.count_rows()
             continue
@@ -140,6 +156,7 @@ def read_ags(text: str, version: int, options: Options, dataset: Dataset) -> Dat
             unread[block.name] += block.count_rows()
     if lines[-1].count('"') % 2 and not lines[-1].rstrip().endswith('"'):
         _reject_line(groups, len(lines), "breaks off inside a cell, so the file seems to be cut short")
+    dataset.issue = issue_of(transmissions + groups)
     return _read_groups(groups, unread, options, dataset)
 
 
@@ -156,4 +173,8 @@ def read_ags_workbook(grids: list[Grid], options: Options, dataset: Dataset) -> 
             groups.append(group_of_sheet(grid))
         else:
             unread[grid.sheet] = sum(1 for row in grid.rows if row[0] == "DATA")
+    with suppress(ClaybaseError):  # the issue is then unknown
+        dataset.issue = issue_of(
+            [group_of_sheet(grid) for grid in grids if grid.sheet == "TRAN" and is_ags_sheet(grid)]
+        )
     return _read_groups(groups, unread, options, dataset)
