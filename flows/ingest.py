@@ -28,6 +28,8 @@ def ingest(
     dry_run: bool = False,
     wait: bool = True,
     replaces: Paths | None = None,
+    tables: dict[str, str] | None = None,
+    review: bool = False,
 ) -> Outcome:
     """Read files and folders, and store their samples and curves. The parameters are those of `claybase ingest`."""
     return run_as_tasks("ingest", **locals())

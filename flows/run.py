@@ -29,6 +29,7 @@ def run(
     dask: str | None = None,
     wait: bool = True,
     replaces: Paths | None = None,
+    tables: dict[str, str] | None = None,
 ) -> Outcome:
     """Ingest, fit, derive, correlate and report. The parameters are those of `claybase run`."""
     return run_as_tasks("run", **locals())

@@ -48,7 +48,7 @@ def store_files(work: Work) -> None:
                 report = ingest.unreadable(work.run, file, work.request, error)
             work.outcome.files.append(report)
             work.samples_to_update += report.sample_ids
-            if report.answers:
+            if report.asked:
                 _use_saved_mapping(file.path.parent, work.files)
             advance(1)
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from claybase.flows.api.database import Database
     from claybase.flows.api.sample import Sample
     from claybase.flows.steps.outcome import FileReport, Outcome
+    from claybase.pipeline.readers import Plan
     from claybase.schema.errors import ClaybaseError
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "models",
     "open",
     "pipeline",
+    "plan",
 ]
 
 _MODULES = {
@@ -55,6 +57,13 @@ def fit_file(path: str | os.PathLike[str], models: Sequence[str] | None = None, 
     from claybase.flows.queries import fit_file as query
 
     return query.fit_file(Path(path), models, options)
+
+
+def plan(path: str | os.PathLike[str], **options: Any) -> "Plan":
+    """How a file would be read: the frame `.columns`, the open `.questions`, and `.save(path)` to keep the plan."""
+    from claybase.flows.queries import fit_file as query
+
+    return query.plan_file(Path(path), options)
 
 
 def datasets() -> "pd.DataFrame":

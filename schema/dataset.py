@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,7 +92,7 @@ class Dataset:
     its `name` is a property or a reported result, or empty for the whole sample. `attributes` holds the user's own
     columns, which mean nothing to claybase: each has a `value` if it is a number, and otherwise a `text`.
     `locations` and `layers` belong to no sample: their levels and depths are in m, and a unit weight is in kN/m³.
-    `file_columns` has a row for each column of a plain table, with how it was read.
+    `file_columns` has a row for each column of a plain table, with how it was read, as the readers' `plan` says.
     """
 
     format: str = "table"
@@ -111,6 +112,7 @@ class Dataset:
     file_columns: list[tuple[str | int | None, ...]] = field(default_factory=list)
     unused_in_words: list[str] | None = None
     """What the user is told of `unused`, where a format's dictionary tells its tests from its bookkeeping."""
+    plan: Any = None
     columns: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     raw: Callable[[str, int], str] = lambda sheet, row: ""

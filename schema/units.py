@@ -32,7 +32,7 @@ _OF_WATER = re.compile(r"[ _]*(of )?(h2o|water( column)?|w\.?c\.?|ws|head)$", re
 _PINT_SAFE = re.compile(r"(1/)?[A-Za-zµμ]{1,12}(\^?-?[1-3])?([/ *][A-Za-zµμ]{1,12}(\^?-?[1-3])?){0,2}")
 _IN_ANY_CASE = (
     *("Pa", "kPa", "hPa", "MPa", "bar", "mbar", "psi", "tsf", "atm", "mmHg", "cmHg", "pF", "J/kg", "kN/m2", "MN/m2"),
-    *("mm", "cm", "m", "cm3", "g", "kg"),
+    *("mm", "cm", "m", "cm3", "g", "kg", "deg"),
     *("kN/m3", "g/cm3", "kg/m3", "Mg/m3"),
     *("m/s", "cm/s", "cm/d", "cm/day"),
 )
@@ -46,6 +46,11 @@ _OTHER_NAMES = {
     "psf": "lbf/ft2",
     "°": "deg",
     "degrees": "deg",
+    "д.е.": "-",
+    "г/см3": "g/cm3",
+    "м": "m",
+    "см": "cm",
+    "кпа": "kPa",
     "g/cc": "g/cm3",
     "gm/cc": "g/cm3",
     "kg/sq.cm": "kgf/cm2",
@@ -59,7 +64,7 @@ _OTHER_NAMES = {
     "g kg-1": "g/kg",
 }
 _SPELLINGS = {unit.lower(): unit for unit in _IN_ANY_CASE} | _OTHER_NAMES
-_RATIOS = {"-": 1.0, "%": 0.01, "g/kg": 1e-3}
+_RATIOS = {"-": 1.0, "%": 0.01, "g/kg": 1e-3, "mg/g": 1e-3, "dg/kg": 1e-4, "cg/kg": 1e-5}
 # Units that measure the same thing through the density of water or through gravity.
 _EQUIVALENTS = {"kPa": (("cm", KPA_PER_CM), ("J/kg", 1.0)), "Mg/m3": (("kN/m3", 1 / 9.80665),)}
 

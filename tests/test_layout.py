@@ -44,7 +44,17 @@ LAYERS = {
         "predictions",
         "report",
     ],
-    "pipeline.readers": ["options", "questions", "vocabulary", "cells", "layout", "columns", "assembly", "formats"],
+    "pipeline.readers": [
+        "options",
+        "questions",
+        "vocabulary",
+        "cells",
+        "layout",
+        "columns",
+        "assembly",
+        "plans",
+        "formats",
+    ],
     "flows": ["steps", "queries", "stages", "runtime", "ingest", "refit", "correlate", "run", "inbox", "api", "cli"],
 }
 SQL = re.compile(r"\s*(SELECT|WITH|INSERT|UPDATE|DELETE|PRAGMA)\s")

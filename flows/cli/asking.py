@@ -1,4 +1,4 @@
-"""At a terminal, ask what a file leaves open, instead of refusing it."""
+"""At a terminal, ask what a file leaves open, show its plan, and let the user change and save that."""
 
 import sys
 from dataclasses import replace
@@ -10,7 +10,7 @@ from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import plural
 
 if TYPE_CHECKING:
-    from claybase.pipeline.readers import Answer, Options, Question
+    from claybase.pipeline.readers import Answer, Options, Plan, Question
     from claybase.schema.dataset import Dataset
 
 
@@ -28,22 +28,22 @@ def _show(question: "Question") -> None:
     notify(f"\n{question.problem}")
     if question.values:
         notify(f"  Its first values: {', '.join(question.values)}")
-    for number, answer in enumerate(question.answers, start=1):
+    for number, answer in enumerate((*question.answers, *question.otherwise), start=1):
         notify(f"  {number}. {answer.meaning}   ({answer})")
 
 
-def _prompt(question: "Question") -> str:
+def _prompt(question: "Question", gives_up: str) -> str:
     ways = []
-    if question.answers:
+    if question.answers or question.otherwise:
         ways.append("a number")
     if question.typed:
         ways.append(f"the {question.typed.value.lower()}")
-    return f"Type {' or '.join(ways)}; nothing skips the file: "
+    return f"Type {' or '.join(ways)}; nothing {gives_up}: "
 
 
 def _chosen(question: "Question", reply: str) -> "Answer | None":
     """A listed answer by its number or its value, or else whatever was typed."""
-    for number, answer in enumerate(question.answers, start=1):
+    for number, answer in enumerate((*question.answers, *question.otherwise), start=1):
         if reply in (str(number), answer.value, answer.meaning):
             return answer
     if question.typed and not (question.answers and reply.isdigit()):
@@ -51,11 +51,11 @@ def _chosen(question: "Question", reply: str) -> "Answer | None":
     return None
 
 
-def _answer(question: "Question") -> "Answer | None":
+def _answer(question: "Question", gives_up: str = "skips the file") -> "Answer | None":
     """Ask one question. Returns None if the user gives up: there is no default, since Enter would then be a guess."""
     _show(question)
     while True:
-        reply = _reply(_prompt(question))
+        reply = _reply(_prompt(question, gives_up))
         if not reply:
             return None
         answer = _chosen(question, reply)
@@ -66,7 +66,7 @@ def _answer(question: "Question") -> "Answer | None":
 
 def _show_reading(dataset: "Dataset") -> None:
     notify("\nIt is then read as:")
-    for line in dataset.columns:
+    for line in dataset.plan.lines() if dataset.plan else dataset.columns:
         notify(f"  {line}")
     counts = [plural(len(dataset.samples), "sample"), plural(len(dataset.curves), "curve")]
     notify(f"  {', '.join(counts)}, {plural(len(dataset.points), 'point')}, {len(dataset.rejects):,} rejected")
@@ -76,54 +76,77 @@ def _show_reading(dataset: "Dataset") -> None:
         notify(f"  {curve.sample}, {curve.y_name} against {curve.x_name}, in stored units: {listed}")
 
 
-def _offer_to_save(options: "Options", path: Path) -> None:
-    """Offer to save the answers beside the file: for its whole folder, unless they hold for this file alone."""
-    from claybase.flows.steps.files import MAPPING
+def _save(options: "Options", plan: "Plan | None", mapping: Path) -> None:
+    """Add the plan and the answers to whatever the mapping holds."""
     from claybase.pipeline.readers import Options
 
-    by_position = any(theirs.rpartition(":")[2].isdigit() for theirs in (*options.columns, *options.units))
-    of_this_file = by_position or bool(options.values) or options.insist
-    mapping = path.with_name(f"{path.stem}.mapping.toml" if of_this_file else MAPPING)
-    scope = "to use with --mapping" if of_this_file else "for every file in its folder"
-    reply = _reply(f"Save the mapping as {mapping.name}, {scope}? [y/N, or another name.toml] ")
-    if reply.lower().endswith(".toml"):
-        mapping = Path(reply).expanduser()
-    elif reply.lower() not in ("y", "yes"):
-        return
     try:
         if mapping.exists():
-            options = options.over(Options.from_toml(mapping.read_bytes(), str(mapping)))
-        mapping.write_text(options.to_toml(), encoding="utf-8")
+            earlier = Options.from_toml(mapping.read_bytes(), str(mapping))
+            options = options.over(earlier).with_plan(earlier.plan)
+        mapping.write_text(options.with_plan(plan.as_saved() if plan else []).to_toml(), encoding="utf-8")
     except (OSError, ClaybaseError) as error:
-        notify(f"The mapping was not saved: {error}")
+        notify(f"The plan was not saved: {error}")
     else:
         notify(f"Saved {mapping}.")
 
 
-def ask(name: str, data: bytes, options: "Options", path: Path) -> "Options | None":
-    """The options under which a file can be read, by asking one question after another. None if the user gives up."""
-    from claybase.pipeline.readers import OpenQuestions, read_bytes
+def _review(dataset: "Dataset", options: "Options", path: Path) -> "Answer | bool":
+    """A change to the plan, or whether the user accepts it.
 
-    notify(f"\n{name} cannot be read without guessing.")
-    question, proposed = None, options
+    It may be saved beside the file: for the whole folder, unless the answers hold for this file alone.
+    """
+    from claybase.flows.steps.files import MAPPING
+
+    by_position = any(theirs.rpartition(":")[2].isdigit() for theirs in (*options.columns, *options.units))
+    of_this_file = by_position or bool(options.values) or options.insist or "*" in options.tables
+    mapping = path.with_name(f"{path.stem}.mapping.toml" if of_this_file else MAPPING)
+    scope = "to use with --mapping" if of_this_file else "for every file in its folder"
+    changes = dataset.plan.changes() if dataset.plan else {}
     while True:
+        notify("\nType a line's number or letter to change it, or `skip` to skip the file. Enter accepts the plan.")
+        reply = _reply(f"Save it as {mapping.name}, {scope}? [y/N, or another name.toml] ")
+        if reply.upper() in changes:
+            answer = _answer(changes[reply.upper()], gives_up="leaves it as it is")
+            if answer:
+                return answer
+        elif reply.lower() in ("y", "yes") or reply.lower().endswith(".toml"):
+            _save(options, dataset.plan, Path(reply).expanduser() if reply.lower().endswith(".toml") else mapping)
+            return True
+        elif reply.lower() in ("", "n", "no", "skip"):
+            return reply.lower() != "skip"
+        else:
+            notify(f"  {reply!r} is no line of the plan.")
+
+
+def ask(name: str, data: bytes, options: "Options", path: Path) -> "Options | None":
+    """The options under which a file is read, once the user has answered and accepted. None if the user gives up."""
+    from claybase.pipeline.readers import HeadersChanged, OpenQuestions, read_bytes
+
+    notify(f"\n{name}:")
+    proposed = options
+    while True:
+        answer: Answer | bool | None
         try:
             dataset = read_bytes(data, name, proposed)
-            break
         except OpenQuestions as error:
-            options, question = proposed, error.questions[0]
+            options, answer = proposed, _answer(error.questions[0])
+        except HeadersChanged as error:
+            notify(f"{error.difference} The file is read without that plan.")
+            options = proposed = replace(proposed, plan=[])
+            continue
         except ClaybaseError as error:
-            if question is None:
+            if proposed is options:
                 raise
-            notify(f"  That does not work: {error}")  # and the same question is asked again
-        answer = _answer(question)
-        if answer is None:
-            return None
+            notify(f"  That does not work: {error}")
+            proposed = options
+            continue
+        else:
+            _show_reading(dataset)
+            options, answer = proposed, _review(dataset, proposed, path)
+        if answer is None or isinstance(answer, bool):
+            return options if answer else None
         try:
             proposed = answer.options().over(options)
         except ClaybaseError as error:
             notify(f"  {error}")
-            proposed = options
-    _show_reading(dataset)
-    _offer_to_save(proposed, path)
-    return proposed

@@ -34,11 +34,11 @@ OfSource = Annotated[
 Source = Annotated[str | None, Option(metavar="NAME", help="The dataset or project that the files belong to.")]
 Citation = Annotated[str | None, Option(metavar="TEXT", help="How to cite the source.")]
 Licence = Annotated[str | None, Option("--licence", "--license", metavar="TEXT", help="The source's licence.")]
-Mapping = Annotated[Path | None, Option(metavar="FILE", help="Reading options saved with --save-mapping.")]
 Replaces = Annotated[
     list[str] | None,
     Option(metavar="FILE", help="A stored file, such as an earlier issue, whose whole place this takes."),
 ]
+Mapping = Annotated[Path | None, Option(metavar="FILE", help="A reading plan saved with --save-mapping.")]
 Strict = Annotated[bool, Option("--strict", help="Store nothing of a file that has a rejected row.")]
 
 Prefect = Annotated[
@@ -121,7 +121,7 @@ class Reading:
         Option(
             "--column",
             metavar="THEIRS=ours",
-            help="Name a column by its header or its number, or drop it with THEIRS=ignore.",
+            help="Name a column by its header or its number. THEIRS=attribute keeps it, and THEIRS=ignore drops it.",
         ),
     ] = None
     units: Annotated[
@@ -137,12 +137,21 @@ class Reading:
     encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, where the guess is wrong.")] = None
     mapping: Mapping = None
     insist: Annotated[bool, Option("--insist", help="Read a table even if it does not look like a soil test.")] = False
+    tables: Annotated[
+        list[str] | None,
+        Option(
+            "--table",
+            metavar="[SHEET=]KIND",
+            help="What a table holds: samples, locations, layers or a kind of curve. Or skip a sheet with SHEET=skip.",
+        ),
+    ] = None
 
     def options(self) -> "Options":
         """What the readers take: the flags, and from the mapping whatever they leave open."""
         from claybase.flows.steps.reading import reading_options
 
         keywords = asdict(self)
+        keywords["tables"] = [text if "=" in text else f"*={text}" for text in self.tables or ()]
         for name, flag in _FLAGS_WITH_PAIRS.items():
             keywords[name] = pairs(keywords[name], flag)
         return reading_options(**keywords)
@@ -151,10 +160,13 @@ class Reading:
         """The options as parameters of a flow."""
         if self == NO_READING_FLAGS:
             return {}  # so that the readers are not imported until Prefect's server is starting
-        return asdict(self.options())
+        keywords = asdict(self.options())
+        if keywords.pop("plan"):  # a flow takes a saved plan only by its file
+            keywords["mapping"] = str(self.mapping)
+        return keywords
 
 
-_FLAGS_WITH_PAIRS = {"columns": "--column", "units": "--unit", "values": "--set"}
+_FLAGS_WITH_PAIRS = {"columns": "--column", "units": "--unit", "values": "--set", "tables": "--table"}
 NO_READING_FLAGS = Reading()
 
 

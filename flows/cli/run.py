@@ -1,7 +1,8 @@
 """The commands `run`, `ingest` and `refit`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -26,6 +27,9 @@ from claybase.flows.cli.terminal import notify
 from claybase.flows.steps.outcome import Outcome
 from claybase.schema.errors import ClaybaseError
 
+if TYPE_CHECKING:
+    from claybase.pipeline.readers import Options
+
 
 def tell_and_exit(outcome: Outcome, style: str = "table") -> None:
     """Tell what a run did. A refused file makes the exit status 1."""
@@ -36,13 +40,18 @@ def tell_and_exit(outcome: Outcome, style: str = "table") -> None:
         raise Exit(1)
 
 
-def _save_mapping(path: Path, given: str, outcome: Outcome) -> None:
-    """Save the given options, with the answers typed at the terminal unless those differ between the files."""
-    answers = {file.answers for file in outcome.files if file.answers}
-    if len(answers) > 1:
-        notify("Your answers differ between the files, so the mapping leaves them out.")
-    path.write_text(answers.pop() if len(answers) == 1 else given, encoding="utf-8")
-    notify(f"Saved the options. Use them with --mapping {path}.")
+def _save_mapping(path: Path, given: "Options", outcome: Outcome) -> None:
+    """Save the plan of every file that was read, with their options unless those differ between the files."""
+    plans = [file.mapping for file in outcome.files if file.mapping]
+    merged = given
+    for plan in plans:
+        merged = merged.over(plan)
+    if any(replace(plan.over(merged), plan=[]) != replace(merged, plan=[]) for plan in plans):
+        notify("Your answers differ between the files, so the mapping has them only in the plan of each.")
+        merged = given
+    merged = merged.with_plan([table for plan in plans for table in plan.plan])
+    path.write_text(merged.to_toml(), encoding="utf-8")
+    notify(f"Saved the {'plan' if merged.plan else 'options'}. Read the next file with --mapping {path}.")
 
 
 @reads_files
@@ -94,8 +103,11 @@ def ingest(
     reading: Reading = NO_READING_FLAGS,
     replaces: Replaces = None,
     strict: Strict = False,
-    save_mapping: Annotated[Path | None, Option(metavar="FILE", help="Save the reading options, to use again.")] = None,
+    save_mapping: Annotated[Path | None, Option(metavar="FILE", help="Save the reading plan, to use again.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show how the files would be read, and store nothing.")] = False,
+    review: Annotated[
+        bool, Option("--review", help="Show each file's plan to accept or change, even where a saved plan differs.")
+    ] = False,
     prefect: Prefect = None,
     wait: Wait = True,
 ) -> None:
@@ -116,12 +128,13 @@ def ingest(
         replaces=replaces,
         strict=strict,
         dry_run=dry_run,
+        review=review,
         wait=wait,
         **reading.keywords(),
     )
     try:
         if save_mapping:
-            _save_mapping(save_mapping, reading.options().to_toml(), outcome)
+            _save_mapping(save_mapping, reading.options(), outcome)
     except OSError as error:
         notify(f"The mapping was not saved: {error}")
     tell_and_exit(outcome)

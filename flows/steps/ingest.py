@@ -123,7 +123,8 @@ def _read_as_before(identity: Identity, earlier: Version, name: str) -> tuple[Da
     with suppress(ClaybaseError):
         dataset = read(identity.data, name, options)
         if identity.is_correction_of(earlier, dataset):
-            identity.notices.append(f"Read with the options of {earlier.name} as before: {' '.join(flags_of(options))}")
+            flags = " ".join(flags_of(options)) or "its saved plan"
+            identity.notices.append(f"Read with the options of {earlier.name} as before: {flags}")
             return dataset, options
     return None
 
@@ -138,12 +139,12 @@ def _read(
     if earlier and earlier.options and given == Options():
         if earlier.sha256 == identity.digest:
             given = options_of(earlier)
-        elif as_before := _read_as_before(identity, earlier, name):
+        elif not request.review and (as_before := _read_as_before(identity, earlier, name)):
             return *as_before, False
     if request.is_inbox or file.data is not None:  # nobody is there to answer
         return read(identity.data, name, given), given, False
-    dataset, options = read_asking(identity.data, name, given, file.path)
-    return dataset, options, options != given
+    dataset, options = read_asking(identity.data, name, given, file.path, request.review)
+    return dataset, options, request.review or options != given
 
 
 def _of_copy(run: Run, file: InputFile, copied: Version) -> FileReport:
@@ -169,10 +170,11 @@ def _read_and_store(run: Run, file: InputFile, request: Request, stamp: str | No
     if stamp and stamp != file.stamp():
         raise _StillChanging
 
+    mapping = replace(options, plan=given.plan).with_plan(dataset.plan.as_saved() if dataset.plan else [])
     copied = identity.original(dataset, options)
     if copied and not named:
         note_source(run, Source(copied.source, request.citation, request.licence))
-        return _of_copy(run, file, copied)
+        return replace(_of_copy(run, file, copied), asked=was_asked, mapping=mapping)
     earlier = identity.earlier_version(dataset)
     before = next(filter(None, [*named, earlier, copied]), None)
     source = _source(file, request, dataset, before.source if before else None)
@@ -181,8 +183,7 @@ def _read_and_store(run: Run, file: InputFile, request: Request, stamp: str | No
     stored = store_in_place(run, reading, named, request.strict)
     stored.notices[:0] = identity.notices
     report = file_report(reading, stored)
-    if was_asked:
-        report.answers = reading.options
+    report.asked, report.mapping = was_asked, mapping
     return report
 
 

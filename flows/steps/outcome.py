@@ -10,6 +10,7 @@ from claybase.schema.words import plural
 if TYPE_CHECKING:
     import pandas as pd
 
+    from claybase.pipeline.readers import Options
     from claybase.pipeline.report.changes import Change
 
 _MOST_MOVED = 20
@@ -32,8 +33,10 @@ class FileReport:
     unused: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
     source: str | None = None
-    answers: str = field(default="", repr=False)
-    """If the user was asked at a terminal, the options that the file was then read with, as TOML."""
+    asked: bool = field(default=False, repr=False)
+    """Whether the user saw its plan at a terminal, and so may have saved a mapping beside it."""
+    mapping: "Options | None" = field(default=None, repr=False)
+    """The options that the file was read with, and its plan."""
 
 
 @dataclass

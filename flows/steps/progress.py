@@ -61,6 +61,10 @@ def notify(text: str) -> None:
     _listener().notify(text)
 
 
+def can_ask() -> bool:
+    return _listener().ask is not None
+
+
 def ask(name: str, data: bytes, options: "Options", path: Path) -> "Options | None":
     """The user's answers to a file's open questions, if there is a user to ask."""
     ask_user = _listener().ask

@@ -1,11 +1,12 @@
 """Read a file with the user's options, whether it is then stored or only fitted."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from claybase.flows.steps.files import InputFile
-from claybase.flows.steps.progress import ask
-from claybase.pipeline.readers import OpenQuestions, Options, check_options, read_bytes
+from claybase.flows.steps.progress import ask, can_ask, notify
+from claybase.pipeline.readers import HeadersChanged, OpenQuestions, Options, check_options, read_bytes
 from claybase.pipeline.readers.cells.grid import check_bytes
 from claybase.schema.dataset import Dataset
 from claybase.schema.errors import ClaybaseError, unknown
@@ -56,14 +57,26 @@ def read(data: bytes, name: str, options: Options) -> Dataset:
         ) from error
 
 
-def read_asking(data: bytes, name: str, options: Options, path: Path) -> tuple[Dataset, Options]:
-    """The dataset, and the options that it was read with. Open questions go to the user, if one is at a terminal."""
+def read_asking(data: bytes, name: str, options: Options, path: Path, review: bool = False) -> tuple[Dataset, Options]:
+    """The dataset, and the options that it was read with. Open questions go to the user, if one is at a terminal.
+
+    With `review` the user sees the plan even where nothing is open, and a saved plan for other headers is set aside.
+    """
     try:
-        return read(data, name, options), options
-    except OpenQuestions:
+        dataset = read(data, name, options)
+    except (OpenQuestions, HeadersChanged) as error:
+        if review and isinstance(error, HeadersChanged) and not can_ask():
+            notify(f"{name}: {error.difference}")
+            return read_asking(data, name, replace(options, plan=[]), path)
         answered = ask(name, data, options, path)
         if answered is None:
             raise
+    else:
+        if not (review and dataset.plan and can_ask()):
+            return dataset, options
+        answered = ask(name, data, options, path)
+        if answered is None:
+            raise ClaybaseError("You skipped this file.")
     return read(data, name, answered), answered
 
 

@@ -61,6 +61,7 @@ class Request:
     """The stored files whose whole place the new file takes."""
     strict: bool = False
     dry_run: bool = False
+    review: bool = False
     settle: float = 0
     """For an inbox: the seconds for which a file must be unchanged before it is read."""
 

@@ -107,6 +107,8 @@ ON_READINGS = (
 def _missing_codes(dataset: Dataset) -> Rows:
     coded = []
     for given in (dataset.properties, dataset.reported):
+        if given.empty:
+            continue
         values = given["value"].to_numpy(float)
         for i in np.flatnonzero(np.isin(values.round(6), ALL_CODES) | (values == 0)):
             name = given["name"].iat[i]

@@ -1,5 +1,6 @@
 """Read a lab's file into a `Dataset`. The format is recognised from the content, never from the name."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
@@ -7,14 +8,27 @@ import pandas as pd
 
 from claybase.pipeline.readers.cells import delimited, encoding, workbook
 from claybase.pipeline.readers.cells.grid import UNCALCULATED, Grid, check_bytes
-from claybase.pipeline.readers.columns.long_table import check_options
 from claybase.pipeline.readers.formats import ags, hyprop, library, plain
 from claybase.pipeline.readers.options import Options
+from claybase.pipeline.readers.plans.plan import Plan
+from claybase.pipeline.readers.plans.saved import HeadersChanged
 from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question, asking_all_at_once
+from claybase.pipeline.readers.vocabulary.headers import check_options
 from claybase.schema.dataset import Dataset
 from claybase.schema.errors import ClaybaseError
 
-__all__ = ["Answer", "OpenQuestions", "Options", "Question", "check_options", "read_bytes", "read_frame"]
+__all__ = [
+    "Answer",
+    "HeadersChanged",
+    "OpenQuestions",
+    "Options",
+    "Plan",
+    "Question",
+    "check_options",
+    "plan_of",
+    "read_bytes",
+    "read_frame",
+]
 
 
 def _uncalculated(grids: list[Grid]) -> str | None:
@@ -38,7 +52,7 @@ def _read_sheets(grids: list[Grid], stem: str, options: Options) -> Dataset:
             plain.read_grids(grids, stem, options, Dataset("workbook", notices=[notice] if notice else []))
         )
     except ClaybaseError as error:
-        if notice and not isinstance(error, OpenQuestions):
+        if notice and not isinstance(error, OpenQuestions | HeadersChanged):
             raise ClaybaseError(f"{error} {notice}") from None
         raise
 
@@ -59,7 +73,7 @@ def _not_empty(dataset: Dataset) -> Dataset:
         and dataset.curves.empty
         and dataset.published.empty
         and dataset.reported.empty
-        and not kept
+        and not (kept or len(dataset.attributes) or len(dataset.locations) or len(dataset.layers))
     ):
         first = dataset.rejects.iloc[0]
         raise ClaybaseError(f"Every row is rejected. Row {first['row']}: {first['reason']}: {first['raw'][:80]!r}.")
@@ -87,6 +101,15 @@ def read_bytes(data: bytes, name: str, options: Options | None = None) -> Datase
     else:
         read = partial(_read_text, data, stem)
     return _not_empty(asking_all_at_once(read, options))
+
+
+def plan_of(data: bytes, name: str, options: Options | None = None) -> Plan:
+    """The plan by which a file would be read, with all of its open questions."""
+    options = options or Options()
+    try:
+        return read_bytes(data, name, options).plan or Plan(options)
+    except OpenQuestions as error:
+        return replace(error.plan or Plan(options), questions=error.questions)
 
 
 def read_frame(frame: pd.DataFrame, options: Options | None = None) -> Dataset:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from claybase.pipeline.readers.options import Options
+from claybase.pipeline.readers.options import EVERY_TABLE, Options
 from claybase.schema.errors import ClaybaseError
 
 _MOST_QUESTIONS = 20
@@ -39,6 +39,7 @@ class Answer:
             columns=pair if self.flag == "--column" else {},
             units=pair if self.flag == "--unit" else {},
             values=pair if self.flag == "--set" else {},
+            tables={self.name or EVERY_TABLE: self.value} if self.flag == "--table" else {},
             decimal=self.value if self.flag == "--decimal" else None,
             encoding=self.value if self.flag == "--encoding" else None,
         )
@@ -49,7 +50,8 @@ class Question:
     """`answers` are those that fit the file, and `values` are the first cells of the column in question.
 
     `typed` is the option for an answer that is not listed, with a placeholder for its value. `trial` stands in for
-    the answer while further questions are sought, where none is listed.
+    the answer while further questions are sought, where none is listed. `otherwise` are answers that are always on
+    offer, such as to skip the sheet.
     """
 
     problem: str
@@ -57,15 +59,19 @@ class Question:
     values: tuple[str, ...] = ()
     typed: Answer | None = None
     trial: Answer | None = None
+    otherwise: tuple[Answer, ...] = ()
 
     def __str__(self) -> str:
         *others, last = map(str, self.answers or [self.typed])
         advice = f"{', '.join(others)} or {last}" if others else last
-        return f"{self.problem} Give {advice}."
+        further = "".join(f" Or {answer.meaning}: {answer}." for answer in self.otherwise)
+        return f"{self.problem} Give {advice}.{further}"
 
 
 class OpenQuestions(ClaybaseError):
-    """A file cannot be read without guessing."""
+    """A file cannot be read without guessing. `plan` is as much of its plan as is known."""
+
+    plan: Any = None
 
     def __init__(self, *questions: Question) -> None:
         super().__init__(*questions)
@@ -87,14 +93,16 @@ def _with_trial_answers(questions: Iterable[Question], options: Options) -> Opti
 def asking_all_at_once(read: Callable[[Options], Result], options: Options) -> Result:
     """Read; or raise every open question, not only the first.
 
-    A reader stops at its first question. The next is found by answering that one on trial and reading again.
+    Some questions arise only once others are answered. They are found by answering on trial and reading again.
     Whatever such a trial gives is thrown away.
     """
     questions: list[Question] = []
+    plan = None
     while len(questions) < _MOST_QUESTIONS:
         try:
             result = read(_with_trial_answers(questions, options))
         except OpenQuestions as error:
+            plan = plan if questions else error.plan
             new = [question for question in error.questions if question not in questions]
             if not new:
                 break
@@ -107,4 +115,6 @@ def asking_all_at_once(read: Callable[[Options], Result], options: Options) -> R
             if not questions:
                 return result
             break
-    raise OpenQuestions(*questions)
+    open_questions = OpenQuestions(*questions)
+    open_questions.plan = plan
+    raise open_questions

@@ -9,6 +9,8 @@ _FLAGS_WITH_PAIRS = {"columns": "--column", "units": "--unit", "values": "--set"
 
 
 def flags_of(options: Options) -> list[str]:
+    if options.plan:  # a corrected file keeps its saved plan, and any flag would take the place of that
+        return []
     flags = []
     for name, given in asdict(options).items():
         if isinstance(given, dict):

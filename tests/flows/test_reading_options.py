@@ -1,7 +1,6 @@
 """Every way of giving claybase a file takes every reading option."""
 
 import inspect
-from dataclasses import asdict
 from pathlib import Path
 
 import pytest
@@ -21,8 +20,11 @@ EVERY = Options(
     decimal=".",
     encoding="cp1252",
     insist=True,
+    tables={"*": "retention"},
 )
 FLAGS = "--column Probe=sample --unit suction=cm --set specific_gravity=2.7 --decimal . --encoding cp1252 --insist"
+FLAGS += " --table retention"
+KEYWORDS = {name: getattr(EVERY, name) for name in Options.names()}
 FILE = "lab/a.csv"
 COMMANDS = ["run --no-prefect", "ingest", "reread", "fit"]
 
@@ -43,7 +45,7 @@ def received(curated, monkeypatch):
 
 
 def test_these_tests_give_every_option():
-    assert all(asdict(EVERY).values())
+    assert all(KEYWORDS.values())
 
 
 @pytest.mark.parametrize("flags", [FLAGS, "--mapping every.toml"], ids=["flags", "mapping"])
@@ -53,7 +55,7 @@ def test_a_command_takes_them(received, command, flags):
     assert received == [EVERY]
 
 
-@pytest.mark.parametrize("keywords", [asdict(EVERY), {"mapping": "every.toml"}], ids=["keywords", "mapping"])
+@pytest.mark.parametrize("keywords", [KEYWORDS, {"mapping": "every.toml"}], ids=["keywords", "mapping"])
 @pytest.mark.parametrize("name", ["run", "ingest", "reread", "fit_file"])
 def test_python_takes_them(received, name, keywords):
     function = claybase.fit_file if name == "fit_file" else getattr(claybase.open(), name)

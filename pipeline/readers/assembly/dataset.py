@@ -15,7 +15,7 @@ from claybase.pipeline.readers.assembly.reported import add_reported
 from claybase.pipeline.readers.assembly.series import count_conductivity_once, find_series, rows_of
 from claybase.pipeline.readers.columns.records import has
 from claybase.schema.dataset import Dataset
-from claybase.schema.quantities import MEASUREMENTS
+from claybase.schema.quantities import MEASUREMENTS, PROPERTY_NAMES
 from claybase.schema.units import Array
 from claybase.schema.words import plural
 
@@ -74,7 +74,8 @@ def assemble(records: pd.DataFrame, dataset: Dataset, *, average: bool = False, 
     for series in found:
         part_by_initial_state(records, series, dataset.notices)
 
-    add_properties(dataset, records, _describing_samples(records), on_curve, average=average)
+    if set(records.columns) & set(PROPERTY_NAMES):
+        add_properties(dataset, records, _describing_samples(records), on_curve, average=average)
     add_reported(dataset, records)
     if any("." in name for name in records):
         dataset.published = published_sets(records)

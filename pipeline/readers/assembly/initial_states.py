@@ -31,11 +31,11 @@ def _label(name: str, value: float) -> str:
     return f"w0 {100 * value:g}%"
 
 
-def _state_labels(points: pd.DataFrame, names: list[str]) -> pd.Series:
+def _state_labels(points: pd.DataFrame, names: list[str], exact: bool = False) -> pd.Series:
     """Such as `w0 8% ρd 1.25`, from the quantities that differ. A state may stand on its first row only."""
     labels = pd.Series("", index=points.index)
     for name in names:
-        nominal = _nominal(points[name].ffill(), _TOLERANCES[name])
+        nominal = _nominal(points[name].ffill(), 0 if exact else _TOLERANCES[name])
         if nominal.nunique() > 1:
             labels += " " + nominal.map(lambda value, name=name: _label(name, value))
     return labels.str.strip()
@@ -48,6 +48,12 @@ def _are_specimens(points: pd.DataFrame, labels: pd.Series, series: Series) -> b
     return series.kind == "collapse_strain" or points[series.x_name].groupby(labels).nunique().min() >= FEWEST_POINTS
 
 
+def _each_starts_again(x: pd.Series, labels: pd.Series) -> bool:
+    """However close their states, these are specimens: each has a series of its own, over the range of the others."""
+    series = x.groupby(labels).agg(["nunique", "min", "max"])
+    return bool(series["nunique"].min() >= FEWEST_POINTS and series["min"].max() < series["max"].min())
+
+
 def part_by_initial_state(records: pd.DataFrame, series: Series, notices: list[str]) -> None:
     """Label such specimens' curves. Where the file names no sample, each specimen is a sample of its own."""
     names = [name for name in _TOLERANCES if name in records]
@@ -58,7 +64,9 @@ def part_by_initial_state(records: pd.DataFrame, series: Series, notices: list[s
     varied = (points.groupby(keys, dropna=False)[names].transform("nunique") > 1).any(axis=1)
     count = 0
     for _, together in points[varied].groupby(keys, dropna=False):
-        labels = _state_labels(together, names)
+        labels = _state_labels(together, names, exact=True)
+        if not _each_starts_again(together[series.x_name], labels):
+            labels = _state_labels(together, names)
         if not _are_specimens(together, labels, series):
             continue
         target = "sample" if (column(together, "unnamed") == 1).all() else "curve"

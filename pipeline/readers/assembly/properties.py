@@ -141,8 +141,6 @@ def _one_value_each(claims: pd.DataFrame) -> pd.DataFrame:
 
 def add_properties(dataset: Dataset, records: pd.DataFrame, rows: Array, on_curve: Array, *, average: bool) -> None:
     """Fill the dataset's properties from these rows. Without `average`, a second value rejects its row."""
-    if not set(records) & set(PROPERTY_NAMES):
-        return
     claims = _claims(records[rows], on_curve[rows])
     if claims.empty:
         return

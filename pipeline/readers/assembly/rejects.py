@@ -77,6 +77,11 @@ class Rejects:
         dataset.rejects = pd.DataFrame(rows, columns=REJECT_COLUMNS)
 
 
+def _is_out_of_range(records: pd.DataFrame, name: str) -> Array:
+    values = column(records, name)
+    return (values < QUANTITIES[name].low) | (values > QUANTITIES[name].high)
+
+
 def reject_impossible_values(records: pd.DataFrame, rejects: Rejects) -> None:
     if "conductivity" in records:
         not_positive = column(records, "conductivity") <= 0
@@ -85,10 +90,9 @@ def reject_impossible_values(records: pd.DataFrame, rejects: Rejects) -> None:
         if name not in records:
             continue
         quantity = QUANTITIES[name]
-        values = column(records, name)
         unit = "" if quantity.unit == "-" else f" {quantity.unit}"
         reason = f"{name} must lie between {quantity.low:g} and {quantity.high:g}{unit}"
-        rejects.take_out(records, (values < quantity.low) | (values > quantity.high), name, reason)
+        rejects.take_out(records, _is_out_of_range(records, name), name, reason)
 
 
 def _reject_failures(records: pd.DataFrame, schema: frames.pa.DataFrameSchema, rows: Array | slice) -> None:
@@ -106,7 +110,9 @@ def reject_impossible_rows(records: pd.DataFrame, found: list[Series]) -> None:
         fault(records, records["sample"].isna() & with_numbers(records), "has no sample name")
     for kind in dict.fromkeys(series.kind for series in found):
         of_kind = [series for series in found if series.kind == kind]
-        _reject_failures(records, frames.curve_schema(kind, frozenset(records)), rows_of(of_kind, len(records)))
+        schema = frames.curve_schema(kind, frozenset(records.columns))
+        if any(_is_out_of_range(records, name).any() for name in schema.columns):  # pandera is slow to find nothing
+            _reject_failures(records, schema, rows_of(of_kind, len(records)))
     _reject_failures(records, frames.SAMPLES, slice(None))
 
 

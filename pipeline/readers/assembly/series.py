@@ -1,6 +1,6 @@
 """Find the series of points in records. Their kind follows from the quantities on each row."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from claybase.schema.units import Array, significant
 
 HYSTERETIC = ("retention", "shrinkage", "suction_shrinkage")
 """The kinds whose drying and wetting paths differ."""
+_DEFORMATIONS = {"strain", "settlement", "height", "strain_increment", "settlement_increment"}
 _SAME_LIST = 0.8
 """The share of their values that two lists of the same conductivities have in common."""
 
@@ -26,10 +27,36 @@ class Series:
     rows: Array
 
 
+def kinds_given_by(columns: Collection[str]) -> list[str]:
+    """The kinds of curve that columns of these names can give, once raw readings are converted."""
+    names = set(columns)
+    if "mass" in names:
+        names.add("gravimetric_water_content")
+    if names & {"swell", "heave"}:
+        names.add("collapse_strain")
+    of_volume = names & {"volume", "diameter", "specific_volume", "volume_per_mass"}
+    by_density = "dry_density" in names and not names & {"collapse_strain", "shear_strength"}
+    if of_volume or by_density or ("net_stress" in names and names & _DEFORMATIONS):
+        names.add("void_ratio")
+    if "void_ratio" in names and names & {"volumetric_water_content", "saturation"} and "suction" in names:
+        names.add("moisture_ratio")
+    return [name for name, kind in KINDS.items() if name != "collapse" and names & {*kind.x} and names & {*kind.y}]
+
+
+def _allowed(records: pd.DataFrame, kind: str) -> Array:
+    """The rows whose table's plan lets them be points of this kind. A collapse is a shrinkage under suction so far."""
+    if "holds" not in records:
+        return np.ones(len(records), dtype=bool)
+    kinds = {kind, "collapse"} if kind == "suction_shrinkage" else {kind}
+    fitting = [holds for holds in records["holds"].dropna().unique() if kinds & set(holds.split(","))]
+    return (records["holds"].isna() | records["holds"].isin(fitting)).to_numpy()
+
+
 def _under_stress(records: pd.DataFrame) -> Array:
     """The rows of e against stress. Where suction is given too, whichever is held constant is the condition."""
     rows = has(records, "net_stress") & has(records, "void_ratio")
-    both = rows & has(records, "suction")
+    rows &= _allowed(records, "compression")
+    both = rows & has(records, "suction") & _allowed(records, "suction_shrinkage")
     if both.any():
         levels = records[both].groupby("sample")[["net_stress", "suction"]].transform("nunique")
         stress_varies_more = levels["net_stress"] > levels["suction"]
@@ -86,6 +113,7 @@ def find_series(records: pd.DataFrame) -> Iterator[Series]:
         if series.x_name not in records or series.y_name not in records:
             continue
         series.rows = series.rows & has(records, series.x_name) & has(records, series.y_name)
+        series.rows &= _allowed(records, series.kind)
         if series.rows.any():
             _reject_unfit_rows(records, series)
             yield series

@@ -52,7 +52,7 @@ class Grid:
 
     `delimiter` is empty for a sheet. `raw` gives the text of a row from its number. `hides_percent` says that
     the cells' formats are unknown, so that 0.41 may be shown as 41%. `unended` says that the last line of a text has
-    no line ending.
+    no line ending. `unseen` has the numbers of the rows that are hidden or struck through.
     """
 
     sheet: str
@@ -63,6 +63,7 @@ class Grid:
     hides_percent: bool = False
     hidden: bool = False
     unended: bool = False
+    unseen: frozenset[int] = frozenset()
 
 
 def filled(row: list[Any]) -> list[Any]:

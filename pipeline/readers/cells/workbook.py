@@ -32,9 +32,16 @@ def _cell(value: Any) -> Any:
 
 
 def _spread_merged(rows: list[list[Any]], ranges: list[Any]) -> None:
-    """A number in a cell that is merged down several rows holds for each of them that has cells of its own."""
+    """A cell that is merged down several rows holds for each of them that has cells of its own.
+
+    Text does so only beside numbers, since a header may be merged over two rows.
+    """
+
+    def has_numbers(row: list[Any]) -> bool:
+        return any(type(cell) in (float, int) for cell in row)
+
     for (top, left), (bottom, _) in ranges:
-        if top < len(rows) and left < len(rows[top]) and type(rows[top][left]) in (float, int):
+        if top < len(rows) and left < len(rows[top]) and rows[top][left] != "" and has_numbers(rows[top]):
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = rows[top][left] if row.count("") < len(row) else ""
 
@@ -75,7 +82,8 @@ def _grids(data: bytes) -> list[Grid]:
         _spread_merged(rows, sheet.merged_cell_ranges or [])
         if xlsx:
             xlsx.mend(name, rows)
-        grids.append(replace(_grid(name, rows, hides_percent=not placed), hidden=name in hidden))
+        unseen = xlsx.unseen_rows(name) if xlsx else frozenset()
+        grids.append(replace(_grid(name, rows, hides_percent=not placed), hidden=name in hidden, unseen=unseen))
     return grids
 
 

@@ -15,6 +15,7 @@ _CELL = re.compile(
 )
 _ATTRIBUTE = re.compile(rb"""\s([rst])=["'](\w+)""")
 _FORMULA_OR_ERROR = re.compile(rb"""[<:]f[\s>]| t=["']e["']""")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row(\s[^<>]*?\bhidden=["'](?:1|true)["'][^<>]*)>""")
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
 
 
@@ -32,6 +33,15 @@ def _telling_formats(styles: ElementTree.Element) -> dict[bytes, str]:
     codes = ((_BUILT_IN | own).get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
     shown = (re.sub(r'"[^"]*"|[\\_*].', "", code) for code in codes)
     return {b"%d" % i: code for i, code in enumerate(shown) if "%" in code or re.fullmatch("00+", code)}
+
+
+def _struck_styles(styles: ElementTree.Element) -> set[bytes]:
+    """The numbers of the styles whose font is struck through."""
+    strikes = (font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font"))
+    fonts = {
+        str(i) for i, strike in enumerate(strikes) if strike is not None and strike.get("val") not in ("0", "false")
+    }
+    return {b"%d" % i for i, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("fontId") in fonts}
 
 
 def _as_shown(value: float, code: str) -> Any:
@@ -52,7 +62,8 @@ class Xlsx:
             for attribute, link in sheet.items()
             if attribute.endswith("}id")
         }
-        self._formats = _telling_formats(_part(archive, "xl/styles.xml"))
+        styles = _part(archive, "xl/styles.xml")
+        self._formats, self._struck = _telling_formats(styles), _struck_styles(styles)
         # Some programs save every formula with the value 0, and ask the spreadsheet to calculate on opening.
         self._stale = any(rule.get("fullCalcOnLoad") in ("1", "true") for rule in book.iterfind("{*}calcPr"))
 
@@ -66,6 +77,15 @@ class Xlsx:
         columns = max(map(_column_number, letters), default=0)
         check_shape(rows, columns)
         return rows, columns
+
+    def unseen_rows(self, sheet: str) -> frozenset[int]:
+        """The rows that are hidden, or have a cell that is struck through."""
+        xml = self._archive.read(self._paths[sheet])
+        tags = [row[1] for row in _HIDDEN_ROW.finditer(xml)] if b"hidden=" in xml else []
+        if self._struck:
+            tags += [c[1] for c in _CELL.finditer(xml) if dict(_ATTRIBUTE.findall(c[1])).get(b"s") in self._struck]
+        places = (re.search(rb"\d+$", dict(_ATTRIBUTE.findall(tag)).get(b"r", b"")) for tag in tags)
+        return frozenset(int(place[0]) for place in places if place)
 
     def _cells(self, sheet: str) -> Iterator[tuple[int, int, dict[bytes, bytes], bool, bytes | None]]:
         """Row, column, attributes, whether it has a formula, and saved value, of the cells that may need mending."""

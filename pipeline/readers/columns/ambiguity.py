@@ -1,5 +1,7 @@
 """Columns that could mean two things, and two columns that mean one. The rest of the table decides, or the user."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
 
@@ -7,18 +9,18 @@ import numpy as np
 import pandas as pd
 
 from claybase.pipeline.readers.cells.grid import mostly_differ, text_of
-from claybase.pipeline.readers.cells.numbers import counts_rows, read_numbers, rough_column, roughly
-from claybase.pipeline.readers.columns.increments import take_ends_of_ranges
+from claybase.pipeline.readers.cells.numbers import counts_rows, read_numbers, rough_column
+from claybase.pipeline.readers.columns.increments import find_ranges
 from claybase.pipeline.readers.columns.meanings import LISTS_SAMPLES, rule_for
+from claybase.pipeline.readers.columns.numeric_columns import stored_unit
 from claybase.pipeline.readers.columns.stray_symbols import drop_stray_symbols
-from claybase.pipeline.readers.columns.units import stored_unit
 from claybase.pipeline.readers.layout.column_questions import first_values, option_name, which_name
 from claybase.pipeline.readers.layout.guesses import doubles
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.layout.wide_headers import header_within
 from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question
 from claybase.pipeline.readers.vocabulary.extras import as_extra, recognise_extra, without_logarithm
-from claybase.pipeline.readers.vocabulary.headers import IGNORED, NOT_MEASURED, Header, recognise, words_of
+from claybase.pipeline.readers.vocabulary.headers import IGNORED, NOT_MEASURED, UNIT_COLUMN, Header, recognise, words_of
 from claybase.pipeline.readers.vocabulary.scale_factors import decades_in
 from claybase.pipeline.readers.vocabulary.words import path_of, truth_of
 from claybase.schema.kinds import WATER_CONTENTS
@@ -26,6 +28,10 @@ from claybase.schema.units import Array, is_unit_of, tidy, to_stored
 
 _GIVEN_AS_LOGARITHMS = ({"suction", "h?", "pressure?", "net_stress"}, {"saturated_conductivity"})
 _MOST_DECADES = 7.5
+_FOR_VOID_RATIO = (
+    *("strain", "strain_increment", "settlement", "settlement_increment"),
+    *("height", "initial_height", "diameter", "volume", "specific_volume"),
+)
 _TARE = {"tare", "tin", "can", "container", "dish", "ring", "cup"}
 
 
@@ -83,7 +89,9 @@ def _resolve_meanings(table: Table, passed_over: list[Question], extra: bool) ->
             raise OpenQuestions(which_name(table, i, rule.reason, rule.ask))
         if rule.ask:
             passed_over.append(which_name(table, i, rule.reason, rule.ask))
-        table.headers[i] = replace(header, name=rule.meaning)
+            table.headers[i] = replace(header, name=IGNORED, reason=f"it {rule.reason}")
+            continue
+        table.headers[i] = replace(header, name=rule.meaning, reason=rule.reason)
 
 
 def _check_nearer_suction(table: Table) -> None:
@@ -125,6 +133,8 @@ def _resolve_water_content(table: Table, passed_over: list[Question]) -> None:
             )
         if "suction" in names and header.position is not None:
             passed_over += _second_water_content(table, i)
+            table.headers[i] = replace(header, name=IGNORED)
+            continue
         name = None if "suction" in names or "gravimetric_water_content" in names else "gravimetric_water_content"
         table.headers[i] = replace(header, name=name)
 
@@ -140,19 +150,13 @@ def _check_tare(table: Table) -> None:
                 raise OpenQuestions(replace(question, problem=f"{question.problem[:-1]}, say so."))
 
 
-def _attach_units(table: Table) -> None:
+def _find_unit_columns(table: Table) -> None:
     """A column headed `Unit` gives, row by row, the unit of the column before it."""
     for i, (header, beside) in enumerate(pairwise(table.headers)):
         if header.numeric and not beside.name and words_of(beside.text)[-1:] in (["unit"], ["units"]):
             units = [text_of(cell) for cell in table.columns[i + 1]]
             if any(unit and is_unit_of(unit, stored_unit(header.name or "")) for unit in set(units)):
-                cells = (
-                    f"{cell:.15e} {unit}" if isinstance(cell, float) else f"{cell} {unit}"
-                    for cell, unit in zip(table.columns[i], units, strict=True)
-                )
-                given = ~np.isnan([roughly(cell) for cell in table.columns[i]])
-                table.columns[i] = np.where(given, np.array(list(cells), dtype=object), table.columns[i])
-                table.headers[i + 1] = replace(beside, text="", position=None)
+                table.headers[i + 1] = replace(beside, name=UNIT_COLUMN)
 
 
 def _resolve_by_cells(table: Table) -> None:
@@ -230,19 +234,45 @@ def _which_to_drop(table: Table, first: int, second: int) -> Question:
     return Question(problem, answers, first_values(table.columns[second]))
 
 
+def _drop_spare_readings(table: Table) -> None:
+    """A raw reading is not needed where the table has what would be computed from it."""
+    names = table.names()
+    spare = set(_FOR_VOID_RATIO) if "void_ratio" in names else set()
+    if {"void_ratio", "gravimetric_water_content"} <= names:
+        spare |= {"mass", "dry_mass"}
+    if names & {"settlement", "strain"}:
+        spare |= {"settlement_increment", "strain_increment"}
+    table.headers = [replace(header, name=IGNORED) if header.name in spare else header for header in table.headers]
+
+
+@contextmanager
+def _because(table: Table, reason: str) -> Iterator[None]:
+    """Give this reason to each column whose name changes within."""
+    names = [header.name for header in table.headers]
+    yield
+    for i, header in enumerate(table.headers):
+        if header.name != names[i]:
+            table.headers[i] = replace(header, reason=reason)
+
+
 def resolve_headers(table: Table, passed_over: list[Question]) -> None:
     """Give every header of a table its final name. The questions about extra columns are added to `passed_over`."""
     written = list(table.headers)
     _name_logarithms(table)
     _name_extras(table)
-    drop_stray_symbols(table)
+    with _because(table, "in such a table the symbol means something else"):
+        drop_stray_symbols(table)
     _resolve_meanings(table, passed_over, extra=False)
     _resolve_meanings(table, passed_over, extra=True)  # only what is left may support them
-    _resolve_water_content(table, passed_over)
+    with _because(table, "a bare water content is by mass, unless it stands beside a suction or another one"):
+        _resolve_water_content(table, passed_over)
     _check_nearer_suction(table)
     _check_tare(table)
-    _attach_units(table)
-    take_ends_of_ranges(table)
-    _resolve_by_cells(table)
-    _drop_counters(table, written)
-    _resolve_repeats(table)
+    with _because(table, "its cells show what it is"):
+        _find_unit_columns(table)
+        find_ranges(table)
+        _resolve_by_cells(table)
+        _drop_counters(table, written)
+    with _because(table, "another column gives the same"):
+        _resolve_repeats(table)
+        _drop_spare_readings(table)

@@ -109,18 +109,23 @@ def _noted_extras(table: Table) -> list[tuple[Header, Any]]:
 def _sections(table: Table) -> dict[str, Array]:
     """For each row, the sample and the path that the nearest heading above it names. The headings are emptied."""
     found: dict[str, Array] = {}
-    if len(table.columns) < 2 or any(column.dtype != object for column in table.columns):
+    columns = [cells for header, cells in zip(table.headers, table.columns, strict=True) if header.name != "series"]
+    if len(columns) < 2 or any(column.dtype != object for column in columns):
         return found
     left = next((column for column, header in zip(table.columns, table.headers, strict=True) if header.text), None)
-    alone = np.flatnonzero(np.all([column == "" for column in table.columns if column is not left], axis=0))
+    alone = np.flatnonzero(np.all([column == "" for column in columns if column is not left], axis=0))
     texts = {i: text_of(left[i]) for i in alone.tolist() if left is not None and not is_missing(left[i])}
+    if left is None or not texts:
+        return found
+    emptied, table.faults = left.copy(), table.faults.copy()
+    table.columns = [emptied if column is left else column for column in table.columns]
     # Bare names head sections if one of them opens the table.
     bare = not table.named("sample") and 0 in texts and not is_reading(texts[0]) and not _heading(texts[0])
     for i, text in texts.items():
         heading = _heading(text) or (("sample", text) if bare and not is_number(text) else None)
-        if left is not None and heading and not (heading[0] == "sample" and table.named("sample")):
+        if heading and not (heading[0] == "sample" and table.named("sample")):
             found.setdefault(heading[0], np.full(len(left), None, dtype=object))[i] = heading[1]
-            left[i], table.faults[i] = "", ""
+            emptied[i], table.faults[i] = "", ""
     return {name: fill_down(values) for name, values in found.items()}
 
 
@@ -133,7 +138,9 @@ def _which_note(first: Header, first_value: Any, second: Header, second_value: A
     return Question(f"The {first.text} contradicts the {second.text}.", tuple(answers))
 
 
-def _constants(table: Table, options: Options) -> dict[str | None, tuple[Header, Any]]:
+def _constants(
+    table: Table, options: Options, only: Collection[str | None] | None
+) -> dict[str | None, tuple[Header, Any]]:
     """By name. A column overrules --set, which overrules the notes."""
     taken = table.names() | ({"sample"} if table.named("name?") else set())
     given = {}
@@ -145,7 +152,7 @@ def _constants(table: Table, options: Options) -> dict[str | None, tuple[Header,
             given[header.name] = header, value
     noted: dict[str | None, tuple[Header, Any]] = {}
     for header, value in _noted(table):
-        if header.name not in taken and header.name not in given:
+        if header.name not in taken and header.name not in given and (only is None or header.name in only):
             first, other = noted.setdefault(header.name, (header, value))
             if header.numeric and other != value:
                 raise OpenQuestions(_which_note(first, other, header, value))
@@ -157,20 +164,22 @@ def _constants(table: Table, options: Options) -> dict[str | None, tuple[Header,
     return noted | given
 
 
-def with_constants(table: Table, default_name: str, options: Options) -> Table:
-    """The table with a column for each constant and each kind of heading."""
+def with_constants(table: Table, options: Options, only: Collection[str | None] | None = None) -> Table:
+    """The table with a column for each constant and each kind of heading, or `only` for those of these names."""
+    table = replace(table)
     sections = _sections(table)
-    constants = _constants(table, options)
+    constants = _constants(table, options, only)
     if "sample" in sections and "sample" in constants:  # those notes describe the first sample alone
         for name, (header, value) in constants.items():
             if header.numeric and not header.chosen:
                 constants[name] = header, np.where(pd.isna(sections["sample"]), np.array(value, dtype=object), "")
     for name, values in sections.items():
         if not table.named(name):
-            opening = default_name if name == "sample" else ""
+            opening = table.name if name == "sample" else ""
             if name in constants:
                 opening = constants[name][1]
             constants[name] = Header("headings between the rows", name), np.where(pd.isna(values), opening, values)
     extra = [(replace(header, chosen=True), value) for header, value in constants.values()]
-    table = table.adding(*extra)
-    return table.adding(*_noted_extras(table))
+    extra += _noted_extras(table.adding(*extra)) if table.notes else []
+    wanted = [(replace(h, note=h.name), value) for h, value in extra if only is None or h.name in only]
+    return table.adding(*wanted)

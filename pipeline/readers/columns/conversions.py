@@ -85,7 +85,8 @@ def _leave_out_repeated_states(records: pd.DataFrame, notices: list[str]) -> Non
     shrinking = _varies(records, "gravimetric_water_content", listed & with_volume, fewest=3)
     rows = pd.DataFrame({"listed": listed, "repeated": repeated, "shrinking": shrinking})
     on_sheet = rows.groupby(records["sheet"].to_numpy()).transform("sum")
-    repeated &= ((on_sheet["repeated"] <= on_sheet["listed"] / 2) & (on_sheet["shrinking"] == 0)).to_numpy()
+    few = (on_sheet["repeated"] <= on_sheet["listed"] / 2) & (on_sheet["shrinking"] == 0)
+    repeated &= few.to_numpy() | has(records, "listed")
     if not repeated.any():
         return
     for name in {"gravimetric_water_content", "void_ratio", "saturation", "dry_density"} & set(records):
@@ -105,7 +106,7 @@ def _initial_states(records: pd.DataFrame) -> None:
     if not sucked.all():
         along = _varies(records, "gravimetric_water_content", ~sucked) | has(records, "moisture_ratio", "mass")
     wetted = has(records, "collapse_strain")  # each such row is a specimen, with the state that it began in
-    static = ~sucked & (~along | wetted)
+    static = ~sucked & (~along | wetted | has(records, "listed"))
     _move(records, static, "gravimetric_water_content", "initial_water_content")
     for name, rows in (("void_ratio", static & ~loaded), ("saturation", static & (~loaded | wetted))):
         given = rows & has(records, name)
@@ -140,7 +141,7 @@ def _reject_compaction(records: pd.DataFrame, rows: Array) -> None:
     density = part.groupby("specimen")["dry_density"]
     peak = density.transform("max")
     peaked = (peak > 1.04 * density.transform("first")) & (peak > density.transform("last"))
-    reason = "dry_density peaks at a middle water content, as in a compaction test"
+    reason = "dry_density peaks at a middle water content, as in a compaction test; if it is one, give --table samples"
     fault(records, records.index.isin(part.index[peaked]), reason)
 
 
@@ -148,7 +149,7 @@ def _volumes(records: pd.DataFrame, notices: list[str]) -> None:
     along = has(records, "suction", "gravimetric_water_content", "moisture_ratio", "net_stress")
     along &= ~has(records, "void_ratio")
     if "dry_density" in records:
-        before_the_test = has(records, "collapse_strain", "shear_strength", "strain", "settlement")
+        before_the_test = has(records, "listed", "collapse_strain", "shear_strength", "strain", "settlement")
         changing = _varies(records, "dry_density", along & ~before_the_test)
         changing &= ~_is_held(records, "dry_density", changing)
         _reject_compaction(records, changing)

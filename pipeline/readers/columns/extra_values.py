@@ -42,10 +42,9 @@ def possible_values(table: Table, column: int, values: Array, bad: Array) -> Arr
     return np.where(wrong, np.nan, values)
 
 
-def _leave_out(table: Table, records: dict[str, Any], name: str) -> None:
-    del records[name]
+def _leave_out(table: Table, name: str, reason: str) -> None:
     for i in table.named(name):
-        table.headers[i] = replace(table.headers[i], name=IGNORED)
+        table.headers[i] = replace(table.headers[i], name=IGNORED, reason=reason)
 
 
 def _distinct(values: Array, specimen: list[Array]) -> Array:
@@ -71,7 +70,7 @@ def _resolve_conductivity(
         return
     problem = "has one value for each sample, so it may be the saturated conductivity"
     passed_over.append(which_name(table, column, problem, ["saturated_conductivity", "conductivity"]))
-    _leave_out(table, records, "conductivity")
+    _leave_out(table, "conductivity", f"it {problem}")
 
 
 def _drop_contradictions(table: Table, records: dict[str, Any], samples: Array) -> None:
@@ -87,16 +86,19 @@ def _drop_contradictions(table: Table, records: dict[str, Any], samples: Array) 
             )
 
 
-def resolve_extras(table: Table, records: dict[str, Any], specimen: list[Array], passed_over: list[Question]) -> None:
-    """Put the extra columns under the names that the records know, once it is known which rows belong together."""
-    _drop_contradictions(table, records, specimen[0])
+def judge_extras(table: Table, records: dict[str, Any], specimen: list[Array], passed_over: list[Question]) -> None:
+    """Leave out the extra columns whose values belie their headers."""
     if "conductivity" in records:
         _resolve_conductivity(table, records, specimen, passed_over)
+    if "step" in records and not ("net_stress" in records and _steps_give_an_order(records, specimen)):
+        _leave_out(table, "step", "it does not number the increments")
+
+
+def resolve_extras(table: Table, records: dict[str, Any], specimen: list[Array]) -> None:
+    """Put the extra columns under the names that the records know, once it is known which rows belong together."""
+    _drop_contradictions(table, records, specimen[0])
     if "step" in records:
-        if "net_stress" in records and _steps_give_an_order(records, specimen):
-            records["step"] = np.nan_to_num(records["step"], nan=-1)
-        else:
-            _leave_out(table, records, "step")
+        records["step"] = np.nan_to_num(records["step"], nan=-1)
     if "swell" in records:
         records["collapse_strain"] = 0.0 - records.pop("swell")
     if "heave" in records and "initial_height" in records:

@@ -1,6 +1,5 @@
 """Oedometer tables that describe each increment of load by itself, and not the test since its start."""
 
-import re
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -10,6 +9,7 @@ import pandas as pd
 
 from claybase.pipeline.readers.cells.grid import text_of
 from claybase.pipeline.readers.columns.meanings import DEFORMATION
+from claybase.pipeline.readers.columns.numeric_columns import RANGE
 from claybase.pipeline.readers.columns.records import add_fault
 from claybase.pipeline.readers.layout.column_questions import which_name
 from claybase.pipeline.readers.layout.tables import Table
@@ -18,26 +18,24 @@ from claybase.schema.units import Array
 
 _NOISE = 0.05
 """Of the largest reading."""
-_RANGE = re.compile(r"(\d[\d.,]*) ?(?:[-–—→]|to) ?(\d[\d.,]*)")
 _ROUNDING = 0.006
 """Of a void ratio, or of a height in mm, that is written to two decimals."""
 
 
-def take_ends_of_ranges(table: Table) -> None:
+def find_ranges(table: Table) -> None:
     """Stresses such as 25–50, 50–100, 100–25 stand for the ends of their increments, if each begins where one ended.
 
     An mv or a cv is always of an increment, even where the table gives only one for each sample.
     """
     for i in table.named("net_stress"):
         cells = table.columns[i]
-        if cells.dtype != object or not any(_RANGE.fullmatch(text_of(cell)) for cell in cells[:3]):
+        if cells.dtype != object or not any(RANGE.fullmatch(text_of(cell)) for cell in cells[:3]):
             continue
-        ranges = [_RANGE.fullmatch(text_of(cell)) for cell in cells]
+        ranges = [RANGE.fullmatch(text_of(cell)) for cell in cells]
         chained = [one[2] == other[1] for one, other in pairwise(ranges) if one and other]
         reports_only = table.names() & {"mv", "cv"} and not table.names() & DEFORMATION
         if sum(chained) > len(chained) / 2 or reports_only:
-            ends = [found[2] if found else cell for found, cell in zip(ranges, cells, strict=True)]
-            table.columns[i] = np.array(ends, dtype=object)
+            table.headers[i] = replace(table.headers[i], ends_of_ranges=True)
             table.notices.append(f"Column {table.headers[i].text!r} gives ranges, and the end of each is taken.")
 
 
@@ -50,18 +48,15 @@ def _carries_on(starts: Array, ends: Array, same: Array) -> Array:
     return np.r_[False, follows | (same & np.isnan(ends[:-1]))]  # a row that cannot be read begins no new test
 
 
-def keep_first_starts(table: Table, records: dict[str, Any], specimen: list[Array]) -> None:
+def _same_test(specimen: list[Array]) -> Array:
+    return np.all([(label[1:] == label[:-1]) | pd.isna(label[1:]) for label in specimen], axis=0)
+
+
+def keep_first_starts(records: dict[str, Any], specimen: list[Array]) -> None:
     """An initial void ratio or height on every row may be that of each increment. Only the first is the test's."""
     if "net_stress" not in records:
         return
-    same = np.all([(label[1:] == label[:-1]) | pd.isna(label[1:]) for label in specimen], axis=0)
-    if {"initial_height", "settlement"} <= set(records):
-        ends = records["initial_height"] - records["settlement"]
-        if _carries_on(records["initial_height"], ends, same).any():
-            records["settlement_increment"] = records.pop("settlement")
-            (column,) = table.named("settlement")
-            table.headers[column] = replace(table.headers[column], name="settlement_increment")
-            table.notices.append(f"Column {table.headers[column].text!r} is per increment, as the heights show.")
+    same = _same_test(specimen)
     ends_of = {"initial_void_ratio": records.get("void_ratio"), "initial_height": records.get("height")}
     if {"initial_height", "settlement_increment"} <= set(records):
         ends_of["initial_height"] = records["initial_height"] - records["settlement_increment"]
@@ -92,7 +87,13 @@ def _sign_of_increments(stress: Array, readings: Array) -> str | None:
 def _tests(records: dict[str, Any], name: str, specimen: list[Array]) -> pd.DataFrame:
     """The stress and the reading on each loaded row, in the order of the steps, with a number for its test."""
     keys = [*specimen, *(records[key] for key in ("initial_void_ratio",) if key in records)]
-    frame = pd.DataFrame({"stress": records["net_stress"], "reading": records[name], "step": records.get("step", 0)})
+    frame = pd.DataFrame(
+        {
+            "stress": records["net_stress"],
+            "reading": records[name],
+            "step": np.nan_to_num(records.get("step", 0), nan=-1),
+        }
+    )
     frame["test"] = frame.groupby(keys, sort=False, dropna=False).ngroup()
     return frame.sort_values("step", kind="stable")
 
@@ -132,14 +133,22 @@ def _add_up(records: dict[str, Any], name: str, specimen: list[Array], faults: A
     records.setdefault(name, totals)
 
 
-def resolve_increments(
-    table: Table, records: dict[str, Any], specimen: list[Array], faults: Array, insist: bool
-) -> None:
-    """Add up increments; and ask about a settlement or strain that is headed as a total, yet behaves like them."""
+def judge_increments(table: Table, records: dict[str, Any], specimen: list[Array], insist: bool) -> None:
+    """Find a settlement or strain that is headed as a total, yet is per increment. The heights show it, or the user."""
     if "net_stress" not in records:
         return
+    if {"initial_height", "settlement"} <= set(records):
+        ends = records["initial_height"] - records["settlement"]
+        if _carries_on(records["initial_height"], ends, _same_test(specimen)).any():
+            (i,) = table.named("settlement")
+            table.headers[i] = replace(table.headers[i], name="settlement_increment", reason="the heights show it")
+            table.notices.append(f"Column {table.headers[i].text!r} is per increment, as the heights show.")
     for name in ("settlement", "strain"):
-        if name in records and not insist and "height" not in records:
+        if table.named(name) and not insist and "height" not in records:
             _ask_unless_cumulative(table, records, name, specimen)
-        if f"{name}_increment" in records:
+
+
+def add_up_increments(records: dict[str, Any], specimen: list[Array], faults: Array) -> None:
+    for name in ("settlement", "strain"):
+        if "net_stress" in records and f"{name}_increment" in records:
             _add_up(records, name, specimen, faults)

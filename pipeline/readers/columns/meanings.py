@@ -5,6 +5,7 @@ no rule fits keeps its name.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from claybase.pipeline.readers.cells.grid import mostly_differ, text_of
 from claybase.pipeline.readers.cells.numbers import rough_column
-from claybase.pipeline.readers.vocabulary.headers import Header, split_unit, words_of
+from claybase.pipeline.readers.vocabulary.headers import IGNORED, Header, split_unit, words_of
 from claybase.pipeline.readers.vocabulary.words import EXTRA_UNITS, FRACTIONS, key
 from claybase.schema.kinds import WATER_CONTENTS
 from claybase.schema.units import Array, is_unit_of, tidy
@@ -54,6 +55,17 @@ def _unitless(header: Header) -> bool:
 
 def _in_length(header: Header) -> bool:
     return bool(header.unit and is_unit_of(header.unit, "mm"))
+
+
+def _in_mm_or_m(header: Header) -> bool:
+    """A head of water is usually in cm, or says `of water`."""
+    return header.unit in ("mm", "m")
+
+
+def _by_volume(header: Header) -> bool:
+    return bool(
+        re.fullmatch(r"([cm]?m3?) ?/ ?\1|v/v|.*vol.*", unicodedata.normalize("NFKC", header.unit or "").lower())
+    )
 
 
 def _in_speed(header: Header) -> bool:
@@ -148,8 +160,28 @@ RULES = (
         beside=(set(FRACTIONS),),
         without=AGAINST_SUCTION | {"s?", "conductivity?"},
     ),
+    Rule(
+        "h?",
+        UNUSED,
+        "may be a head of water, a depth or a specimen's height",
+        beside=({"void_ratio", "gravimetric_water_content", "dry_density"},),
+        without={"volumetric_water_content", "saturation", "conductivity", "conductivity?"},
+        where=_in_mm_or_m,
+        ask=("suction", "depth", IGNORED),
+    ),
     Rule("h?", "suction", "h is the pressure head"),
     # S
+    Rule(
+        "s?", "settlement", "a length beside a load is a settlement", beside=(STRESS,), without=WATER, where=_in_length
+    ),
+    Rule(
+        "s?",
+        UNUSED,
+        "may be a head of water or a settlement",
+        without={"volumetric_water_content", "saturation"},
+        where=_in_mm_or_m,
+        ask=("suction", "settlement", IGNORED),
+    ),
     Rule("s?", "suction", "its unit is a pressure", where=_in_pressure),
     Rule("s?", "saturation", "suction has a column of its own", beside=({"suction", "h?", "pressure?"},)),
     Rule(
@@ -182,6 +214,10 @@ RULES = (
     Rule("pressure?", "net_stress", "with no water content it is a load"),
     Rule("net_normal_stress", "net_stress", "with no shear it is the vertical stress", without={"shear_strength"}),
     # Symbols that soil physics uses for other things
+    *(
+        Rule(name, UNUSED, "the limits are by mass, so by volume it is a crop's limit", where=_by_volume)
+        for name in ("liquid_limit", "plastic_limit", "shrinkage_limit")
+    ),
     Rule("shrinkage_limit", UNUSED, "ws is also the saturated water content", symbols=("ws",), without=PLASTICITY),
     Rule("plastic_limit", UNUSED, "WP is also the wilting point", symbols=("wp",), without=PLASTICITY),
     Rule("volumetric_water_content", "moisture_ratio", "ϑ is not θ", where=_curly_theta, without={"suction"}),

@@ -1,38 +1,35 @@
-"""The numeric columns of a table, in stored units."""
+"""The numeric columns of a table, read in the units that their headers have been given."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from claybase.pipeline.models import MODELS
 from claybase.pipeline.readers.cells.grid import UNCALCULATED, text_of
-from claybase.pipeline.readers.cells.numbers import Numbers, decimal_marks, is_number, read_numbers
+from claybase.pipeline.readers.cells.numbers import Numbers, decimal_marks, is_number, read_numbers, roughly
 from claybase.pipeline.readers.columns.extra_values import possible_values
 from claybase.pipeline.readers.columns.records import add_fault
-from claybase.pipeline.readers.columns.scales import is_too_wet_for_fractions
-from claybase.pipeline.readers.columns.uncertainty import read_uncertainty
-from claybase.pipeline.readers.columns.unit_questions import which_unit
-from claybase.pipeline.readers.columns.units import convert_column
 from claybase.pipeline.readers.layout.column_questions import first_values
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.options import Options
-from claybase.pipeline.readers.questions import OpenQuestions, Question
-from claybase.pipeline.readers.vocabulary.headers import IGNORED, Header
-from claybase.pipeline.readers.vocabulary.words import FRACTIONS, LIMITS
+from claybase.pipeline.readers.questions import OpenQuestions
+from claybase.pipeline.readers.vocabulary.extras import usual_spelling, without_logarithm
+from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE, UNIT_COLUMN, Header
+from claybase.pipeline.readers.vocabulary.scale_factors import split_chosen_factor
+from claybase.pipeline.readers.vocabulary.words import EXTRA_UNITS, LIMITS, UNITS
 from claybase.schema.errors import ClaybaseError
-from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY
-from claybase.schema.units import Array, tidy
+from claybase.schema.units import Array, is_unit_of, significant, tidy, to_stored
 
+RANGE = re.compile(r"(\d[\d.,]*) ?(?:[-–—→]|to) ?(\d[\d.,]*)")
 _LARGE = {
     *("suction", "net_stress", "net_normal_stress", "net_mean_stress", "shear_strength", "cohesion"),
     *("mass", "dry_mass", "volume", "saturated_conductivity", "conductivity"),
-    *("easting", "northing", "preconsolidation_stress", "swelling_pressure"),
+    *("easting", "northing", "preconsolidation_stress", "swelling_pressure", ATTRIBUTE),
+    *("ground_level", "top", "base"),
 }
-_FOR_VOID_RATIO = (
-    *("strain", "strain_increment", "settlement", "settlement_increment"),
-    *("height", "initial_height", "diameter", "volume", "specific_volume"),
-)
 _STORED_AS = {"site": "location_id", "location_name": "location_id"}
 _POSITIVE = ("mass", "dry_mass", "volume", "diameter", "height", "initial_height")
 
@@ -46,20 +43,9 @@ def _is_small(header: Header) -> bool:
     )
 
 
-def _drop_spare_readings(table: Table) -> None:
-    """A raw reading is not needed where the table has what would be computed from it."""
-    names = table.names()
-    spare = set(_FOR_VOID_RATIO) if "void_ratio" in names else set()
-    if {"void_ratio", "gravimetric_water_content"} <= names:
-        spare |= {"mass", "dry_mass"}
-    if names & {"settlement", "strain"}:
-        spare |= {"settlement_increment", "strain_increment"}
-    table.headers = [replace(header, name=IGNORED) if header.name in spare else header for header in table.headers]
-
-
 def _check_calculated(table: Table) -> None:
     for header, cells in zip(table.headers, table.columns, strict=True):
-        used = header.name not in (None, IGNORED) and not header.extra
+        used = header.is_read and header.name != ATTRIBUTE and not header.extra
         if not used or table.delimiter or cells.dtype != object:
             continue
         blank_rows = table.rows[cells == UNCALCULATED]
@@ -67,51 +53,134 @@ def _check_calculated(table: Table) -> None:
             raise ClaybaseError(f"Column {header.text!r} has no value on row {blank_rows[0]}.")
 
 
-def _pass_over(table: Table, column: int, error: OpenQuestions, passed_over: list[Question]) -> None:
-    """Leave out an extra column that cannot be read without guessing. Any other column stops the reading."""
-    header = table.headers[column]
-    if header.chosen or not header.extra:
-        raise error
-    if header.position is not None:
-        passed_over += [question for question in error.questions if _offers_a_reading(question)]
-    table.headers[column] = replace(header, name=IGNORED)
-
-
-def _offers_a_reading(question: Question) -> bool:
-    return any(answer.value != IGNORED for answer in question.answers)
-
-
 def _has_comma(cells: Array) -> bool:
     return cells.dtype != float and any("," in str(cell) for cell in pd.unique(cells))
 
 
-def _read_numbers(table: Table, options: Options, passed_over: list[Question]) -> dict[int, Numbers]:
-    """A column's decimal mark is the one that its own cells prove, else the one that the whole table proves."""
-    wanted = {i: header for i, header in enumerate(table.headers) if header.numeric}
-    marks = {i: decimal_marks(table.columns[i], _is_small(header)) for i, header in wanted.items()}
-    everywhere = set().union(*(marks[i] for i, header in wanted.items() if not header.extra))
-    columns = {}
-    for i, header in wanted.items():
-        cells, proven = table.columns[i], marks[i] or everywhere
-        if not proven and table.delimiter == "," and not _has_comma(cells):
-            proven = {"."}
-        decimal = options.decimal or (next(iter(proven)) if len(proven) == 1 else None)
-        try:
-            columns[i] = read_numbers(cells, decimal, _is_small(header))
-        except OpenQuestions as error:
-            (question,) = error.questions
-            placed = replace(
-                question, problem=f"Column {header.text!r}: {question.problem}", values=first_values(cells)
-            )
-            _pass_over(table, i, OpenQuestions(placed), passed_over)
-    return columns
+def _cells(table: Table, column: int) -> Array:
+    """A column's cells, with the units that stand beside them, or the ends of its ranges."""
+    cells = table.columns[column]
+    if table.headers[column].ends_of_ranges:
+        ranges = (RANGE.fullmatch(text_of(cell)) for cell in cells)
+        cells = np.array([found[2] if found else cell for found, cell in zip(ranges, cells, strict=True)], dtype=object)
+    if column + 1 in table.named(UNIT_COLUMN):
+        with_units = (
+            f"{cell:.15e} {text_of(unit)}" if isinstance(cell, float) else f"{cell} {text_of(unit)}"
+            for cell, unit in zip(cells, table.columns[column + 1], strict=True)
+        )
+        given = ~np.isnan([roughly(cell) for cell in cells])
+        cells = np.where(given, np.array(list(with_units), dtype=object), cells)
+    return cells
 
 
-def _family(table: Table, columns: dict[int, Numbers], i: int) -> Array:
-    """The values without a unit of their own in a column and its kin, which share one scale."""
-    name = table.headers[i].name
-    kin = next((family for family in (LIMITS, FRACTIONS) if name in family), (name,))
-    return np.concatenate([c.values[c.units == ""] for j, c in columns.items() if table.headers[j].name in kin])
+def _remembered(table: Table, column: int, work: Any, *arguments: Any) -> Any:
+    """What `work` makes of a column's cells. Inferring a plan and executing it need the same."""
+    header = table.headers[column]
+    if header.note:
+        return work(_cells(table, column), *arguments)
+    origin = (header.position, header.block, header.cells, len(table.rows), bool(table.named(UNIT_COLUMN)))
+    key = (work, *origin, header.ends_of_ranges, *arguments)
+    if key not in table.memo:
+        table.memo[key] = work(_cells(table, column), *arguments)
+    return table.memo[key]
+
+
+def decimal_mark(table: Table, column: int, options: Options) -> str | None:
+    """The mark that a column's own cells prove, else the one that the whole table proves, else the plan's."""
+
+    def marks(i: int) -> set[str]:
+        return _remembered(table, i, decimal_marks, _is_small(table.headers[i]))
+
+    if options.decimal or table.columns[column].dtype != object:
+        return options.decimal
+    others = (i for i, header in enumerate(table.headers) if header.numeric and not header.extra)
+    proven = marks(column) or set().union(*map(marks, others))
+    if not proven and table.delimiter == "," and not _has_comma(table.columns[column]):
+        return "."
+    return next(iter(proven)) if len(proven) == 1 else table.headers[column].decimal
+
+
+def numbers_of(table: Table, column: int, options: Options) -> Numbers:
+    """A column's numbers as they are written, without those of the rows that cannot be read."""
+    header = table.headers[column]
+    try:
+        numbers = _remembered(table, column, read_numbers, decimal_mark(table, column, options), _is_small(header))
+    except OpenQuestions as error:
+        (question,) = error.questions
+        problem = f"Column {header.text!r}: {question.problem}"
+        raise OpenQuestions(replace(question, problem=problem, values=first_values(table.columns[column]))) from None
+    return replace(numbers, values=np.where(table.faults == "", numbers.values, np.nan))
+
+
+def stored_unit(name: str) -> str:
+    model, _, parameter = name.partition(".")
+    if not parameter:
+        return UNITS.get(name) or EXTRA_UNITS[name]
+    units = {p.name: p.unit for p in MODELS[model].properties} | {p.name: p.unit for p in MODELS[model].parameters}
+    return units[parameter]
+
+
+def _target(name: str, unit: str) -> str:
+    """The unit that values in `unit` are converted to: a few columns come in two dimensions."""
+    other = {"specific_gravity": "Mg/m3", "specific_volume": "cm3/g"}.get(name)
+    return other if other and tidy(unit) != "-" else stored_unit(name)
+
+
+def converts(name: str, unit: str) -> bool:
+    unit = split_chosen_factor(unit)[1]
+    if name == "conductivity":
+        unit = without_logarithm(unit)[0]
+    return is_unit_of(usual_spelling(unit) if name in EXTRA_UNITS else unit, _target(name, unit))
+
+
+def in_stored_unit(header: Header, values: Array, unit: str) -> Array:
+    name = header.name or ""
+    factor, unit = split_chosen_factor(unit)
+    if factor != 1:
+        values = significant(values * factor)
+    base = header.log_base
+    if name == "conductivity":
+        unit, log_base = without_logarithm(unit)
+        base = log_base or base
+    if base and tidy(unit) != "pF":
+        with np.errstate(over="ignore"):
+            values = significant(base**values)
+    return to_stored(values, usual_spelling(unit) if name in EXTRA_UNITS else unit, _target(name, unit))
+
+
+def _negative_heads(values: Array, samples: Array) -> Array:
+    """The rows on which suction is written as a negative head: by their sample's habit, else by the column's."""
+    signs = pd.Series(np.sign(values))
+    own = signs.groupby(samples).transform("sum").to_numpy()
+    return np.where(np.abs(own) >= 2, own, signs.sum()) < 0
+
+
+def _converted(header: Header, numbers: Numbers, samples: Array) -> tuple[str, Array, str]:
+    """A column's name in the records, its converted values, and how it was read. A cell in a wrong unit is bad."""
+    name, values, how = header.name or "", numbers.values, []
+    bare = (numbers.units == "") & ~np.isnan(values)
+    cells_by_unit = {unit: numbers.units == unit for unit in set(numbers.units[numbers.units != ""])}
+    if bare.any():
+        if not (header.unit and converts(name, header.unit)):
+            raise ClaybaseError(f"The saved plan gives column {header.text!r} no unit of {name}. Give one with --unit.")
+        cells_by_unit[header.unit] = cells_by_unit.get(header.unit, False) | bare
+        how.append(", ".join(filter(None, (header.unit, header.unit_origin))))
+    for unit, cells in sorted(cells_by_unit.items()):
+        if converts(name, unit):
+            values[cells] = in_stored_unit(header, values[cells], unit)
+            how = how or [unit]
+        else:
+            values[cells], numbers.bad = np.nan, numbers.bad | cells
+    if header.log_base:
+        how.append("from its logarithm")
+    if name == "suction" and (values < 0).any():
+        heads = _negative_heads(values, samples)
+        if heads.any():
+            values = np.where(heads, 0.0 - values, values)
+            how.append("negative heads made positive")
+    if name == "specific_volume" and any(tidy(unit) != "-" for unit in cells_by_unit):
+        name = "volume_per_mass"
+    return name, values, f"{header.text!r} → {header.name} [{'; '.join(how) or 'empty'}]"
 
 
 def _mean(name: str, readings: list[Array], faults: Array) -> Array:
@@ -126,63 +195,28 @@ def _mean(name: str, readings: list[Array], faults: Array) -> Array:
     return frame.mean(axis=1).to_numpy()
 
 
-def _check_fractions(table: Table, column: int, quantities: dict[str, Any], options: Options) -> None:
-    """A water content with no unit that never passes 1 is a fraction, unless the soil could not hold that much."""
-    name = str(table.headers[column].name)
-    water = quantities[name]
-    unknown = np.full(len(water), np.nan)
-    by_mass = name != "volumetric_water_content"
-    room = unknown
-    if by_mass:
-        gs = np.nan_to_num(quantities.get("specific_gravity", unknown), nan=DEFAULT_SPECIFIC_GRAVITY)
-        with np.errstate(divide="ignore"):
-            room = np.fmax(
-                quantities.get("initial_void_ratio", unknown) / gs, 1 / quantities.get("dry_density", unknown) - 1 / gs
-            )
-    question = which_unit(table, column, "states no unit, and as fractions its values are too wet", "-", water)
-    if is_too_wet_for_fractions(water, quantities.get("suction", unknown), room) and not options.insist:
-        raise OpenQuestions(question)
-    if by_mass and table.headers[column].position is not None:
-        table.notices.append(
-            f"Column {table.headers[column].text!r} states no unit and never passes 1, so it is taken as a fraction. "
-            f"If it is in percent, give {question.answers[0]}."
-        )
-
-
 def _note_other_columns(table: Table, lines: list[str]) -> None:
     for i, header in enumerate(table.headers):
-        if header.name not in (None, IGNORED) and not header.numeric and header.text:
+        if header.is_read and header.name != ATTRIBUTE and not header.numeric and header.text:
             lines.append(f"{header.text!r} → {_STORED_AS.get(str(header.name), header.name)}")
-        elif header.name is None and not header.text and header.position is not None:
+        elif not header.is_read and not header.chosen and not header.text and header.position is not None:
             has_numbers = any(is_number(cell) for cell in table.columns[i][:2000] if text_of(cell))
             if has_numbers:
                 table.notices.append(f"Column {header.position} has numbers but no header, and is not used.")
 
 
-def read_quantities(
-    table: Table, samples: Array, faults: Array, options: Options, lines: list[str], passed_over: list[Question]
-) -> dict[str, Any]:
+def read_quantities(table: Table, samples: Array, faults: Array, options: Options, lines: list[str]) -> dict[str, Any]:
     """The numeric columns by name, and `assumed`. `lines` gets how each column was read."""
-    _drop_spare_readings(table)
     _check_calculated(table)
     _note_other_columns(table, lines)
-    columns = _read_numbers(table, options, passed_over)
-    for numbers in columns.values():
-        numbers.values[faults != ""] = np.nan
     found: dict[str, Any] = {"assumed": np.full(len(samples), "", dtype=object)}
     readings: dict[str, list[Array]] = {}
-    taken_as_fractions = []
-    for i, numbers in columns.items():
-        header = table.headers[i]
-        if header.name == "uncertainty":
+    for i, header in enumerate(table.headers):
+        if not header.numeric:
             continue
-        try:
-            converted = convert_column(table, i, numbers, _family(table, columns, i), samples, options)
-        except OpenQuestions as error:
-            _pass_over(table, i, error, passed_over)
-            continue
-        name, values = converted.name, converted.values
-        lines.append(converted.how)
+        numbers = numbers_of(table, i, options)
+        name, values, how = _converted(header, numbers, samples)
+        lines.append(how)
         if header.extra:
             values = possible_values(table, i, values, numbers.bad)
         else:
@@ -190,11 +224,6 @@ def read_quantities(
             add_fault(faults, bad, [f"{name} {text_of(cell)[:40]!r} is not a number" for cell in table.columns[i][bad]])
         if name in LIMITS and numbers.non_plastic.any():
             found["non_plastic"] = np.where(numbers.non_plastic, 1.0, found.get("non_plastic", np.nan))
-        if name.endswith("water_content") and converted.inferred_unit == "-":
-            taken_as_fractions.append(i)
         found["assumed"][numbers.assumed | ("assumed" in header.text.lower())] += f",{name}"
         readings.setdefault(name, []).append(values)
-    found |= {name: _mean(name, repeats, faults) for name, repeats in readings.items()}
-    for i in taken_as_fractions:
-        _check_fractions(table, i, found, options)
-    return found | read_uncertainty(table, columns, found, lines)
+    return found | {name: _mean(name, repeats, faults) for name, repeats in readings.items()}

@@ -14,11 +14,10 @@ from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.options import Options
 from claybase.pipeline.readers.questions import Answer
 from claybase.pipeline.readers.vocabulary.extras import usual_spelling
-from claybase.pipeline.readers.vocabulary.headers import IGNORED, choice_for
+from claybase.pipeline.readers.vocabulary.headers import Header, choice_for
 from claybase.schema.quantities import PROPERTIES
 from claybase.schema.units import Array, factor, significant
 
-COORDINATES = ["easting", "northing", "latitude", "longitude"]
 _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _DEPTH = re.compile(
     rf"(?P<top>[-−]?{_NUMBER}) ?(?P<first_unit>[a-z]*)(?: ?(?:[-–—~]|to) ?{_NUMBER})? ?(?P<unit>[a-z ]*)", re.IGNORECASE
@@ -38,30 +37,38 @@ def metres(text: str | None, unit: str | None) -> float:
     return float(depth) if depth <= PROPERTIES["depth"].high else np.nan
 
 
-def _depths(table: Table, samples: Array, options: Options) -> Array | None:
+def _depths(table: Table, column: int) -> tuple[Array, list[str]]:
+    """A column's depths, and its distinct texts."""
+    texts = text_columns(table.having([column]), "depth")
+    codes, distinct = pd.factorize(texts[0] if texts else np.full(len(table.rows), None))
+    return np.array([*(metres(text, table.headers[column].unit) for text in distinct), np.nan])[codes], list(distinct)
+
+
+def with_depth_unit(table: Table, column: int, options: Options) -> Header:
+    """A column of depths with its unit. Without one it still tells samples apart."""
+    header = table.headers[column]
+    given = choice_for(header.text, options.units) or options.units.get("depth")
+    return replace(header, unit=given, unit_origin="given") if given and not header.unit else header
+
+
+def _read_depths(table: Table) -> Array | None:
     for i in table.named("depth"):
         header = table.headers[i]
-        unit = header.unit or choice_for(header.text, options.units) or options.units.get("depth")
-        columns = text_columns(table.having([i]), "depth")
-        if not columns:
-            continue
-        codes, texts = pd.factorize(columns[0])
-        depths = np.array([*(metres(text, unit) for text in texts), np.nan])[codes]
+        depths, texts = _depths(table, i)
         if not np.isnan(depths).all():
-            unread = [text for text in texts if not is_missing(text) and np.isnan(metres(text, unit))]
+            unread = [text for text in texts if not is_missing(text) and np.isnan(metres(text, header.unit))]
             if unread:
                 table.notices.append(f"Column {header.text!r}: no depth is stored for {abridged(unread, 5)}.")
             return depths
-        if not unit and not np.isnan(roughly(texts[0])):
+        if texts and not header.unit and not np.isnan(roughly(texts[0])):
             advice = " or ".join(str(Answer("--unit", "depth", unit)) for unit in ("m", "cm"))
             table.notices.append(f"Column {header.text!r} states no unit, so no depth is stored. Give {advice}.")
-        names_samples = any(text and str(name).endswith(text) for name, text in zip(samples, columns[0], strict=True))
-        if not names_samples:
-            table.headers[i] = replace(header, name=IGNORED)
     return None
 
 
-def read_places(table: Table, samples: Array, options: Options) -> dict[str, Array]:
+def read_places(
+    table: Table,
+) -> dict[str, Array]:
     """The record columns `location_id` and `depth`, where the table gives them."""
     places = {}
     sites = text_columns(table, "site") or text_columns(table, "location_name")
@@ -69,15 +76,7 @@ def read_places(table: Table, samples: Array, options: Options) -> dict[str, Arr
         fill = fill_down if table.named("site") and not table.named("sample") else fill_down_if_habit
         locations = joined([fill(column) for column in sites])
         places["location_id"] = mapped(locations, lambda text: None if is_missing(text) else text)
-    depths = _depths(table, samples, options)
+    depths = _read_depths(table)
     if depths is not None:
         places["depth"] = depths
     return places
-
-
-def add_coordinates(records: pd.DataFrame, locations: pd.DataFrame) -> None:
-    """Give each sample the coordinates of its location, from a table with a row for each of those."""
-    for name in (name for name in COORDINATES if name in locations):
-        known = locations.dropna(subset=["location_id", name]).drop_duplicates("location_id")
-        values = records["location_id"].map(known.set_index("location_id")[name]).astype(float)
-        records[name] = records[name].fillna(values) if name in records else values

@@ -35,11 +35,14 @@ def _without_empty_columns(part: pd.DataFrame) -> pd.DataFrame:
 def stack(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Records from several tables as one frame, with the columns that all records have."""
     frames = [_without_empty_columns(part) for part in parts if len(part)]
-    records = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"row": []})
+    if len(frames) == 1:
+        records = frames[0].reset_index(drop=True)
+    else:
+        records = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"row": []})
     for name, default in (("sample", None), ("sheet", ""), ("fault", ""), ("assumed", "")):
         if name not in records:
             records[name] = pd.Series(default, index=records.index, dtype=object)
-        elif default is not None and records[name].hasnans:
+        elif default is not None and pd.isna(records[name].to_numpy()).any():
             records[name] = records[name].where(records[name].notna(), default)
     return records
 
@@ -51,4 +54,8 @@ def column(records: pd.DataFrame, name: str) -> Array:
 
 def has(records: pd.DataFrame, *names: str) -> Array:
     """The rows on which any of these is given."""
-    return np.any([~np.isnan(column(records, name)) for name in names], axis=0)
+    given = np.zeros(len(records), dtype=bool)
+    for name in names:
+        if name in records.columns:
+            given |= ~np.isnan(records[name].to_numpy(float))
+    return given

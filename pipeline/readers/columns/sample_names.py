@@ -20,6 +20,7 @@ NAMED_BY_PLACE = "Samples that share a name but not a site or depth are named wi
 _NAMED_BY_STUDY = "Samples that share a name but not a study are named with that too."
 _OF_A_SAMPLE = {*PROPERTIES, *REPORTED, "plasticity_index"} - {"mv", "cv", "generated", "non_plastic"}
 _SAME_ALONG_A_CURVE = _OF_A_SAMPLE - {*SPECIMEN_PROPERTIES, *PLACE, "bulk_density", "cohesion", "friction_angle"}
+_STATES = {"gravimetric_water_content", "void_ratio", "saturation"}
 _WATER = {"gravimetric_water_content", "moisture_ratio", "mass"}
 _VOLUME = {"void_ratio", "dry_density", "volume", "diameter", "specific_volume", "volume_per_mass"}
 
@@ -71,27 +72,31 @@ def _by_extra_places(table: Table, names: Array) -> Array:
     return names
 
 
-def sample_names(table: Table, default: str, has_curves: bool) -> Array:
+def _by_labels(table: Table, names: Array, labels: list[Array], notice: str) -> Array:
+    longer = _told_apart(names, labels) if labels else None
+    if longer is None:
+        return names
+    table.notices.append(notice)
+    return longer
+
+
+def sample_names(table: Table, has_curves: bool) -> Array:
     """A site and a depth name a sample that has no name, and tell apart samples that share one."""
     sites = [fill_down(column) for column in text_columns(table, "site")]
     depths = [fill_down(column, *sites) if has_curves else column for column in text_columns(table, "depth")]
     names = text_columns(table, "sample")
+    studies = [fill_down_if_habit(column) for column in text_columns(table, "study")]
     if sites and not names:
-        return _by_extra_places(table, joined(sites + depths))
-    names = names or text_columns(table, "soil") or [np.full(len(table.rows), default, dtype=object)]
+        return _by_extra_places(table, _by_labels(table, joined(sites + depths), studies, _NAMED_BY_STUDY))
+    names = names or text_columns(table, "soil") or [np.full(len(table.rows), table.name, dtype=object)]
     if has_curves:
         _check_on_first_rows(table, names[0])
         _reject_strays(table, names[0])
         names = [fill_down(column) for column in names]
-    name = joined(names)
-    studies = [fill_down_if_habit(column) for column in text_columns(table, "study")]
     if not table.names() & {"sample", "suction", "net_stress"}:
         studies = []  # each row is named by its number instead
-    for labels, notice in ((sites + depths, NAMED_BY_PLACE), (studies, _NAMED_BY_STUDY)):
-        longer = _told_apart(name, labels) if labels else None
-        if longer is not None:
-            table.notices.append(notice)
-            name = longer
+    name = _by_labels(table, joined(names), sites + depths, NAMED_BY_PLACE)
+    name = _by_labels(table, name, studies, _NAMED_BY_STUDY)
     name = _by_extra_places(table, name)
     typed_in_a_sheet = [] if table.delimiter else pd.unique(name)
     dates = [text for text in typed_in_a_sheet if re.fullmatch(r"\d{4}-\d\d-\d\d", text or "")]
@@ -109,27 +114,28 @@ def may_hold_curves(quantities: Iterable[str]) -> bool:
     return bool(names & {"suction", "net_stress", "conductivity"} or (names & _WATER and names & _VOLUME))
 
 
-def _properties(quantities: dict[str, Any]) -> pd.DataFrame:
+def _properties(quantities: dict[str, Any], listed: bool = False) -> pd.DataFrame:
     """The columns in which a sample has one value."""
     wanted = _SAME_ALONG_A_CURVE if may_hold_curves(quantities) else _OF_A_SAMPLE
+    wanted = _OF_A_SAMPLE | _STATES if listed else wanted
     return pd.DataFrame({name: values for name, values in quantities.items() if name in wanted})
 
 
-def clashing_rows(samples: Array, quantities: dict[str, Any]) -> Array:
+def clashing_rows(samples: Array, quantities: dict[str, Any], listed: bool = False) -> Array:
     """The rows whose sample name stands for several values of some property."""
-    properties = _properties(quantities)
+    properties = _properties(quantities, listed)
     if properties.empty:
         return np.zeros(len(samples), dtype=bool)
     return (properties.groupby(samples, dropna=False).transform("nunique") > 1).any(axis=1).to_numpy()
 
 
-def named_by_row(samples: Array, quantities: dict[str, Any], table: Table) -> Array:
+def named_by_row(samples: Array, quantities: dict[str, Any], table: Table, listed: bool) -> Array:
     """With no sample column, rows of different properties are different samples, each named by its first row."""
-    clashing = clashing_rows(samples, quantities)
+    clashing = clashing_rows(samples, quantities, listed)
     if not clashing.any():
         return samples
     first_rows = table.rows
-    if may_hold_curves(quantities):
+    if may_hold_curves(quantities) and not listed:
         properties = _properties(quantities).ffill()
         groups = properties.groupby([samples, *properties], sort=False, dropna=False).ngroup().to_numpy()
         against_pressure = "suction" in quantities or "net_stress" in quantities
@@ -139,7 +145,7 @@ def named_by_row(samples: Array, quantities: dict[str, Any], table: Table) -> Ar
         elif against_pressure and (properties.nunique() > 1).sum() == 1:
             return samples  # one property that creeps along a curve is a slip of the mouse
     table.notices.append(
-        "No column names the samples, and their properties differ from row to row, so they are named by row."
+        "No column tells the samples apart, and their properties differ from row to row, so they are named by row."
     )
     numbered = np.array([f"{name} row {row}" for name, row in zip(samples, first_rows, strict=True)], dtype=object)
     return np.where(clashing, numbered, samples)

@@ -10,7 +10,7 @@ _BOUNDED = ("volumetric_water_content", "saturation", "initial_saturation")
 _UNBOUNDED = ("gravimetric_water_content", "initial_water_content")
 _OF_THE_GRAINS = (*FRACTIONS, "fines", "passing_425")
 _STRAINS = ("strain", "strain_increment", "collapse_strain", "swell")
-_UNITLESS = {
+UNITLESS = {
     "void_ratio": "-",
     "initial_void_ratio": "-",
     "moisture_ratio": "-",
@@ -36,8 +36,8 @@ def plausible_unit(name: str, values: Array) -> str | None:
     """The one unit in which these values make sense, or None. For limits and fractions, give the whole family's."""
     values = values[~np.isnan(values)]
     values = values[values >= 0] if (values >= 0).any() and name not in _STRAINS else np.abs(values)
-    if name in _UNITLESS:
-        return _UNITLESS[name]
+    if name in UNITLESS:
+        return UNITLESS[name]
     top = values.max()
     if name in _BOUNDED:
         if _share(values <= 1.2) >= (2 / 3 if top < 3 else 0.85):

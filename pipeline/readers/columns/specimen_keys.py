@@ -1,6 +1,7 @@
 """Unnamed columns that seem to tell specimens apart. Left out, they would merge several into one."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from claybase.schema.units import Array
 
 _OF_ONE_SPECIMEN = re.compile(r"date|cycle|loop|phase|stage|step|method|instrument|device|sensor", re.IGNORECASE)
 """Columns that change within one test."""
+_IDENTIFIER = re.compile(r"(ring|core|cylinder|specimen|tube)[\W_]*(id|no|nr|number)?\W*$", re.IGNORECASE)
 _NAME_NO_SAMPLE = (None, "stratum", "soil_description", "location_name", "top_depth")
 
 
@@ -59,6 +61,33 @@ def _parts_repeated_points(codes: Array, specimens: Array, x: Array) -> bool:
     return len(points) >= 1.8 * distinct and on_curves.mean() >= 0.9
 
 
+def _parts_like_curves(codes: Array, specimens: Array, x: Array) -> bool:
+    """Whether a column parts a specimen's rows into runs of three points or more, which cover the same values of x."""
+    begins = np.flatnonzero(np.r_[True, (np.diff(codes) != 0) | (np.diff(specimens) != 0)])
+    sizes, owners = np.diff([*begins, len(x)]), specimens[begins]
+    follows = owners[1:] == owners[:-1]
+    if not follows.any() or sizes[sizes >= 3].sum() < 0.9 * len(x):
+        return False
+    ranks = np.unique(x, return_inverse=True)[1]
+    low, high = np.minimum.reduceat(ranks, begins), np.maximum.reduceat(ranks, begins)
+    shared = np.minimum(high[1:], high[:-1]) - np.maximum(low[1:], low[:-1])
+    return bool(np.mean((shared > np.minimum((high - low)[1:], (high - low)[:-1]) / 2)[follows]) > 0.5)
+
+
+def name_by_identifier(table: Table) -> None:
+    """Where each row of a wide table is a specimen, a column such as `Ring ID` completes names that come twice."""
+    if not (table.named("sample") and any(len(header.block) > 1 for header in table.headers)):
+        return
+    first = np.unique(table.rows, return_index=True)[1]
+    names = pd.DataFrame({i: table.columns[i][first] for i in table.named("sample")})
+    for i in _suspects(table) if names.duplicated().any() else []:
+        header = table.headers[i]
+        is_identifier = header.name is None and _IDENTIFIER.search(header.text)
+        if is_identifier and not names.assign(own=table.columns[i][first]).duplicated().any():
+            table.headers[i] = replace(header, name="sample", reason="it tells apart rows that have one sample name")
+            return
+
+
 def ask_about_curve_keys(table: Table, x: Array, labels: list[Array], is_stress: bool) -> None:
     """`labels` are the columns that are known to tell curves apart."""
     suspects = _suspects(table)
@@ -72,7 +101,7 @@ def ask_about_curve_keys(table: Table, x: Array, labels: list[Array], is_stress:
     same = specimens[1:] == specimens[:-1]
     restarts = _restarts_of_loading(x, same) if is_stress else _restarts_of_a_curve(x, same)
     repeats = not is_stress and len(pd.MultiIndex.from_arrays([specimens, x]).unique()) <= len(x) / 1.8
-    if not (restarts.any() or repeats):
+    if is_stress and not restarts.any():
         return
     for i in suspects:
         text = table.headers[i].text
@@ -83,6 +112,8 @@ def ask_about_curve_keys(table: Table, x: Array, labels: list[Array], is_stress:
             problem = "changes where the curve starts over, so it may tell specimens apart"
         elif repeats and not _OF_ONE_SPECIMEN.search(text) and _parts_repeated_points(codes, specimens, x):
             problem = "sorts repeated points into curves, so it may tell specimens apart"
+        elif not is_stress and not _OF_ONE_SPECIMEN.search(text) and _parts_like_curves(codes, specimens, x):
+            problem = "parts the points into groups over the same range, so it may tell specimens apart"
         else:
             continue
         raise OpenQuestions(which_name(table, i, problem, ["sample", "curve", IGNORED]))

@@ -17,7 +17,7 @@ from claybase.pipeline.readers.layout.guesses import (
 )
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.questions import Answer, Question
-from claybase.pipeline.readers.vocabulary.headers import IGNORED, NOT_MEASURED, recognise
+from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE, IGNORED, NOT_MEASURED, recognise
 from claybase.schema.units import Array
 
 _AXES = {name for guess in GUESSES for name in guess.against}
@@ -28,7 +28,8 @@ def _unnamed_numbers(table: Table) -> dict[int, Array]:
     found = {}
     for i, header in enumerate(table.headers[:60]):
         text = header.text.lower().replace("final", "")  # what is final in an increment is a point
-        if header.name is not None or header.position is None or NOT_MEASURED.search(text):
+        is_unnamed = header.name is None or (header.name == ATTRIBUTE and not header.chosen)
+        if not is_unnamed or header.position is None or NOT_MEASURED.search(text):
             continue
         values = rough_column(table.columns[i])
         is_counter = len(values) > 2 and counts_rows(table.columns[i][:50])
@@ -49,7 +50,8 @@ def _beside_a_known_column(table: Table, known: int, unnamed: dict[int, Array]) 
     known_values = rough_column(table.columns[known])
     known_name = _known_as(table, known, known_values)
     likely = {
-        i: likely_names(table, table.headers[i], values, known_name, known_values) for i, values in unnamed.items()
+        i: likely_names(table, replace(table.headers[i], name=None), values, known_name, known_values)
+        for i, values in unnamed.items()
     }
     likely = {i: names for i, names in likely.items() if names}
     if not likely:

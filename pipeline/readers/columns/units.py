@@ -1,14 +1,24 @@
-"""Find the unit of a numeric column, and convert it to the stored one."""
+"""Decide the unit of each numeric column, and ask where its values leave that open."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from claybase.pipeline.models import MODELS
 from claybase.pipeline.readers.cells.numbers import Numbers
+from claybase.pipeline.readers.columns.numeric_columns import (
+    converts,
+    decimal_mark,
+    in_stored_unit,
+    numbers_of,
+    stored_unit,
+)
+from claybase.pipeline.readers.columns.places import with_depth_unit
 from claybase.pipeline.readers.columns.scales import (
+    UNITLESS,
     is_too_small_for_percent,
+    is_too_wet_for_fractions,
     looks_like_fractions,
     looks_like_percent,
     plausible_unit,
@@ -18,38 +28,19 @@ from claybase.pipeline.readers.layout.column_questions import option_name
 from claybase.pipeline.readers.layout.guesses import is_any_unit
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.options import Options
-from claybase.pipeline.readers.questions import Answer, OpenQuestions
-from claybase.pipeline.readers.vocabulary.extras import usual_spelling, without_logarithm
-from claybase.pipeline.readers.vocabulary.headers import RESCALING, Header, choice_for, split_unit
-from claybase.pipeline.readers.vocabulary.scale_factors import decades_in, split_chosen_factor, without_factor
-from claybase.pipeline.readers.vocabulary.words import EXTRA_UNITS, FRACTIONS, UNITS
+from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question
+from claybase.pipeline.readers.vocabulary.headers import IGNORED, RESCALING, Header, choice_for, split_unit
+from claybase.pipeline.readers.vocabulary.scale_factors import decades_in, without_factor
+from claybase.pipeline.readers.vocabulary.words import EXTRA_UNITS, FRACTIONS, LIMITS, UNITS
 from claybase.schema.errors import ClaybaseError
-from claybase.schema.quantities import QUANTITIES
-from claybase.schema.units import Array, is_unit_of, significant, tidy, to_stored
+from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY, QUANTITIES
+from claybase.schema.units import Array, tidy
 
 _AS_DOCUMENTED = ("organic_carbon", "cation_exchange_capacity")
 """Under exactly our name and with no unit, these are in the unit of the manual."""
 _USUAL_AS_DOCUMENTED = {"mv": (0.05, 5), "cv": (0.1, 200)}
 """Laboratories use these names too. So the table must have others of ours, and the median must be in this range."""
 _NEVER_BELOW_1_PERCENT = ("volumetric_water_content", "saturation")
-
-
-@dataclass
-class Converted:
-    """A column in stored units, under the name that it takes in the records. `how` says in words how it was read."""
-
-    name: str
-    values: Array
-    how: str
-    inferred_unit: str | None = None
-
-
-def stored_unit(name: str) -> str:
-    model, _, parameter = name.partition(".")
-    if not parameter:
-        return UNITS.get(name) or EXTRA_UNITS[name]
-    units = {p.name: p.unit for p in MODELS[model].properties} | {p.name: p.unit for p in MODELS[model].parameters}
-    return units[parameter]
 
 
 def _given_unit(header: Header, options: Options) -> str | None:
@@ -85,13 +76,13 @@ def _scaled_units(header: Header, decades: int, values: Array) -> tuple[str, ...
     """The stated unit with its factor taken either way, where that gives possible values."""
     name = header.name or ""
     notes = [without_factor(header.unit or ""), *split_unit(without_factor(header.text))[1]]
-    unit = next((note for note in notes if note and _converts(name, note)), None)
+    unit = next((note for note in notes if note and converts(name, note)), None)
     if unit is None:
         return ()
     units = [f"1e{exponent} {unit.replace('%', 'percent')}" for exponent in (-decades, decades)]
     if name in QUANTITIES:
         highest = QUANTITIES[name].high
-        units = [unit for unit in units if np.nanmedian(_in_stored_unit(header, values, unit)) <= highest]
+        units = [unit for unit in units if np.nanmedian(in_stored_unit(header, values, unit)) <= highest]
     return tuple(units)
 
 
@@ -112,7 +103,7 @@ def _unit_of(table: Table, column: int, bare: Array, family: Array, options: Opt
     _check_unscaled(table, column, bare)
     if stated and tidy(stated) == "-" and stored == "%" and np.nanmax(family) > 10:
         stated = "%"  # limits are often headed as pure numbers
-    if stated and _converts(name, stated):
+    if stated and converts(name, stated):
         if given and tidy(given) != tidy(stated):
             overruling = Answer("--column", option_name(table, column), f"{name} [{given.replace('%', 'percent')}]")
             table.notices.append(
@@ -123,10 +114,10 @@ def _unit_of(table: Table, column: int, bare: Array, family: Array, options: Opt
     if stated and RESCALING.search(stated):
         raise OpenQuestions(overrule_unit(table, column, f"is scaled by {stated!r}, and must be converted", ()))
     if given:
-        if not _converts(name, given):
+        if not converts(name, given):
             raise ClaybaseError(f"--unit: {given!r} is not a unit of {name}, which is stored in {stored}.")
         return given, "given"
-    if stated and tidy(stated) != "-" and is_any_unit(stated):
+    if stated and tidy(stated) != "-" and (is_any_unit(stated) or "/" in stated):
         raise OpenQuestions(overrule_unit(table, column, f"is in {stated}, which is no unit of {name}", ()))
     inferred = _inferred_unit(table, header, bare, family)
     if inferred is None:
@@ -135,36 +126,8 @@ def _unit_of(table: Table, column: int, bare: Array, family: Array, options: Opt
     return inferred, "inferred"
 
 
-def _target(name: str, unit: str) -> str:
-    """The unit that values in `unit` are converted to: a few columns come in two dimensions."""
-    other = {"specific_gravity": "Mg/m3", "specific_volume": "cm3/g"}.get(name)
-    return other if other and tidy(unit) != "-" else stored_unit(name)
-
-
-def _converts(name: str, unit: str) -> bool:
-    unit = split_chosen_factor(unit)[1]
-    if name == "conductivity":
-        unit = without_logarithm(unit)[0]
-    return is_unit_of(usual_spelling(unit) if name in EXTRA_UNITS else unit, _target(name, unit))
-
-
-def _in_stored_unit(header: Header, values: Array, unit: str) -> Array:
-    name = header.name or ""
-    factor, unit = split_chosen_factor(unit)
-    if factor != 1:
-        values = significant(values * factor)
-    base = header.log_base
-    if name == "conductivity":
-        unit, log_base = without_logarithm(unit)
-        base = log_base or base
-    if base and tidy(unit) != "pF":
-        with np.errstate(over="ignore"):
-            values = significant(base**values)
-    return to_stored(values, usual_spelling(unit) if name in EXTRA_UNITS else unit, _target(name, unit))
-
-
 def _check_scale(
-    table: Table, column: int, unit: str, origin: str, values: Array, family: Array, samples: Array
+    table: Table, column: int, unit: str, origin: str, values: Array, family: Array, samples: Callable[[], Array]
 ) -> None:
     """Ask about a column whose values belie its unit, since each of them would be a hundred times off."""
     name, top = table.headers[column].name or "", np.nanmax(np.abs(values))
@@ -175,7 +138,7 @@ def _check_scale(
     if unit == "%":
         shown_as_percent = 1 if "strain" in name or name in FRACTIONS else 5  # as high as an xls may hide a percentage
         if (
-            looks_like_fractions(name, values, samples, fewest=1 if origin == "inferred" else 3)
+            looks_like_fractions(name, values, samples(), fewest=1 if origin == "inferred" else 3)
             or is_too_small_for_percent(name, family)
             or (table.hides_percent and name not in EXTRA_UNITS and 0 < top <= shown_as_percent)
         ):
@@ -186,48 +149,107 @@ def _check_scale(
         raise OpenQuestions(percent_or_fraction(table, column, problem))
 
 
-def _negative_heads(values: Array, samples: Array) -> Array:
-    """The rows on which suction is written as a negative head: by their sample's habit, else by the column's."""
-    signs = pd.Series(np.sign(values))
-    own = signs.groupby(samples).transform("sum").to_numpy()
-    return np.where(np.abs(own) >= 2, own, signs.sum()) < 0
-
-
-def convert_column(
-    table: Table, column: int, numbers: Numbers, family: Array, samples: Array, options: Options
-) -> Converted:
-    """`family` are the values of this column and of those that share its scale. A cell in a wrong unit is bad."""
-    header = table.headers[column]
-    name, values, how, inferred = header.name or "", numbers.values.copy(), [], None
-    bare = (numbers.units == "") & ~np.isnan(values)
-    cells_by_unit = {unit: numbers.units == unit for unit in pd.unique(numbers.units[numbers.units != ""])}
-    if bare.any():
-        unit, origin = _unit_of(table, column, values[bare], family, options)
-        is_constant = header.chosen and header.position is None and header.text != "values"
-        if not (header.unit_chosen or is_constant or options.insist or _is_confirmed(header, origin, options)):
-            _check_scale(table, column, tidy(unit), origin, np.where(bare, values, np.nan), family, samples)
-        cells_by_unit[unit] = cells_by_unit.get(unit, False) | bare
-        how.append(unit if origin == "stated" else f"{unit}, {origin}")
-        inferred = unit if origin == "inferred" else None
-    for unit, cells in cells_by_unit.items():
-        if _converts(name, unit):
-            values[cells] = _in_stored_unit(header, values[cells], unit)
-            how = how or [unit]
-        else:
-            values[cells], numbers.bad = np.nan, numbers.bad | cells
-    if header.log_base:
-        how.append("from its logarithm")
-    if name == "suction" and (values < 0).any():
-        heads = _negative_heads(values, samples)
-        if heads.any():
-            values = np.where(heads, 0.0 - values, values)
-            how.append("negative heads made positive")
-    if name == "specific_volume" and any(tidy(unit) != "-" for unit in cells_by_unit):
-        name = "volume_per_mass"
-    return Converted(name, values, f"{header.text!r} → {header.name} [{'; '.join(how) or 'empty'}]", inferred)
-
-
 def _is_confirmed(header: Header, origin: str, options: Options) -> bool:
     """Whether --unit says the same as the header."""
     given = _given_unit(header, options)
     return origin == "stated" and given is not None and tidy(given) == tidy(header.unit or "")
+
+
+def _family(table: Table, columns: dict[int, Numbers], i: int) -> Array:
+    """The values without a unit of their own in a column and its kin, which share one scale."""
+    name = table.headers[i].name
+    kin = next((family for family in (LIMITS, FRACTIONS) if name in family), (name,))
+    return np.concatenate([c.values[c.units == ""] for j, c in columns.items() if table.headers[j].name in kin])
+
+
+def _with_unit(
+    table: Table, column: int, columns: dict[int, Numbers], samples: Callable[[], Array], options: Options
+) -> Header:
+    header, numbers = table.headers[column], columns[column]
+    name = str(header.name)
+    bare = (numbers.units == "") & ~np.isnan(numbers.values)
+    if not bare.any():  # another file may fill the column
+        units = (header.unit, _given_unit(header, options), UNITLESS.get(name), "%" if name in LIMITS else None)
+        return replace(header, unit=next((unit for unit in units if unit and converts(name, unit)), None))
+    family = _family(table, columns, column)
+    unit, origin = _unit_of(table, column, numbers.values[bare], family, options)
+    is_constant = header.chosen and header.position is None and header.text != "values"
+    if not (header.unit_chosen or is_constant or options.insist or _is_confirmed(header, origin, options)):
+        _check_scale(table, column, tidy(unit), origin, np.where(bare, numbers.values, np.nan), family, samples)
+    decimal = decimal_mark(table, column, options)
+    return replace(header, unit=unit, unit_origin="" if origin == "stated" else origin, decimal=decimal)
+
+
+def choose_units(table: Table, samples: Callable[[], Array], options: Options, passed_over: list[Question]) -> None:
+    """Give each column of numbers its unit, or ask for all that are open. An extra column is left out meanwhile."""
+    questions: list[Question] = []
+
+    def note(column: int, error: OpenQuestions) -> None:
+        header = table.headers[column]
+        if header.chosen or not header.extra:
+            questions.extend(error.questions)
+            return
+        if header.position is not None:
+            passed_over.extend(q for q in error.questions if any(answer.value != IGNORED for answer in q.answers))
+        table.headers[column] = replace(header, name=IGNORED, reason="its unit is not known")
+
+    columns = {}
+    for i in [i for i, header in enumerate(table.headers) if header.numeric]:
+        try:
+            columns[i] = numbers_of(table, i, options)
+        except OpenQuestions as error:
+            note(i, error)
+    decided = {}
+    for i in columns:
+        try:
+            decided[i] = _with_unit(table, i, columns, samples, options)
+        except OpenQuestions as error:
+            note(i, error)
+    for i in table.named("depth"):
+        decided[i] = with_depth_unit(table, i, options)
+    table.headers = [decided.get(i, header) for i, header in enumerate(table.headers)]
+    if questions:
+        raise OpenQuestions(*questions)
+
+
+def doubts_of_scale(table: Table, samples: Array, options: Options) -> list[str]:
+    """What would be asked of the columns whose units are already decided."""
+    columns = {i: numbers_of(table, i, options) for i, header in enumerate(table.headers) if header.numeric}
+    doubts = []
+    for i, numbers in columns.items():
+        values, unit = np.where(numbers.units == "", numbers.values, np.nan), tidy(table.headers[i].unit or "")
+        try:
+            if not np.isnan(values).all() and not table.headers[i].note:
+                _check_scale(table, i, unit, "stated", values, _family(table, columns, i), lambda: samples)
+        except OpenQuestions as error:
+            doubts += [question.problem for question in error.questions]
+    return doubts
+
+
+def check_fractions(table: Table, quantities: dict[str, Any], options: Options) -> None:
+    for i, header in enumerate(table.headers):
+        if str(header.name).endswith("water_content") and (header.unit, header.unit_origin) == ("-", "inferred"):
+            _check_fraction(table, i, quantities, options)
+
+
+def _check_fraction(table: Table, column: int, quantities: dict[str, Any], options: Options) -> None:
+    """A water content with no unit that never passes 1 is a fraction, unless the soil could not hold that much."""
+    name = str(table.headers[column].name)
+    water = quantities[name]
+    unknown = np.full(len(water), np.nan)
+    by_mass = name != "volumetric_water_content"
+    room = unknown
+    if by_mass:
+        gs = np.nan_to_num(quantities.get("specific_gravity", unknown), nan=DEFAULT_SPECIFIC_GRAVITY)
+        with np.errstate(divide="ignore"):
+            room = np.fmax(
+                quantities.get("initial_void_ratio", unknown) / gs, 1 / quantities.get("dry_density", unknown) - 1 / gs
+            )
+    question = which_unit(table, column, "states no unit, and as fractions its values are too wet", "-", water)
+    if is_too_wet_for_fractions(water, quantities.get("suction", unknown), room) and not options.insist:
+        raise OpenQuestions(question)
+    if by_mass and table.headers[column].position is not None:
+        table.notices.append(
+            f"Column {table.headers[column].text!r} states no unit and never passes 1, so it is taken as a fraction. "
+            f"If it is in percent, give {question.answers[0]}."
+        )

@@ -13,6 +13,7 @@ from claybase.pipeline.readers.questions import Question
 from claybase.pipeline.readers.vocabulary.headers import IGNORED, Header
 from claybase.schema.dataset import UNUSED_COLUMNS, Dataset
 from claybase.schema.kinds import CONDITIONS, KINDS
+from claybase.schema.locations import COORDINATES
 
 _WATER = ("gravimetric_water_content", "initial_water_content", "void_ratio")
 _GOES_INTO = {
@@ -47,11 +48,13 @@ def _stored_names(dataset: Dataset, sheet: str) -> set[str]:
     names = {*dataset.properties["name"].to_numpy(), *dataset.reported["name"].to_numpy()}
     for axis in ("x_name", "y_name"):
         names.update(dataset.curves[axis].to_numpy()[on_sheet])
+    if len(dataset.locations):
+        names.update(COORDINATES)
     return names | {name for name in CONDITIONS if pd.notna(dataset.curves[name].to_numpy()[on_sheet]).any()}
 
 
 def _is_used(header: Header, stored: set[str]) -> bool:
-    if header.name in (None, IGNORED):
+    if not header.is_read:
         return False
     if not header.numeric or "." in str(header.name):
         return True
@@ -76,23 +79,19 @@ class ColumnUse:
     tables       Those that were read, with the final names of their columns.
     passed_over  The questions about extra columns that were left out.
     left_out     The sheet, name and number of values of whatever was not read as a table at all.
+    attributes   The name and unit of each column that is kept as an attribute.
     """
 
     tables: list[Table] = field(default_factory=list)
     passed_over: list[Question] = field(default_factory=list)
     left_out: list[tuple[str, str, int]] = field(default_factory=list)
+    attributes: list[tuple[str, str]] = field(default_factory=list)
 
     def leave_out_sheet(self, grid: Grid) -> None:
         self.left_out.append((grid.sheet, grid.sheet, _count_cells(grid.rows)))
 
     def leave_out_table(self, table: Table) -> None:
         self.tables.append(replace(table, headers=[replace(header, name=IGNORED) for header in table.headers]))
-
-    def mark_unused(self, sheet: str, first_row: int) -> None:
-        """A table that was read, and then put aside."""
-        for table in self.tables:
-            if (table.sheet, table.rows[0]) == (sheet, first_row):
-                table.headers = [replace(header, name=IGNORED) for header in table.headers]
 
     def leave_out_stray_rows(self, grid: Grid, tables: list[Table]) -> None:
         """Rows of numbers that belong to no table, such as a second one under unknown headers."""

@@ -9,12 +9,16 @@ import pandas as pd
 from claybase.pipeline.readers.assembly.dataset import assemble
 from claybase.pipeline.readers.cells.grid import Grid, abridged, cell_at, filled, text_of
 from claybase.pipeline.readers.cells.numbers import read_numbers
-from claybase.pipeline.readers.columns.long_table import read_records
 from claybase.pipeline.readers.columns.records import column, fault, has, stack
 from claybase.pipeline.readers.columns.unused import ColumnUse
-from claybase.pipeline.readers.formats.refusals import on_sheet
 from claybase.pipeline.readers.layout.tables import find_tables
 from claybase.pipeline.readers.options import Options
+from claybase.pipeline.readers.plans.execute import execute
+from claybase.pipeline.readers.plans.files import on_sheet
+from claybase.pipeline.readers.plans.infer import infer_parts
+from claybase.pipeline.readers.plans.plan import TablePlan
+from claybase.pipeline.readers.questions import OpenQuestions
+from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE
 from claybase.schema.batch import add_flag
 from claybase.schema.dataset import UNUSED_COLUMNS, Dataset
 from claybase.schema.errors import ClaybaseError
@@ -25,6 +29,8 @@ _CONDUCTIVITY = "Evaluation-Conductivity"
 _DEW_POINT = "Evaluation-WP4"
 _THETA = "volumetric_water_content"
 _LARGEST_MISMATCH = 0.3
+"""In pF."""
+_LARGEST_STEP = 0.1
 """In pF."""
 _WEIGHT = "Weight [-]"
 _DENSITIES = {"Density of solid substance": "specific_gravity", "Density [": "dry_density"}
@@ -66,9 +72,14 @@ def _points(grid: Grid, sample: str, options: Options, dataset: Dataset) -> pd.D
     tables = find_tables(grid, options)
     if not tables:
         return None
-    column_use = ColumnUse()
-    points = read_records(tables[0], sample, options, dataset, column_use)
-    dataset.notices += [f"Left out: {on_sheet(question, grid.sheet)}" for question in column_use.passed_over]
+    table, plan = replace(tables[0], name=sample), TablePlan(grid.sheet, parts=[])
+    infer_parts(table, [replace(table, notices=[])], options, plan)
+    if plan.questions:
+        raise OpenQuestions(*plan.questions)
+    dataset.notices += plan.notices
+    plan.parts = [[replace(column, name=None) if column.name == ATTRIBUTE else column for column in plan.parts[0]]]
+    (points,) = execute(table, plan, options, dataset, ColumnUse())
+    dataset.notices += [f"Left out: {on_sheet(question, grid.sheet)}" for question in plan.passed_over]
     for header, cells in zip(tables[0].headers, tables[0].columns, strict=True):
         if header.text == _WEIGHT:
             fault(points, cells == 0, "has the weight 0 in HYPROP")
@@ -124,8 +135,9 @@ def _add_unused(dataset: Dataset, grids: list[Grid], read: set[str]) -> None:
 
 
 def _add_path(points: pd.DataFrame, notices: list[str]) -> None:
-    """Rows are in time order, but for the few dew-point readings that are added at the end."""
-    if np.sign(points["suction"].diff()).sum() < 0:
+    """Rows are in time order. A step counts by its size, up to a limit: dew-point readings are added at the end."""
+    steps = np.log10(points["suction"].where(points["suction"] > 0).dropna()).diff()
+    if steps.clip(-_LARGEST_STEP, _LARGEST_STEP).sum() < 0:
         points["path"] = "wetting"
         notices.append("Suction falls with time, so the path is wetting.")
     else:

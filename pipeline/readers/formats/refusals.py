@@ -3,50 +3,32 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from claybase.pipeline.readers.cells.grid import abridged, text_of
-from claybase.pipeline.readers.cells.numbers import rough_column
 from claybase.pipeline.readers.columns.suggestions import suggest
 from claybase.pipeline.readers.columns.unused import ColumnUse
+from claybase.pipeline.readers.layout.column_questions import table_answer
 from claybase.pipeline.readers.layout.tables import Table
+from claybase.pipeline.readers.options import SAMPLES
+from claybase.pipeline.readers.plans.files import on_sheet
 from claybase.pipeline.readers.questions import OpenQuestions, Question
-from claybase.pipeline.readers.vocabulary.extras import as_extra
-from claybase.pipeline.readers.vocabulary.headers import IGNORED
-from claybase.pipeline.readers.vocabulary.other_tests import OTHER_TESTS, OtherTest
+from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE, IGNORED
 from claybase.schema.dataset import Dataset
 from claybase.schema.errors import ClaybaseError
 
 HOW_TO_NAME = "docs/inputs.md lists the known headers, and --column names any other."
 
 
-def _has_a_reading_for_each_load(table: Table) -> bool:
-    """Then a column of times only says how long each load was held."""
-    for i, header in enumerate(table.headers):
-        if as_extra(header).name in ("net_stress", "pressure?", "net_normal_stress", "surcharge"):
-            stress = rough_column(table.columns[i])
-            new_load = np.diff(stress) != 0
-            for names in (table.columns[j][: len(stress)] for j in table.named("sample")):
-                new_load |= (names[1:] != names[:-1]) & (names[1:] != "")
-            return 1 + int(np.count_nonzero(new_load & ~np.isnan(stress[1:]))) > len(stress) / 2
-    return any(len(set(table.columns[i]) - {""}) > max(1, len(table.rows) / 2) for i in table.named("sample"))
-
-
-def other_test_in(table: Table) -> OtherTest | None:
-    """The test that a table holds, if it is one that claybase does not handle."""
-    for test in OTHER_TESTS:
-        if test.fits(table.headers) and not (test.logs_one_load and _has_a_reading_for_each_load(table)):
-            return test
-    return None
-
-
-def on_sheet(question: Question, sheet: str) -> Question:
-    return replace(question, problem=f"Sheet {sheet!r}: {question.problem}") if sheet else question
-
-
 def suggestions(tables: list[Table]) -> list[Question]:
-    found = ((suggest(table), table.sheet) for table in tables)
-    return list(dict.fromkeys(on_sheet(question, sheet) for question, sheet in found if question))
+    """For each table, a question about the column that might complete a curve. It may be a list of samples instead."""
+    questions = []
+    for table in tables:
+        question = suggest(table)
+        if question:
+            as_list = (table_answer(table.sheet, SAMPLES, "read each row as a sample"),)
+            has_known = any(header.numeric for header in table.headers)
+            question = replace(question, otherwise=as_list if has_known else ())
+            questions.append(on_sheet(question, table.sheet, len({other.sheet for other in tables}) > 1))
+    return list(dict.fromkeys(questions))
 
 
 def nothing_follows(column_use: ColumnUse, dataset: Dataset) -> ClaybaseError:
@@ -58,13 +40,17 @@ def nothing_follows(column_use: ColumnUse, dataset: Dataset) -> ClaybaseError:
     if causes:
         return ClaybaseError(" ".join(causes))
     headers = [header for table in column_use.tables for header in table.headers if header.text]
-    unknown = (header.text for header in headers if header.name in (None, IGNORED))
-    lines = [*dataset.columns, *(f"{text!r} is not used" for text in dict.fromkeys(unknown))]
+    unknown = (header.text for header in headers if header.name in (None, IGNORED, ATTRIBUTE))
+    lines = [
+        *(line for line in dataset.columns if not line.endswith(ATTRIBUTE)),
+        *(f"{text!r} is not used" for text in dict.fromkeys(unknown)),
+    ]
     if not headers:
         return ClaybaseError(f"The numbers have no header. {HOW_TO_NAME} It takes a column's number too.")
     no_unit = [notice for notice in dataset.notices if "no depth is stored" in notice]
     problem = f"No curve follows from these columns: {abridged(lines, 12)}."
-    return ClaybaseError(" ".join([problem, *no_unit, HOW_TO_NAME]))
+    as_list = "If each row is a sample, a location or a layer, say so with --table."
+    return ClaybaseError(" ".join([problem, *no_unit, HOW_TO_NAME, as_list]))
 
 
 def no_table(rows: list[list[Any]]) -> ClaybaseError:

@@ -1,6 +1,7 @@
 """Tables with a column of suctions, loads or water contents, and a column for each sample."""
 
 from bisect import bisect
+from dataclasses import replace
 
 import numpy as np
 
@@ -110,7 +111,8 @@ def per_sample(table: Table, options: Options) -> list[Table] | None:
         name = found[1] if found else " ".join([bare, *(note for note in notes if note not in units)])
         if quantity.name == "conductivity":
             name = without_k(name)
-        specimen = Header("", "series"), np.full(len(table.rows), float(i))
+        specimen = Header("", "series", cells=(str(i),)), np.full(len(table.rows), float(i))
+        quantity = replace(quantity, block=(header.position or 0,))
         beside = _own_axis(keep, xs, chosen, i)
         parts.append(table.having(beside, *labels_in(table, name), (quantity, table.columns[i]), specimen))
     return parts or None

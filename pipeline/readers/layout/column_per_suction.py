@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -34,9 +35,13 @@ from claybase.pipeline.readers.options import Options
 from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question, pasteable
 from claybase.pipeline.readers.vocabulary.extras import as_extra
 from claybase.pipeline.readers.vocabulary.headers import (
+    ATTRIBUTE,
     IGNORED,
     SUCTIONS,
     Header,
+    basis_of,
+    choice_for,
+    named,
     split_unit,
 )
 from claybase.pipeline.readers.vocabulary.words import INDEX_PROPERTIES, PATH_WORDS
@@ -66,10 +71,14 @@ def _level(text: str) -> _Level | None:
         return _Level(text.lstrip("-−"), "")
     match = LEVEL.search(text[:120])
     if not match:
-        unitless = re.fullmatch(rf"(\D+?)[\s_]*({DIGITS})(\D*)", text[:120])
-        return (
-            _Level(unitless[2], unitless[1] + unitless[3]) if unitless and header_within(unitless[1], Y_NAMES) else None
-        )
+        bare, notes = split_unit(text[:120])
+        unitless = re.fullmatch(rf"(\D+?)[\s_]*({DIGITS})(\D*)", bare if any(map(basis_of, notes)) else text[:120])
+        if not unitless:
+            return None
+        quantity, unit = unitless[1], "".join(f" ({note})" for note in notes if basis_of(note))
+        if quantity.lower() == "th" and unit:  # with no such unit, Th is thorium
+            quantity = "theta"
+        return _Level(unitless[2], quantity + unitless[3] + unit) if header_within(quantity, Y_NAMES) else None
     before, after = text[: match.start()], text[match.end() :]
     if re.search(r"\d[-–_.p/ ]$", before) or re.match(r"[-–_.p]\d", after if match["pf"] else ""):
         raise ClaybaseError(
@@ -123,12 +132,54 @@ def _find_levels(table: Table, options: Options) -> dict[int, _Level]:
     return {i: levels[i] for i in measured_only(table, list(levels))}
 
 
+def _family(level: _Level) -> str:
+    """The words that the columns of one curve share, such as `WCm` of `WCm_pF1.0`."""
+    return " ".join(re.findall(r"[^\W\d_]+", split_unit(level.rest)[0]))
+
+
+def _chosen_families(table: Table, levels: dict[int, _Level], options: Options) -> dict[int, _Level]:
+    """The levels without the families that the user has left out."""
+    for i, level in list(levels.items()):
+        ours = choice_for(_family(level), options.columns)
+        if ours and named(ours, ours).name in (IGNORED, ATTRIBUTE):
+            table.headers[i] = replace(table.headers[i], name=named(ours, ours).name, chosen=True)
+            del levels[i]
+    return levels
+
+
+def _ask_about_families(table: Table, levels: dict[int, _Level], chosen: list[int], options: Options) -> None:
+    """Two families of columns over the same suctions may be measured and fitted values, so the user is asked."""
+    families: dict[str, dict[int, _Level]] = {}
+    for i in chosen:
+        families.setdefault(_family(levels[i]), {})[i] = levels[i]
+    if len(families) < 2 or "" in families or options.insist:
+        return
+    spans = sorted(tuple(_rough_points(table, own)[0][[0, -1]]) for own in families.values())
+    if not any(following[0] < span[1] for span, following in pairwise(spans)):
+        return
+    name = _quantity_under(table, chosen[0], levels[chosen[0]], options)[0].name
+    names = [name] if name and not name.endswith("?") else WATER_CONTENTS[:2]
+    questions = []
+    for family, own in families.items():
+        if not choice_for(family, options.columns):
+            problem = (
+                f"Columns such as {table.headers[min(own)].text!r} are one of several families, and may be fitted."
+            )
+            question = what_cells_hold(table, min(own), problem, [*names, IGNORED], theirs=f"{family}*")
+            questions.append(question)
+    if questions:
+        raise OpenQuestions(*questions)
+
+
 def _quantity_under(table: Table, column: int, level: _Level, options: Options) -> tuple[Header, str]:
     """What the cells of one column hold, and the path that its header names."""
     header = table.headers[column]
     path = next((word for word in re.findall(r"[a-z]{6,}", level.rest.lower()) if word in PATH_WORDS), "")
     notes = [note for note in split_unit(level.rest)[1] if note.lower() != path]
     unit = None if _unit_under(header) else header.unit
+    ours = choice_for(_family(level), options.columns)
+    if ours:
+        options = replace(options, columns=options.columns | {"values": ours})
     return cell_quantity(table, level.rest, unit or next(reversed(notes), None), options), path
 
 
@@ -196,18 +247,23 @@ def _long_table(table: Table, levels: dict[int, _Level], chosen: list[int], x: H
     suctions = np.tile(np.array([levels[i].suction for i in chosen], dtype=object), len(table.rows))
     cells = np.column_stack([table.columns[i] for i in chosen]).ravel()
     specimens = Header("", "series"), beside.rows.astype(float)  # even where two rows have one name
+    x = replace(x, cells=tuple(levels[i].suction for i in chosen))
+    y = replace(y, block=tuple(table.headers[i].position or 0 for i in chosen))
     return beside.adding((x, suctions), (y, cells), specimens)
 
 
 def per_suction(table: Table, options: Options) -> list[Table] | None:
     if table.names() & set(SUCTIONS) or axis_columns(table):
         return None
-    levels = _find_levels(table, options)
+    levels = _chosen_families(table, _find_levels(table, options), options)
     if len(levels) < 2:
         return None
     groups: dict[tuple[Header, str], list[int]] = {}
     for i, level in levels.items():
         groups.setdefault(_quantity_under(table, i, level, options), []).append(i)
+
+    for chosen in groups.values():
+        _ask_about_families(table, levels, chosen, options)
 
     stated = any(header_within(level.rest, Y_NAMES) for level in levels.values()) or titled_quantity(table)
     quantity = next(iter(groups))[0]

@@ -22,6 +22,7 @@ _IN_WORDS = {
     "bulk_density": "density with the water",
     "sample": "part of the sample's name",
     "curve": "a specimen or replicate of one sample",
+    "attribute": "keep it as an attribute of the sample",
     IGNORED: "leave it out",
 }
 _NO_COLUMNS = {"values": "The block of values", "the numbers in the header": "The row of numbers in the header"}
@@ -70,11 +71,15 @@ def which_name(table: Table, column: int, problem: str, names: Iterable[str]) ->
     )
 
 
-def what_cells_hold(table: Table, column: int, problem: str, names: Iterable[str]) -> Question:
-    """Ask for the quantity in all the cells of a wide table, of which this column is the first."""
+def table_answer(sheet: str, holds: str, meaning: str) -> Answer:
+    return Answer("--table", pasteable(sheet), holds, meaning)
+
+
+def what_cells_hold(table: Table, column: int, problem: str, names: Iterable[str], theirs: str = "values") -> Question:
+    """Ask for the quantity in the cells of a wide table, of which this column is the first."""
     return Question(
         problem=problem,
-        answers=tuple(Answer("--column", "values", name, in_words(name)) for name in names),
+        answers=tuple(Answer("--column", theirs, name, in_words(name)) for name in names),
         values=first_values(table.columns[column]),
-        typed=Answer("--column", "values", "NAME"),
+        typed=Answer("--column", theirs, "NAME"),
     )

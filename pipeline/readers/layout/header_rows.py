@@ -26,6 +26,7 @@ from claybase.schema.units import factor, is_unit_of, tidy
 
 _NAMING = ("sample", "name?", "site", "soil")
 _A_UNIT = re.compile(rf"{PRESSURES}|[cm]?m|k?g|-|%|\w{{1,3}} ?/ ?\w{{1,4}}", re.IGNORECASE)
+_NO_UNIT = re.compile(r"no units?|text|name", re.IGNORECASE)
 _ERROR = re.compile(r"#(N/A|n/a|NAME\?|[A-Z/0]+!)")
 
 
@@ -88,12 +89,15 @@ def _could_be_unit(cell: Any) -> bool:
     if not isinstance(cell, str):
         return cell == 1
     text = cell.strip("[]() ")
-    return len(cell) <= 24 and (tidy(text) in ("-", "%") or not re.match(r"[-+.,]?\d", text))
+    return len(cell) <= 24 and (tidy(text) in ("-", "%") or not re.match(r"(?!1 ?/ ?[^\W\d])[-+.,]?\d", text))
 
 
 def is_subheader(row: list[Any], headers: list[Header], data: list[int]) -> bool:
     """Whether a row under the header holds units or symbols. A word by itself may be a sample's name instead."""
-    if not all(map(_could_be_unit, row)) or has_data([cell if cell != 1 else "" for cell in row], data):
+    odd = [cell for cell in row if not _could_be_unit(cell)]
+    if odd and (len(odd) > 1 or is_number(odd[0]) or sum(bool(_A_UNIT.fullmatch(text_of(c))) for c in row) < 2):
+        return False
+    if has_data([cell if cell != 1 and cell not in odd and "/" not in text_of(cell) else "" for cell in row], data):
         return False
     if is_a_samples_row(row, headers):
         return False
@@ -127,7 +131,7 @@ def add_units(headers: list[Header], row: list[Any], delimiter: str) -> list[Hea
             unit = symbol.unit or ""
             if headers[i].name == "water_content?" and symbol.name in WATER_CONTENTS:
                 headers[i] = replace(headers[i], name=symbol.name)
-        if unit and not is_symbol_under(unit, headers[i]):
+        if unit and not _NO_UNIT.fullmatch(unit) and not is_symbol_under(unit, headers[i]):
             headers[i] = _with_unit_from_below(headers[i], unit)
     return headers
 

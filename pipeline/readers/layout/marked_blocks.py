@@ -184,8 +184,11 @@ def marked_blocks(table: Table, options: Options) -> list[Table] | None:
     shared = [i for i in range(len(table.headers)) if i not in taken]
     parts = []
     for (x, (axis, mark)), own_words in zip(axes.items(), _own_words(first_ys), strict=True):
-        columns = [(header, table.columns[i]) for i, header in {x: axis, **ys[x]}.items()]
+        columns = [
+            (header if header.position else replace(header, block=(table.headers[i].position or 0,)), table.columns[i])
+            for i, header in {x: axis, **ys[x]}.items()
+        ]
         name = mark if marks_match else own_words or mark
-        specimen = Header("", "series"), np.full(len(table.rows), float(x))
+        specimen = Header("", "series", cells=(str(x),)), np.full(len(table.rows), float(x))
         parts.append(table.having(shared, *labels_in(table, name), *columns, specimen))
     return parts

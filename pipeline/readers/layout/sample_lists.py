@@ -8,18 +8,18 @@ from claybase.pipeline.readers.options import Options
 from claybase.pipeline.readers.vocabulary.extras import as_extra
 from claybase.pipeline.readers.vocabulary.headers import read_header
 
-_PLACES = {"site", "depth", "stratum", "soil_description", "study"}
+_PLACES = {"site", "depth", "stratum", "soil_description", "study", "attribute"}
 _HEADER_SEARCH = 20
 
 
-def list_heading(grid: Grid, options: Options) -> Heading | None:
-    """The first row of headers that names both the sample and something of its place."""
+def list_heading(grid: Grid, options: Options, any_columns: bool = False) -> Heading | None:
+    """The first row of headers that names the sample and something of its place or, with `any_columns`, anything."""
     for start, row in enumerate(grid.rows[:_HEADER_SEARCH]):
         if is_comment(row) or any(map(is_number, row)):
             continue
         headers = [read_header(text_of(cell), options) for cell in row]
         names = [as_extra(header).name for header in headers]
-        if "sample" not in names or not _PLACES.intersection(names):
+        if "sample" not in names or not (_PLACES.intersection(names) or (any_columns and len(filled(row)) > 1)):
             continue
         first = start + 1
         below = grid.rows[first] if first < len(grid.rows) else []
@@ -31,8 +31,8 @@ def list_heading(grid: Grid, options: Options) -> Heading | None:
 
 
 def sample_list(grid: Grid, options: Options) -> Table | None:
-    """None if a column of numbers has no known name, since it may hold a test."""
-    heading = list_heading(grid, options)
+    """None if a sample comes twice beside numbers that have no known name, since those may be a test."""
+    heading = list_heading(grid, options, any_columns=True)
     if heading is None:
         return None
     below = range(heading.first, len(grid.rows))
@@ -40,6 +40,8 @@ def sample_list(grid: Grid, options: Options) -> Table | None:
     if not rows or not all(cell_at(grid.rows[i], heading.data[0]) != "" for i in rows):
         return None
     named = {column for column, header in enumerate(heading.headers) if as_extra(header).name}
-    if any(is_number(cell) for i in rows for column, cell in enumerate(grid.rows[i]) if column not in named):
+    repeated = len({grid.rows[i][heading.data[0]] for i in rows}) < len(rows)
+    unknown = (cell for i in rows for column, cell in enumerate(grid.rows[i]) if column not in named)
+    if repeated and any(map(is_number, unknown)):
         return None
     return table_of_rows(grid, heading, rows)

@@ -27,7 +27,9 @@ _SUMMARY_OR_NAME = re.compile(r"(sum|min|max|std|sd)\W*", re.IGNORECASE)
 class Table:
     """Columns of cells under their headers. `notes` are the rows of text around it; `above` is the row over it.
 
-    `faults` has, for each row, why its shape makes it unreadable, or an empty string.
+    `faults` has, for each row, why its shape makes it unreadable, or an empty string. `subheaders` are the rows of
+    units under the headers, and `name` is the sample's where no column gives one. `memo` keeps what has been read from
+    the cells, and is shared by the tables that are made of this one.
     """
 
     sheet: str
@@ -40,6 +42,9 @@ class Table:
     delimiter: str = ""
     hides_percent: bool = False
     notices: list[str] = field(default_factory=list)
+    subheaders: list[list[Any]] = field(default_factory=list)
+    name: str = "sample"
+    memo: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     def named(self, name: str) -> list[int]:
         return [i for i, header in enumerate(self.headers) if header.name == name]
@@ -76,6 +81,24 @@ class Table:
             columns=[self.columns[i] for i in keep] + added,
             notices=list(self.notices),
         )
+
+    def cut(self, headers: list[Header]) -> "Table":
+        """The long table of these columns. With a block of several, each row gives a row for each of its cells."""
+        times = max(len(header.block) for header in headers) or 1
+        rows = np.repeat(self.rows, times)
+
+        def cells_of(header: Header) -> Array:
+            if header.name == "series":  # which tells specimens apart even where they have one name
+                return np.full(len(rows), float(header.cells[0])) if header.cells else rows.astype(float)
+            if header.cells:
+                return np.tile(np.array(header.cells, dtype=object), len(rows) // len(header.cells))
+            columns = [self.columns[position - 1] for position in header.block or [header.position or 0]]
+            if len(columns) > 1:
+                return np.column_stack(columns).ravel()
+            return np.repeat(columns[0], times) if times > 1 else columns[0]
+
+        columns, faults = list(map(cells_of, headers)), np.repeat(self.faults, times)
+        return replace(self, headers=list(headers), columns=columns, rows=rows, faults=faults, notices=[])
 
 
 @dataclass
@@ -198,6 +221,7 @@ def _table(grid: Grid, heading: Heading, body: _Body, notes: list[list[Any]]) ->
         faults=faults,
         notes=notes,
         above=grid.rows[heading.start - 1] if heading.start else [],
+        subheaders=grid.rows[heading.start + 1 : heading.first],
         delimiter=grid.delimiter,
         hides_percent=grid.hides_percent,
     )

@@ -71,4 +71,5 @@ def transposed(grid: Grid) -> Grid | None:
         numbers=[0] * len(titles) + list(columns),
         raw=lambda number: ", ".join(map(text_of, columns[number])),
         unended=False,
+        unseen=frozenset(),
     )

@@ -26,7 +26,7 @@ Y_NAMES = (*WATER_CONTENTS, "water_content?", "void_ratio")
 DIGITS = r"\d+/\d+|0_\d+|\d{1,3}(?: \d{3})+|\d(?:[\d.,]*\d)?(?:[eE][-+]?\d+)?|(?<![\w.])[.,]\d+"
 LEVEL = re.compile(
     rf"pF[\s_=]*(?P<pf>[-−]?(?:\d_\d+|{DIGITS}))"
-    rf"|(?P<value>{DIGITS})[\s_\[(]*(?P<unit>[khm]?Pa|[cm]?bars?|psi|[cm]?m|pF|J/kg)(?![a-z]|/[a-z])(?:\s?H2O)?[\])]?",
+    rf"|(?P<value>{DIGITS})[\s_\[(]*(?P<unit>[khm]?Pa|[cm]?bars?|psi|[cm]?m|pF|J/kg)(?![a-z³]|/[a-z]|\^?3)(?:\s?H2O)?[\])]?",
     re.IGNORECASE,
 )
 _OBSERVED = re.compile(r"\b(measured|meas|observed|obs|experimental)\b", re.IGNORECASE)
@@ -111,7 +111,7 @@ def label_in(table: Table, text: str) -> tuple[Header, str]:
         name = "path"
     if table.named("net_stress") and not table.names() & set(SUCTIONS) and len(text) > 2 and truth_of(text) is not None:
         name = "inundated"
-    return Header("the column names", name, chosen=True), text
+    return Header("the column names", name, chosen=True, cells=(text,)), text
 
 
 def labels_in(table: Table, text: str) -> list[tuple[Header, str]]:
@@ -141,4 +141,4 @@ def leave_out_cells(table: Table, columns: Collection[int], why: str) -> None:
     listed = abridged([repr(table.headers[i].text) for i in columns], 4)
     table.notices.append(f"The cells under {listed} are not read as water contents: {why}")
     for i in columns:
-        table.headers[i] = replace(table.headers[i], name=IGNORED)
+        table.headers[i] = replace(table.headers[i], name=IGNORED, reason="its cells are no water contents")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from claybase.pipeline.models import MODELS
@@ -13,6 +13,7 @@ from claybase.pipeline.readers.vocabulary.words import (
     EXTRA_UNITS,
     LABELS,
     NAMES,
+    ONLY_OF_THE_GROUND,
     STATE_WORDS,
     UNITS,
     key,
@@ -58,6 +59,11 @@ _MAY_BE = {
     "void_ratio": ("final_void_ratio?",),
 }
 IGNORED = "ignore"
+ATTRIBUTE = "attribute"
+UNIT_COLUMN = "unit"
+"""A column that gives, row by row, the unit of the one before it."""
+_NO_NUMBERS = {None, IGNORED, ATTRIBUTE, UNIT_COLUMN, "series", "name?", "study?", "location_id"}
+_NO_NUMBERS |= {*LABELS, *EXTRA_LABELS, *ONLY_OF_THE_GROUND}
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,10 @@ class Header:
 
     `chosen` says that the user named it, and `unit_chosen` that they gave its unit with the name. An `extra` column
     never rejects a row. With a `log_base`, the cells are logarithms. `position` counts the file's columns from 1.
+
+    A column with no position has the cells of the file's columns in `block`, or the `cells` that the headers spell
+    out, or the value of the `note` or --set of that name. `decimal` is the mark that its table was seen to use, and
+    `unit_origin` is `given` or `inferred` where the file states no unit.
     """
 
     text: str
@@ -76,14 +86,26 @@ class Header:
     extra: bool = False
     log_base: float | None = None
     position: int | None = None
+    block: tuple[int, ...] = ()
+    cells: tuple[str, ...] = ()
+    note: str | None = None
+    ends_of_ranges: bool = False
+    decimal: str | None = None
+    unit_origin: str = ""
+    decided_by: str = field(default="header", compare=False)
+    reason: str = field(default="", compare=False)
+
+    @property
+    def is_read(self) -> bool:
+        return self.name not in (None, IGNORED)
 
     @property
     def numeric(self) -> bool:
-        return self.name not in (None, IGNORED, "name?", "study?", *LABELS, *EXTRA_LABELS)
+        return self.name not in _NO_NUMBERS
 
 
 def words_of(text: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", text).replace("′", "'").replace("’", "'").lower()
+    text = unicodedata.normalize("NFKC", text).replace("′", "'").replace("’", "'").replace("İ", "i").lower()
     return re.findall(r"(?:\bc|φ|phi)'|[^\W_]+", text)
 
 
@@ -197,7 +219,7 @@ def recognise(text: str) -> Header:
 def named(text: str, ours: str) -> Header:
     """A column as the user names it: `suction`, `suction [cm]` or `ignore`."""
     bare, notes = split_unit(ours)
-    known = (*UNITS, *LABELS, *EXTRA_UNITS, *EXTRA_LABELS, IGNORED)
+    known = (*UNITS, *LABELS, *EXTRA_UNITS, *EXTRA_LABELS, *ONLY_OF_THE_GROUND, ATTRIBUTE, IGNORED)
     name = bare.strip() if bare.strip() in known else _published(bare) or _name_of(bare)
     if name is None or name.endswith("?"):
         raise unknown("column name", ours, known)
@@ -226,3 +248,11 @@ def choice_for(text: str, choices: dict[str, str]) -> str | None:
 def read_header(text: str, options: Options) -> Header:
     ours = choice_for(text, options.columns)
     return named(text, ours) if ours else recognise(text)
+
+
+def check_options(options: Options) -> None:
+    for theirs, ours in options.columns.items():
+        named(theirs, ours)
+    for name in options.values:
+        if named(name, name).name in (IGNORED, ATTRIBUTE, *ONLY_OF_THE_GROUND):
+            raise unknown("name for --set", name, UNITS)

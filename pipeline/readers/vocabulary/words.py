@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from claybase.pipeline.readers.vocabulary.languages import EXTRAS_IN_OTHER_LANGUAGES, IN_OTHER_LANGUAGES
 from claybase.schema.quantities import PROPERTIES, QUANTITIES, REPORTED
 
 READINGS = {
@@ -70,7 +71,7 @@ _ALIASES = {
         "specimen, specimen id, specimen name, specimen no, core, core id, échantillon, probe, muestra"
     ),
     "name?": "id, name, code, label, lab id, lab no",
-    "site": "station, borehole, borehole id, bh, hole, hole id, location, location id, pit, profile",
+    "site": "station, borehole, borehole id, bh, hole, hole id, location, location id, pit, profile, boring name",
     "soil": "soil id, soil name",
     "depth": "sample depth, top depth",
     "curve": "curve id, curve name, replicate, replication, rep, test, test id, test no, trial, series",
@@ -220,6 +221,32 @@ _EXTRA_ALIASES = {
     "strain_ratio?": "rr, recompression ratio",
 }
 
+GROUND_UNITS = {name: QUANTITIES[name].unit for name in PLACE[1:]} | {
+    **dict.fromkeys(("ground_level", "water_depth", "top", "base"), "m"),
+    "unit_weight": "kN/m3",
+}
+"""The numeric columns of tables of locations and layers."""
+ONLY_OF_THE_GROUND = ("ground_level", "water_depth", "water_observation", "top", "base", "description", "unit_weight")
+_GROUND_ALIASES = {
+    "ground_level": (
+        "gl, elevation, ground elevation, surface elevation, surface level, reduced level, rl, collar elevation, "
+        "altitude, loca gl, geländehöhe, ansatzhöhe, cota, maaiveld, zemin kotu, отметка устья, 孔口标高, 地面标高"
+    ),
+    "water_depth": (
+        "depth to water, groundwater depth, ground water depth, water table depth, depth to groundwater, "
+        "depth to water table, grundwassertiefe, глубина воды, 水位埋深"
+    ),
+    "water_observation": "water observed, water method, observation type",
+    "top": "from, depth from, from depth, top depth, depth top, layer top, geol top, von, desde, кровля, 层顶深度",
+    "base": (
+        "to, bottom, depth to, to depth, base depth, depth base, bottom depth, depth bottom, layer base, "
+        "layer bottom, geol base, bis, hasta, подошва, 层底深度"
+    ),
+    "stratum": "layer name, lithology, horizon, schicht, estrato, 地层",
+    "description": "geol desc, material, beschreibung, descripción, описание, 描述",
+    "unit_weight": "γ, gamma, bulk unit weight, total unit weight, wet unit weight, wichte, peso unitario, 重度",
+}
+
 _FILLERS = {"soil", "of", "the", "measured", "observed", "applied", "value", "values", "avg", "average"}
 
 
@@ -238,9 +265,10 @@ def _by_key(ours: tuple[str, ...], aliases: dict[str, str]) -> dict[str, str]:
     return names
 
 
-NAMES = _by_key((*UNITS, *LABELS), _ALIASES)
+NAMES = _by_key((*UNITS, *LABELS), _ALIASES) | _by_key((), IN_OTHER_LANGUAGES)
 """Our name for each header, by its `key`."""
-EXTRA_NAMES = _by_key((*EXTRA_UNITS, *EXTRA_LABELS), _EXTRA_ALIASES)
+EXTRA_NAMES = _by_key((*EXTRA_UNITS, *EXTRA_LABELS), _EXTRA_ALIASES) | _by_key((), EXTRAS_IN_OTHER_LANGUAGES)
+GROUND_NAMES = _by_key(ONLY_OF_THE_GROUND, _GROUND_ALIASES)
 
 PATH_WORDS = {
     word: path

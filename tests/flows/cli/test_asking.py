@@ -92,3 +92,17 @@ def test_with_no_terminal_one_message_lists_all(folder):
     result = cli("ingest", "lab", status=1)
     assert '--unit "suction=kPa"' in result.stderr
     assert '--column "Water content=gravimetric_water_content"' in result.stderr
+
+
+def test_a_line_of_the_plan_is_changed_and_other_headers_are_shown():
+    Path("a.csv").write_text("Sample,LL,Rest (%)\nB1,60,22\nB2,50,20\n")
+    changes = [(OFFERS, "3"), ("as it is: ", "plastic_limit"), (OFFERS, "y")]
+    status, screen = converse(["ingest", "a.csv", "--review"], *changes)
+    assert status == 0
+    assert "attribute" in screen
+    assert "22, 20" in screen
+    assert sorted(sql("SELECT plastic_limit FROM samples")["plastic_limit"]) == [20, 22]
+    Path("b.csv").write_text("Sample,LL,Gs\nB3,60,2.7\n")
+    status, screen = converse(["ingest", "b.csv"], (OFFERS, "skip"))
+    assert status == 1
+    assert "'Rest (%)' is now 'Gs'" in screen

@@ -49,6 +49,12 @@ def properties(dataset):
     return found
 
 
+def uninterpreted(dataset):
+    """The columns that were given no meaning: those kept as attributes, and those not stored."""
+    kept = [row[1] for row in dataset.file_columns if row[2] == "attribute"]
+    return [*kept, *dataset.unused["name"]]
+
+
 def said(dataset, words):
     return any(words in notice for notice in dataset.notices)
 

@@ -96,11 +96,12 @@ def test_rows_that_run_across():
         ("short-header-clash.csv", "liquid_limit", [60, 45], {"CS", "MS", "FS"}),
     ],
 )
-def test_a_stray_symbol_is_left_unused(name, column, values, unused):
+def test_a_stray_symbol_is_given_no_meaning(name, column, values, unused):
     output = ingest(name)
     assert list(sql(f"SELECT {column} FROM samples ORDER BY sample")[column]) == values
-    assert set(rows("SELECT name, n_values FROM unused")) == {(header, 2) for header in unused}
-    assert any(all(header in line for header in unused) for line in output.splitlines())
+    left = "SELECT name, n_values FROM unused UNION ALL SELECT name, count(*) FROM attributes GROUP BY name"
+    assert set(rows(left)) == {(header, 2) for header in unused}
+    assert all(header in output for header in unused)
     assert not rows("SELECT * FROM reported")
 
 

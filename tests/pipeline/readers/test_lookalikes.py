@@ -4,7 +4,7 @@ import pytest
 
 from claybase.pipeline.readers import OpenQuestions
 
-from .files import assert_curves, properties, read, refusal, said
+from .files import assert_curves, properties, read, refusal, said, uninterpreted
 
 
 def reported(dataset):
@@ -12,7 +12,7 @@ def reported(dataset):
 
 
 def unused(dataset):
-    return set(dataset.unused.iloc[:, 1])
+    return set(uninterpreted(dataset))
 
 
 def test_a_factor_in_its_own_bracket_leaves_an_extra_column_out_until_its_unit_is_given():
@@ -185,7 +185,7 @@ def test_loads_under_the_label_of_their_axis_are_no_logarithms(loads):
 def test_a_state_under_a_title_is_not_the_soils(title):
     dataset = read(f",Limits,,{title},\nSample,LL,PL,Dry density (Mg/m3),Moisture content (%)\nA,55,25,1.65,19\n")
     assert properties(dataset) == {"A": {"liquid_limit": 55, "plastic_limit": 25}}
-    assert len(dataset.unused) == 2
+    assert len(unused(dataset)) == 2
 
 
 def test_a_water_content_that_changes_along_a_curve_is_not_offered_as_the_initial_one():

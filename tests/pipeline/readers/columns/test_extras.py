@@ -4,7 +4,7 @@ from math import exp
 
 import pytest
 
-from ..files import CM, assert_curves, properties, read, refusal, said, xlsx
+from ..files import CM, assert_curves, properties, read, refusal, said, uninterpreted, xlsx
 
 CM_PER_DAY = 0.01 / 86400
 
@@ -14,7 +14,7 @@ def reported(dataset):
 
 
 def unused(dataset):
-    return list(dataset.unused["name"])
+    return uninterpreted(dataset)
 
 
 def test_where_a_sample_is_from():
@@ -54,8 +54,9 @@ def test_a_place_in_the_notes():
 
 def test_a_sheet_of_locations_gives_coordinates_and_no_samples():
     holes = [["Borehole", "Easting", "Northing"], ["BH1", 100, 200], ["BH2", 110, 210]]
-    found = properties(read(xlsx({"Tests": [["Borehole", "Depth (m)", "LL"], ["BH2", 3, 60]], "Holes": holes})))
-    assert found == {"BH2 3": dict(liquid_limit=60, location_id="BH2", depth=3, easting=110, northing=210)}
+    dataset = read(xlsx({"Tests": [["Borehole", "Depth (m)", "LL"], ["BH2", 3, 60]], "Holes": holes}))
+    assert properties(dataset) == {"BH2 3": dict(liquid_limit=60, location_id="BH2", depth=3)}
+    assert dataset.locations[["location_id", "easting", "northing"]].to_numpy().tolist() == holes[1:]
 
 
 def test_index_properties():
@@ -202,8 +203,9 @@ def test_everything_that_is_not_stored_is_accounted_for():
     curve = [["ψ (kPa)", "θ", "θ fitted", "Remark", "Empty"], [1, 0.4, 0.41, "ok"], [10, 0.3, 0.29, "-"]]
     stray = [[], ["Ring", "Tara"], [None, None, None, None, None, 1, 50], [None, None, None, None, None, 2, 51]]
     dataset = read(xlsx({"Data": curve + stray, "Cover": [["Acme Soils"], ["Report", 12]]}))
-    expected = [["Data", "θ fitted", 2], ["Data", "Remark", 1], ["Data", "rows 6 to 7", 4], ["Cover", "Cover", 3]]
+    expected = [["Data", "θ fitted", 2], ["Data", "rows 6 to 7", 4], ["Cover", "Cover", 3]]
     assert dataset.unused.to_numpy().tolist() == expected
+    assert dataset.attributes[["name", "text"]].to_numpy().tolist() == [["Remark", "ok"]]
 
 
 def test_a_known_column_that_gives_nothing_is_unused():
@@ -212,7 +214,7 @@ def test_a_known_column_that_gives_nothing_is_unused():
 
 
 def test_a_place_alone_does_not_pass_for_success():
-    assert "Feuchte" in refusal("Sample,Depth (m),Feuchte\nA,1.5,22\nB,2.5,25\n")
+    assert "Feuchte" in refusal("Sample,Depth (m),Feuchte\nA,1.5,22\nA,1.5,25\n")
     dataset = read("Sample,Depth (m),Stratum\nA,1.5,Gault\n")
     assert properties(dataset) == {"A": dict(depth=1.5, stratum="Gault")}
     assert not said(dataset, "Left out")

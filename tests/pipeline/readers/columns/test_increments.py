@@ -45,7 +45,8 @@ def test_a_range_of_stress_stands_for_its_end():
 
 def test_only_the_end_of_an_increment_is_offered_as_its_stress():
     message = refusal("From (kPa),To (kPa),e,mv (m2/MN)\n0,25,0.95,1\n25,50,0.93,0.4\n50,100,0.88,0.5\n")
-    assert message.endswith('Give --column "To (kPa)=net_stress".')
+    assert 'Give --column "To (kPa)=net_stress".' in message
+    assert "From (kPa)=" not in message
 
 
 def test_void_ratios_with_no_stress_give_no_initial_one():

@@ -69,6 +69,6 @@ def test_so_is_one_that_two_sheets_give_their_names():
 
 
 def test_an_unknown_column_that_may_be_the_hole_is_pointed_out():
-    text = "Sondage,Sample,LL,Cc\nS1,1,60,\nS1,2,55,0.3\nS2,1,,0.6\nS2,3,50,0.2\n"
-    assert said(read(text), '--column "Sondage=site"')
-    assert read(text, columns={"Sondage": "site"}).reported["sample"].tolist() == ["2", "1 S2", "3"]
+    text = "Punkt,Sample,LL,Cc\nS1,1,60,\nS1,2,55,0.3\nS2,1,,0.6\nS2,3,50,0.2\n"
+    assert said(read(text), '--column "Punkt=site"')
+    assert read(text, columns={"Punkt": "site"}).reported["sample"].tolist() == ["2", "1 S2", "3"]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ..files import assert_curves, read, refusal
+from ..files import assert_curves, read, refusal, uninterpreted
 
 A, B = [(1, 0.4), (10, 0.3), (100, 0.2)], [(2, 0.5), (20, 0.45), (200, 0.35)]
 
@@ -35,7 +35,7 @@ def test_blocks_with_a_model_beside_the_measurements():
     header = "Tension_d,DWP_water_measured,DWP_water_VG,Tension_s,SR_water_measured,SR_water_VG"
     dataset = read(f"{header}\n{rows('xy-XY-')}", units={"suction": "kPa"}, columns={"values": "theta"})
     assert_curves(dataset, [("DWP", A), ("SR", B)])
-    assert list(dataset.unused["name"]) == ["DWP_water_VG", "SR_water_VG"]
+    assert uninterpreted(dataset) == ["DWP_water_VG", "SR_water_VG"]
 
 
 def test_blocks_that_cannot_be_sorted_out_share_no_suctions():

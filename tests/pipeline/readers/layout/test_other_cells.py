@@ -2,7 +2,7 @@
 
 import pytest
 
-from ..files import CM, assert_curves, read, refusal, xlsx
+from ..files import CM, assert_curves, read, refusal, uninterpreted, xlsx
 
 THETA = {"values": "volumetric_water_content"}
 CM_PER_DAY = 0.01 / 86400
@@ -55,7 +55,7 @@ def test_other_quantities_are_neither_offered_nor_taken_as_water_contents(text):
 
 def test_ranges_of_stress_in_the_headers_of_mv_do_not_refuse_the_file():
     dataset = read("Sample,LL,mv 50-100 kPa (m2/MN),mv 100-200 kPa (m2/MN)\nA,55,0.3,0.2\n")
-    assert len(dataset.unused) == 2
+    assert len(uninterpreted(dataset)) == 2
 
 
 @pytest.mark.parametrize("others", ["θ sem,θ upper", "θ lower,θ 95% CI", "θ_vG,θ sim", "θ Fredlund,Effective θ"])

@@ -38,7 +38,9 @@ def test_a_sheet_of_samples_places_the_tests_of_another():
 
 
 def test_unknown_numbers_beside_the_places_are_not_passed_over():
-    assert "Wert" in refusal("sample,depth [m],Wert\nS0,1,0.3\nS1,2,0.4\n")
+    kept = read("sample,depth [m],Wert\nS0,1,0.3\nS1,2,0.4\n").attributes
+    assert kept[["sample", "name", "value"]].to_numpy().tolist() == [["S0", "Wert", 0.3], ["S1", "Wert", 0.4]]
+    assert "Wert" in refusal("sample,depth [m],Wert\nS0,1,0.3\nS0,1,0.4\n")
 
 
 def test_a_first_sample_with_no_number_is_no_row_of_units_and_a_total_is_no_sample():

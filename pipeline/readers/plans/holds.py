@@ -1,0 +1,101 @@
+"""What a table holds: curves of some kinds, or else a list of samples."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from claybase.pipeline.readers.assembly.series import kinds_given_by
+from claybase.pipeline.readers.layout.column_questions import table_answer
+from claybase.pipeline.readers.layout.tables import Table
+from claybase.pipeline.readers.options import SAMPLES
+from claybase.pipeline.readers.plans.execute import Rows
+from claybase.pipeline.readers.questions import OpenQuestions, Question
+from claybase.pipeline.readers.vocabulary.extras import recognise_extra
+from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE, IGNORED
+from claybase.pipeline.readers.vocabulary.words import FRACTIONS, LIMITS
+from claybase.schema.quantities import MEASUREMENTS, REPORTED
+
+_STATES = {"gravimetric_water_content", "void_ratio", "saturation"}
+_READINGS = {*MEASUREMENTS, "mass", "volume", "height", "strain", "settlement"}
+_MOST_COMPACTED = 8
+_OF_ONE_SPECIMEN = {"swell", "heave", *REPORTED}
+"""A specimen gives one such result, so it cannot change along a shrinkage curve."""
+
+
+def _by_specimen(rows: Rows, values: Any) -> Any:
+    return pd.Series(values).groupby(rows.specimen, dropna=False, sort=False)
+
+
+def _is_densest_in_the_middle(rows: Rows) -> bool:
+    """A drying soil is densest when driest, and a compacted one at its optimum water content."""
+    if "void_ratio" not in rows.records or "path" in rows.records:
+        return False
+    points = pd.DataFrame({"w": rows.records["gravimetric_water_content"], "e": rows.records["void_ratio"]})
+    points["specimen"] = _by_specimen(rows, points["e"]).ngroup()
+    points = points[points["e"] > 0].dropna()
+    e = points.sort_values("w").groupby("specimen")["e"].agg(["first", "last", "min", "max", "size"])
+    clearly = np.maximum(0.03, 0.25 * (e["max"] - e["min"]))
+    few = e["size"] <= _MOST_COMPACTED  # a longer series may be a loop of wetting and drying
+    return bool(((e["first"] - e["min"] > clearly) & (e["last"] > e["min"]) & few).mean() > 0.5)
+
+
+def _sign_of_specimens(rows: Rows) -> str | None:
+    """What shows that the rows of w and e are specimens, each made at its own water content."""
+    if _is_densest_in_the_middle(rows):
+        return "The void ratio is least at a middle water content, as in a compaction test"
+    for header, cells in zip(rows.table.headers, rows.table.columns, strict=True):
+        is_result = recognise_extra(header.text).name in _OF_ONE_SPECIMEN
+        if is_result and _by_specimen(rows, np.where(cells == "", None, cells)).nunique().max() > 2:  # type: ignore[call-overload]
+            return f"Column {header.text!r} differs from row to row"
+    return None
+
+
+def _is_shrinkage(rows: Rows, insist: bool) -> bool:
+    """Whether water contents beside void ratios or densities follow drying specimens."""
+    water = rows.records["gravimetric_water_content"]
+    counts = _by_specimen(rows, water).transform("nunique").to_numpy()[~np.isnan(water)]
+    if not len(counts) or (counts.max() < 3 and np.mean(counts > 1) <= 0.5):
+        return False
+    sign = None if insist else _sign_of_specimens(rows)
+    if sign:
+        answers = (
+            table_answer(rows.table.sheet, SAMPLES, "each row is a specimen of its own"),
+            table_answer(rows.table.sheet, "shrinkage", "the rows follow one specimen as it dries"),
+        )
+        raise OpenQuestions(Question(f"{sign}, so the rows may be specimens and no shrinkage curve.", answers))
+    return True
+
+
+def kinds_in(rows: Rows, insist: bool) -> list[str]:
+    """The kinds of curve that the rows give."""
+    kinds = kinds_given_by(rows.records)
+    only_states = not {"suction", "net_stress", "collapse_strain", "mass", "moisture_ratio"} & set(rows.records)
+    if kinds == ["shrinkage"] and only_states and "gravimetric_water_content" in rows.records:
+        return kinds if _is_shrinkage(rows, insist) else []
+    return kinds
+
+
+def is_list(rows: Rows) -> bool:
+    """Of a table that gives no curve: whether its readings describe samples, and are no half of a curve."""
+    table, records = rows.table, rows.records
+    readings = [records[name] for name in _READINGS & set(records)]
+    if not readings or table.names() & {"suction", "net_stress"}:
+        return not readings
+    samples = rows.specimen[0][~np.isnan(readings).all(axis=0)]
+    if pd.Series(samples).value_counts().to_numpy().max(initial=0) < 3:
+        return True
+    places = table.names() & {"site", "location_name", "depth", "top_depth"}
+    described = len(places) > 1 or (places and {*LIMITS, *FRACTIONS} & set(records))
+    return bool(described and not table.named("sample") and _STATES & set(records))
+
+
+def as_list(table: Table) -> None:
+    """Keep what would be an axis of a curve as an attribute, in a table that the user calls a list of samples."""
+    with_increments = bool(table.names() & {"mv", "cv"})
+    for i, header in enumerate(table.headers):
+        is_axis = header.name in {*MEASUREMENTS, "strain", "settlement", "swell", "heave", "step"} - _STATES
+        if is_axis and not (header.name == "net_stress" and with_increments):
+            name = ATTRIBUTE if header.position else IGNORED
+            table.headers[i] = replace(header, name=name, extra=False, reason="the table is a list of samples")
