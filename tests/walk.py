@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -68,6 +69,10 @@ def solids(draw):
     return [(draw.choice([2.65, 2.7, 2.72]), draw.choice(["", 12, 25]))]
 
 
+def log(draw):
+    return [(draw.choice(["Stiff TILL", "Soft CLAY"]), draw.choice([1.5, 3, 6]))]
+
+
 # By file: its columns, and what makes one sample's rows. A curve's last two columns are its x and y.
 TABLES = {
     "limits": ("study,liquid_limit [%],plastic_limit [%],shrinkage_limit [%],clay [%]", limits),
@@ -81,8 +86,16 @@ TABLES = {
     "saturation": ("path,suction [kPa],saturation [-]", drying((20, 200), 1)),
     "conductivity": ("path,suction [kPa],conductivity [m/s]", conductivity),
     "shrinkage": ("path,gravimetric_water_content [-],void_ratio", shrinkage),
+    "log": ("soil_description,depth [m]", log),
+    "tube": ("net_stress [kPa],void_ratio", oedometer),  # its samples are called BH1b and so on
     "solids": ("specific_gravity,cation_exchange_capacity [cmol/kg]", solids),
 }
+EDITS = {"clay": (10, 30, None), "compression_index": (0.22, 0.31, None), "stratum": ("Fill",), "depth": (2, 5)}
+RULES = [
+    ({"description": "*till*"}, {"stratum": "Till"}),
+    ({"stratum": "Till", "source": "north"}, {"specific_gravity": 2.68}),
+    ({"depth": "2:"}, {"attribute.Zone": "deep"}),
+]
 OWN_CORRELATION = 'name = "own"\ntarget = "derived.compression_index"\npredictors = "liquid_limit"\nform = "linear"'
 
 
@@ -92,10 +105,16 @@ class File:
     table: str
     rows: dict[str, list[tuple]] = field(default_factory=dict)
     """By sample. One that a later version leaves out is kept."""
+    issue: int = 0
+    """Issues take two names in turn."""
+
+    @property
+    def key(self):
+        return f"{self.source}-{self.table}"
 
     @property
     def name(self):
-        return f"{self.source}-{self.table}.csv"
+        return f"{self.key}.{self.issue % 2}.csv"
 
     def written(self, folder, rows):
         lines = [(sample, *row) for sample, own in rows.items() for row in own]
@@ -109,11 +128,14 @@ class User:
         self.retracted = []
         """Each as the keywords of `retract`, and the points that it takes, as (file, sample, x, y)."""
         self.fixes, self.pools = {}, set()
+        self.edits, self.rules, self.merges, self.accepted = {}, [], set(), set()
+        self.folder = Path("lab")
 
-    def _ingest(self, file, samples):
-        self.log.append(f"ingest {file.name} {samples}")
-        self.files[file.name] = file
-        self.db.ingest(file.written("lab", {sample: file.rows[sample] for sample in samples}), source=file.source)
+    def _ingest(self, file, samples, **options):
+        self.log.append(f"ingest {file.name} {samples} {options}")
+        self.files[file.key] = file
+        path = file.written(self.folder, {sample: file.rows[sample] for sample in samples})
+        self.db.ingest(path, source=file.source, **options)
 
     def _one(self, query):
         rows = self.db.sql(query).to_dict("records")
@@ -125,21 +147,24 @@ class User:
     def add(self):
         """A new file, or a new version with a sample corrected or added, and perhaps another left out."""
         new = File(self.draw.choice(["north", "north", "south"]), self.draw.choice(list(TABLES)))
-        self.correct(self.files.get(new.name, new))
+        self.correct(self.files.get(new.key, new))
 
     def correct(self, file):
-        if self._is_retracted(file=file.name):
+        if self._is_retracted(file=file.key):
             return
-        changed = self.draw.sample(SAMPLES, 1 if file.rows else 3)
+        changed = [name + "b" * (file.table == "tube") for name in self.draw.sample(SAMPLES, 1 if file.rows else 3)]
         for sample in changed:
-            if not any(point[:2] == (file.name, sample) for _, points in self.retracted for point in points):
+            if not any(point[:2] == (file.key, sample.rstrip("b")) for _, points in self.retracted for point in points):
                 file.rows[sample] = TABLES[file.table][1](self.draw)
         self._ingest(file, [sample for sample in file.rows if sample in changed or self.draw.random() < 0.85])
+
+    def _as_named_now(self, target):
+        return {"file": self.folder / self.files[target["file"]].name} if "file" in target else target
 
     def _retract(self, taken=(), **target):
         if not self._is_retracted(**target):
             self.log.append(f"retract {target}")
-            self.db.retract(reason="a trial", **target)
+            self.db.retract(reason="a trial", **self._as_named_now(target))
             self.retracted.append((target, set(taken)))
 
     def retract_file(self):
@@ -160,7 +185,8 @@ class User:
         if not whole_curve:
             taken = taken[taken["position"] == point["position"]]
             target["points"] = [point["position"]]
-        self._retract(taken.drop(columns="position").itertuples(index=False, name=None), **target)
+        points = [(row.file.partition(".")[0], row.sample.rstrip("b"), row.x, row.y) for row in taken.itertuples()]
+        self._retract(points, **target)
 
     def retract_curve(self):
         self._retract_points(whole_curve=True)
@@ -172,7 +198,7 @@ class User:
         if self.retracted:
             target, _ = self.retracted.pop(self.draw.randrange(len(self.retracted)))
             self.log.append(f"undo {target}")
-            self.db.retract(undo=True, **target)
+            self.db.retract(undo=True, **self._as_named_now(target))
 
     def fix(self):
         """Or free again what is fixed."""
@@ -201,6 +227,88 @@ class User:
             self.db.pool(**sample, kind="retention", undo=key in self.pools)
             self.pools ^= {key}
 
+    def _toggle(self, command, standing, key, *arguments, **options):
+        """Make a choice, or undo it if it stands."""
+        self.log.append(f"{'undo ' * (key in standing)}{command} {key}")
+        getattr(self.db, command)(*arguments, reason="a trial", undo=key in standing, **options)
+        standing ^= {key}
+
+    def edit(self):
+        sample = self._one("SELECT source, sample FROM samples WHERE sample GLOB 'BH?' AND source = 'north'")
+        name = self.draw.choice(list(EDITS))
+        key, value = (sample["source"], sample["sample"], name), self.draw.choice(EDITS[name])
+        self.log.append(f"edit {key} {value}")
+        self.edits[key] = {"clear": name} if value is None else {"values": {name: value}}
+        self.db.edit(**sample, **self.edits[key], reason="a trial")
+
+    def rule(self):
+        """Or undo one. A selection of nothing is refused."""
+        selection, values = rule = self.draw.choice(RULES)
+        self.log.append(f"rule {rule}")
+        if rule in self.rules:
+            self.db.edit(**selection, undo=True)
+            self.rules.remove(rule)
+            return
+        with contextlib.suppress(ClaybaseError):
+            self.db.edit(**selection, values=values, reason="a trial")
+            self.rules.append(rule)
+
+    def merge(self):
+        pair = self._one(
+            """SELECT source, a.sample FROM samples AS a JOIN samples AS b USING (source)
+            WHERE b.sample = a.sample || 'b' UNION SELECT source, sample FROM merges"""
+        )
+        if pair:
+            source, keep = key = tuple(pair.values())
+            self._toggle("merge", self.merges, key, keep, f"{keep}b", source=source)
+
+    def accept(self):
+        found = self._one(
+            """SELECT source, sample FROM doubts JOIN reported USING (source, sample, name)
+            WHERE flag = 'far_from_library' AND value = 9 UNION SELECT source, sample FROM acceptances"""
+        )
+        if found:
+            self._toggle("accept", self.accepted, tuple(found.values()), **found, check="far_from_library")
+
+    def reissue(self):
+        """Under its other name, and perhaps without one of its samples."""
+        file = self.draw.choice(list(self.files.values()))
+        if self._is_retracted(file=file.key):
+            return
+        old = self.folder / file.name
+        file.issue += 1
+        if len(file.rows) > 1 and self.draw.random() < 0.5:
+            del file.rows[self.draw.choice(list(file.rows))]
+        self._ingest(file, list(file.rows), replaces=old)
+        old.unlink()
+
+    def copy_folder(self):
+        """The copy is run beside the old folder, and again once that is deleted."""
+        old, self.folder = self.folder, Path(f"{self.folder}+")
+        self.log.append(f"copy to {self.folder}")
+        shutil.copytree(old, self.folder)
+        self.db.ingest(self.folder)
+        shutil.rmtree(old)
+        self.db.ingest(self.folder)
+
+    def undo_everything(self):
+        while self.retracted:
+            self.undo()
+        for source, sample in self.merges:
+            self.db.merge(sample, f"{sample}b", source=source, undo=True)
+        for source, sample, name in self.edits:
+            self.db.edit(sample, clear=name, source=source, undo=True)
+        for selection, _ in self.rules:
+            self.db.edit(**selection, undo=True)
+        for source, sample in self.accepted:
+            self.db.accept(sample, source=source, undo=True)
+        for source, sample in self.pools:
+            self.db.pool(sample, source=source, undo=True)
+        for source, sample, parameter in self.fixes:
+            self.db.fix(sample, parameter, source=source, undo=True)
+        for choices in (self.merges, self.edits, self.rules, self.accepted, self.pools, self.fixes):
+            choices.clear()
+
     def stage(self):
         """A command that brings some of the results up to date."""
         command = self.draw.choice(["refit", "correlate", "reread", "report"])
@@ -214,21 +322,41 @@ class User:
         self.db.correlate(write("own.toml", OWN_CORRELATION, []))
 
     def act(self):
-        retractions = [self.retract_file, self.retract_sample, self.retract_curve, self.retract_point]
-        self.draw.choice([self.add] * 4 + retractions + [self.undo] * 3 + [self.fix, self.pool, self.stage] * 2)()
+        """Do each kind of thing once or more, in a random order."""
+        retractions = [self.retract_file, self.retract_sample, self.retract_curve, self.retract_point, self.undo]
+        choices = [self.fix, self.pool, self.edit, self.edit, self.rule, self.rule, self.merge, self.accept]
+        actions = [*[self.add] * 3, self.reissue, self.reissue, self.copy_folder, *retractions, *choices, self.stage]
+        for action in self.draw.sample(actions, len(actions)):
+            action()
 
     def give_what_stands(self, fresh, folder):
-        """To a database that has had none of it: files that never held what is retracted, and the fixes and pools."""
+        """To a database that has had none of it: files that never held what is retracted, and the other choices."""
         withdrawn = set().union(*(points for _, points in self.retracted))
+        paths = {}
         for file in self.files.values():
             rows = {}
             for sample, own in file.rows.items():
-                left = [row for row in own if (file.name, sample, *row[-2:]) not in withdrawn]
-                if left and not self._is_retracted(source=file.source, sample=sample):
+                left = [row for row in own if (file.key, sample.rstrip("b"), *row[-2:]) not in withdrawn]
+                keeper = sample.rstrip("b") if (file.source, sample.rstrip("b")) in self.merges else sample
+                if left and not self._is_retracted(source=file.source, sample=keeper):
                     rows[sample] = left
-            if rows and not self._is_retracted(file=file.name):
-                fresh.ingest(file.written(folder, rows), source=file.source)
+            if rows and not self._is_retracted(file=file.key):
+                paths.setdefault(file.source, []).append(file.written(folder, rows))
+        for source, own in paths.items():
+            fresh.ingest(own, source=source)
         # A choice is refused where what it acted on has gone since.
+        for source, sample in self.merges:
+            with contextlib.suppress(ClaybaseError):
+                fresh.merge(sample, f"{sample}b", source=source, reason="a trial")
+        for (source, sample, _), change in self.edits.items():
+            with contextlib.suppress(ClaybaseError):
+                fresh.edit(sample, **change, source=source, reason="a trial")
+        for selection, values in sorted(self.rules, key=RULES.index):
+            with contextlib.suppress(ClaybaseError):
+                fresh.edit(**selection, values=values, reason="a trial")
+        for source, sample in self.accepted:
+            with contextlib.suppress(ClaybaseError):
+                fresh.accept(sample, "far_from_library", source=source, reason="a trial")
         for source, sample in self.pools:
             with contextlib.suppress(ClaybaseError):
                 fresh.pool(sample, source=source, kind="retention")

@@ -1,5 +1,9 @@
-"""However a database came by its data, it gives what a fresh one would, and its past stays as it was."""
+"""However a database came by its data, it gives what a fresh one would, and its past stays as it was.
 
+To walk further, by hand: WALK_ROUNDS=6 WALK_SEED=2 pytest tests/flows/test_random_walk.py
+"""
+
+import os
 import shutil
 from pathlib import Path
 
@@ -14,7 +18,10 @@ RESULTS = {
     "samples": "SELECT * FROM samples",
     "classification": "SELECT * FROM classification",
     "reported": "SELECT * FROM reported",
-    "points": "SELECT * FROM points",
+    "attributes": "SELECT * FROM attributes",
+    "doubts": "SELECT source, sample, name, flag, file FROM doubts",
+    "curves": "SELECT * FROM curves",
+    "points": "SELECT source, sample, kind, path, x_name, y_name, x, y FROM points",
     "fits": "SELECT * FROM fits",
     "parameters": "SELECT * FROM parameters",
     "derived": "SELECT * FROM derived",
@@ -53,12 +60,11 @@ def check_against_a_fresh_database(user, untouched, folder):
 
 def test_a_random_walk_gives_what_a_fresh_database_would_and_keeps_its_past(curated):
     untouched = shutil.copy(curated, "untouched.sqlite")
-    user = User(claybase.open(curated), seed=1)
-    user.start()
+    user = User(claybase.open(curated), seed=int(os.environ.get("WALK_SEED", "1")))
     stood = {}
-    for round_number in range(3):
-        for _ in range(8 if round_number else 0):
-            user.act()
+    rounds = [user.start, *[user.act] * int(os.environ.get("WALK_ROUNDS", "1")), user.undo_everything]
+    for round_number, actions in enumerate(rounds):
+        actions()
         outcome = user.db.run()
         print(*user.log, "run", sep="\n")
         user.log.clear()
