@@ -101,7 +101,9 @@ def curves_of(records: pd.DataFrame, series: Series) -> Curves:
         points, specimens = in_stated_order(points, specimens)
 
     division = divide(points, series, specimens)
-    points = points.assign(path=division.path, flags=division.flag)
+    points = points.copy(deep=False)  # quicker than `assign`, which counts in a fit of one curve
+    for name, texts in (("path", division.path), ("flags", division.flag)):
+        points[name] = pd.Series(texts, points.index, dtype=object)
     points, batch = _sorted_by(points, series, _subdivided(specimens, division.leg))
 
     repeat, replicated = find_repeats(points, series, batch)

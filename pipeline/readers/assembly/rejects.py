@@ -26,7 +26,8 @@ _FEWEST_TO_JUDGE = 4
 """Rows rejected for one reason, before that is blamed on the table and not on them."""
 _LIKELY_CAUSES = {
     "must lie between": "The column may be in another unit, or hold another quantity: see --unit and --column.",
-    "contradicts row": "The rows may be different samples: name the column that tells them apart with --column.",
+    "contradicts row": "The rows may be different samples: name the column that tells them apart with --column, "
+    'or give --table "samples".',
     "is above": "The two columns may have changed places: see --column.",
     "add up to": "The columns may be cumulative, or in another unit: see --column and --unit.",
 }

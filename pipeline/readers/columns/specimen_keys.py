@@ -17,6 +17,10 @@ from claybase.schema.units import Array
 _OF_ONE_SPECIMEN = re.compile(r"date|cycle|loop|phase|stage|step|method|instrument|device|sensor", re.IGNORECASE)
 """Columns that change within one test."""
 _IDENTIFIER = re.compile(r"(ring|core|cylinder|specimen|tube)[\W_]*(id|no|nr|number)?\W*$", re.IGNORECASE)
+_OF_A_PLACE = re.compile(
+    r"(station|site|plot|field|farm|(bore)?hole|pit|profile|location)[\W_]*(id|key|code|name|no|nr|number)?\W*",
+    re.IGNORECASE,
+)
 _NAME_NO_SAMPLE = (None, "stratum", "soil_description", "location_name", "top_depth")
 
 
@@ -88,6 +92,11 @@ def name_by_identifier(table: Table) -> None:
             return
 
 
+def _names_a_place(table: Table, column: int) -> bool:
+    header = table.headers[column]
+    return header.name is None and bool(_OF_A_PLACE.fullmatch(header.text))
+
+
 def ask_about_curve_keys(table: Table, x: Array, labels: list[Array], is_stress: bool) -> None:
     """`labels` are the columns that are known to tell curves apart."""
     suspects = _suspects(table)
@@ -102,7 +111,7 @@ def ask_about_curve_keys(table: Table, x: Array, labels: list[Array], is_stress:
     restarts = _restarts_of_loading(x, same) if is_stress else _restarts_of_a_curve(x, same)
     repeats = not is_stress and len(pd.MultiIndex.from_arrays([specimens, x]).unique()) <= len(x) / 1.8
     if is_stress and not restarts.any():
-        return
+        suspects = [i for i in suspects if _names_a_place(table, i)]
     for i in suspects:
         text = table.headers[i].text
         if "date" in text.lower() or (is_stress and _OF_ONE_SPECIMEN.search(text)):
@@ -114,6 +123,8 @@ def ask_about_curve_keys(table: Table, x: Array, labels: list[Array], is_stress:
             problem = "sorts repeated points into curves, so it may tell specimens apart"
         elif not is_stress and not _OF_ONE_SPECIMEN.search(text) and _parts_like_curves(codes, specimens, x):
             problem = "parts the points into groups over the same range, so it may tell specimens apart"
+        elif _names_a_place(table, i) and (same & (codes[1:] != codes[:-1])).any():
+            problem = "names several places for one curve, so it may tell specimens apart"
         else:
             continue
         raise OpenQuestions(which_name(table, i, problem, ["sample", "curve", IGNORED]))

@@ -62,7 +62,7 @@ def _ask_for_the_other_half(records: pd.DataFrame, column_use: ColumnUse) -> Non
 def _describes_samples(table: Table) -> bool:
     """Whether attributes alone are worth storing: the rows are surely samples, and the headers are no suctions."""
     own = [table.headers[i] for i in table.named(ATTRIBUTE)]
-    named = any(header.name == "depth" or (header.name == "sample" and not header.reason) for header in table.headers)
+    named = any(header.name in ("sample", "depth") and header.decided_by != "context" for header in table.headers)
     levels = sum(bool(LEVEL.search(header.text)) or is_number(header.text) for header in table.headers)
     return any(header.chosen for header in own) or (bool(own) and named and levels < 2)
 
@@ -191,7 +191,8 @@ def _find_all_tables(grids: list[Grid], options: Options, dataset: Dataset) -> l
         may_run_down = is_headed_down(grid) or (none_found and not _has_extra_headers_across(grid, by_header))
         turned = transposed(grid) if may_run_down else None
         tables = find_tables(turned, by_header) if turned else []
-        if turned and (tables or not none_found):
+        is_known = any(header.numeric for table in tables for header in table.headers)
+        if turned and (tables or not none_found) and (is_known or not sample_list(grid, by_header)):
             found[i] = turned, tables
             dataset.notices.append("The headers run down the first column, so row numbers count columns.")
     for _, tables in found:

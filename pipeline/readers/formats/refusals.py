@@ -25,8 +25,8 @@ def suggestions(tables: list[Table]) -> list[Question]:
         question = suggest(table)
         if question:
             as_list = (table_answer(table.sheet, SAMPLES, "read each row as a sample"),)
-            has_known = any(header.numeric for header in table.headers)
-            question = replace(question, otherwise=as_list if has_known else ())
+            has_headers = any(header.text and not header.chosen for header in table.headers)
+            question = replace(question, otherwise=as_list if has_headers else ())
             questions.append(on_sheet(question, table.sheet, len({other.sheet for other in tables}) > 1))
     return list(dict.fromkeys(questions))
 

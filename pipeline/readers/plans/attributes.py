@@ -28,7 +28,7 @@ def _is_absent(cell: Any) -> bool:
 
 def has_one_value_each(cells: Array, samples: Array) -> bool:
     """`samples` has a number for the sample on each row."""
-    if samples.max() + 1 == len(samples):
+    if samples.max(initial=-1) + 1 == len(samples):
         return True
     codes, distinct = pd.factorize(cells)
     given = np.array([*(not _is_absent(cell) for cell in distinct), False])[codes] & (samples >= 0)

@@ -90,8 +90,6 @@ def _name_columns(table: Table, chosen: str | None, options: Options, plan: Tabl
 
 def _keep_own_columns(table: Table, rows: Rows) -> None:
     unknown = [i for i, header in enumerate(table.headers) if header.name is None and header.text and header.position]
-    if not unknown:
-        return
     samples = pd.factorize(rows.specimen[0])[0]
     for i in unknown:
         header = table.headers[i]
@@ -125,7 +123,8 @@ def _plan_part(table: Table, long: Table, chosen: str | None, options: Options, 
     rows = read_rows(table, long.headers, options, plan.by_row, plan.by_row)
     judge_increments(long, rows.records, rows.specimen, options.insist)
     _decide_holds(read_rows(table, long.headers, options, plan.by_row, plan.by_row), chosen, options, plan)
-    _keep_own_columns(long, read_rows(table, long.headers, options, plan.listed, plan.by_row))
+    if None in long.names():
+        _keep_own_columns(long, read_rows(table, long.headers, options, plan.listed, plan.by_row))
 
 
 def infer_parts(table: Table, parts: list[Table], options: Options, plan: TablePlan) -> None:

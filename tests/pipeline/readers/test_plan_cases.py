@@ -159,3 +159,8 @@ def test_a_hyprop_path_follows_the_large_steps():
 def test_headers_in_other_languages(header):
     expected = dict(location_id="B1", depth=2.5, initial_water_content=0.31, liquid_limit=55, clay=40)
     assert properties(read(f"{header}\nB1;2,5;31;55;40\n")) == {"B1 2,5": expected}
+
+
+def test_one_curve_from_several_stations_is_asked_about():
+    (question,) = asked(b"station_key,sample,pF,w (%)\nnorth,1,5.6,4\nsouth,1,4.5,11\neast,1,5.1,9\nwest,1,4.9,6\n")
+    assert '"station_key=sample"' in question

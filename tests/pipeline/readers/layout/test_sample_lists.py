@@ -55,3 +55,9 @@ def test_an_untested_sample_first_or_last_spoils_nothing():
     samples = properties(read("sample,depth [m],stratum,LL\nS1,,Clay,\nS2,3.5,Silt,30\nS3,5,Till,\n"))
     assert samples["S2"] == {"depth": 3.5, "stratum": "Silt", "liquid_limit": 30}
     assert samples["S3"] == {"depth": 5, "stratum": "Till"}
+
+
+def test_a_list_with_only_unknown_columns_is_not_turned_over():
+    dataset = read("sample,SOM,AK\nP1,17.4,128\nP2,14.5,105\nP3,15.1,99\n")
+    assert dataset.samples == ["P1", "P2", "P3"]
+    assert list(dataset.attributes["value"]) == [17.4, 14.5, 15.1, 128, 105, 99]
