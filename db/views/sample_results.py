@@ -28,7 +28,8 @@ def _first_of_each(values: str, order: str, columns: Iterable[str], prefix: str)
 
 
 def sample_results(derived: Mapping[str, Quantity]) -> View:
-    of_derived, of_reported, meanings = {}, {}, {}
+    of_derived: dict[str, str] = {}
+    of_reported, meanings = {}, {}
     for name, quantity in derived.items():
         column, value = f"derived_{name}" if name in PROPERTY_NAMES else name, f"max(CASE name WHEN '{name}' THEN"
         of_derived |= {column: f"{value} value END)", f"{column}_is_lower_bound": f"{value} is_a_bound END)"}

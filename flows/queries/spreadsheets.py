@@ -98,7 +98,10 @@ def write_table(
         sheets: dict[str, list[Any]] = {title: [list(table.columns), *cells], "about": about}
         _write_workbook(path, sheets | ({"units": [("column", "unit"), *units.items()]} if units else {}))
         return
+    # Released programs find the credit of a sample's functions right after `assumptions`, so the bands follow it.
+    bands = list(table.loc[:, "assumptions":])[1:] if "assumptions" in table else []
     table = table.assign(exported_run=credit.run_id, credit=credit.by_row(table)).astype(object)
+    table = table[[*table.columns.drop(bands), *bands]].copy()
     if units:
         table["units"] = "; ".join(f"{name} [{unit}]" for name, unit in units.items())
     rows = table.where(table.notna(), None).itertuples(index=False)

@@ -169,7 +169,8 @@ def _score_whole_curves(run: Run) -> None:
 
 
 def _score_rivals(run: Run, correlations: dict[str, Correlation]) -> None:
-    refits, scores = stored.current_refits(run.connection), []
+    refits = stored.current_refits(run.connection)
+    scores: list[tuple[str, str, int, float]] = []
     for rivals in ranking.rivals_among([one for name, one in correlations.items() if name in refits]):
         scores += ranking.scores(rivals, stored.observations_in(run.connection, [one.name for one in rivals]))
     stored.replace_scores(run, scores, but=WHOLE_CURVE)

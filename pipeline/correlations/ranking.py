@@ -1,7 +1,7 @@
 """Rank the correlations of one target by their errors on the same samples, left out in the same groups."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,9 @@ from claybase.pipeline.correlations.declaration import Correlation
 from claybase.pipeline.correlations.members import members_among
 from claybase.pipeline.correlations.regression import regress, rms
 from claybase.pipeline.models.expression import Node, Operation
+from claybase.schema.units import Array
 
-_UNDONE = {"ln": np.exp, "log10": lambda value: 10**value, "sqrt": np.square}
+_UNDONE: dict[str, Callable[[Array], Array]] = {"ln": np.exp, "log10": lambda value: 10**value, "sqrt": np.square}
 
 
 def _beneath(correlation: Correlation) -> Node:

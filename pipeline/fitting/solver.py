@@ -91,7 +91,7 @@ def _add_uncertainty(
     """Add the errors, intervals and flags of the free parameters."""
     spread = uncertainty(problem.model, problem.batch, values, free)
     lowers, uppers = intervals(problem, values, solution.fits["sse"][curves], spread)
-    columns, rows = solution.parameters, [problem.model.names.index(parameter.name) for parameter in free]
+    columns, rows = solution.parameters, np.array([problem.model.names.index(p.name) for p in free])
     solution.correlations[np.ix_(curves, rows, rows)] = spread.correlations
     for parameter, error, blind, lower, upper in zip(free, spread.errors, spread.blind, lowers, uppers, strict=True):
         row, value = problem.model.names.index(parameter.name), values[parameter.name]
