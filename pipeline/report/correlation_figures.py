@@ -100,12 +100,13 @@ def version_figures(name: str, history: pd.DataFrame, first: str, log_a: bool = 
     """Each coefficient over the versions. Version 0 is a level line, which the legend calls `first`."""
     if history["coefficient"].nunique() > _MOST_COEFFICIENTS:
         return
-    for coefficient, rows in history.sort_values("version").groupby("coefficient"):
+    for place, (coefficient, rows) in enumerate(history.sort_values("version").groupby("coefficient")):
         refits, start = rows[rows["version"] > 0], rows[rows["version"] == 0]
         if refits.empty or coefficient in SCATTERS:
             continue
         title = f"Coefficient {coefficient} over the versions"
-        figure = Figure(f"correlation-{name}-{coefficient}", title, "Version", str(coefficient), shape="versions")
+        stem = coefficient if coefficient.isalnum() else f"{coefficient[0]}{place}"  # a level is no name for a file
+        figure = Figure(f"correlation-{name}-{stem}", title, "Version", str(coefficient), shape="versions")
         figure.log_y = log_a and coefficient == "a"
         versions = refits["version"].to_numpy(float)
         bars = np.column_stack([refits[["ci_low", "ci_high"]].to_numpy(float), np.full(len(refits), np.nan)]).ravel()

@@ -34,7 +34,7 @@ def study():
                 half = np.exp(2 + 0.04 * limit - 0.6 * (treatment == "lime") + offset + 0.05 * random.standard_normal())
                 given = (f"S{soil} {treatment} {replicate}", f"S{soil}", treatment, limit, 20 + soil % 3, 30 + 4 * soil)
                 rows += [(*given, "drying", psi, round(0.5 / (1 + (psi / half) ** 0.7), 4)) for psi in PSI]
-    columns = "sample,soil,soil_description,liquid_limit [%],plastic_limit [%],clay [%],path,suction [kPa],w [g/g]"
+    columns = "sample,soil,Treatment,liquid_limit [%],plastic_limit [%],clay [%],path,suction [kPa],w [g/g]"
     return pd.DataFrame(rows, columns=columns.split(","))
 
 
@@ -63,8 +63,6 @@ def studied(tmp_path_factory):
     db = claybase.open(folder / "claybase.sqlite")
     db.add_model(EXAMPLES / "gardner.toml")
     db.ingest(study(), name="study.csv", source="study", citation="Our study")
-    for treatment in ("raw", "lime"):
-        db.edit(description=treatment, values={"attribute.Treatment": treatment}, reason="as described")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         paths = [toml(name, **keys) for name, keys in DEFINITIONS.items() if name != "two_models"]
