@@ -12,6 +12,7 @@ from claybase.pipeline.readers.cells.grid import UNCALCULATED, text_of
 from claybase.pipeline.readers.cells.numbers import Numbers, decimal_marks, is_number, read_numbers, roughly
 from claybase.pipeline.readers.columns.extra_values import possible_values
 from claybase.pipeline.readers.columns.records import add_fault
+from claybase.pipeline.readers.columns.uncertainty import read_uncertainty
 from claybase.pipeline.readers.layout.column_questions import first_values
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.options import Options
@@ -212,7 +213,7 @@ def read_quantities(table: Table, samples: Array, faults: Array, options: Option
     found: dict[str, Any] = {"assumed": np.full(len(samples), "", dtype=object)}
     readings: dict[str, list[Array]] = {}
     for i, header in enumerate(table.headers):
-        if not header.numeric:
+        if not header.numeric or header.name == "uncertainty":
             continue
         numbers = numbers_of(table, i, options)
         name, values, how = _converted(header, numbers, samples)
@@ -226,4 +227,5 @@ def read_quantities(table: Table, samples: Array, faults: Array, options: Option
             found["non_plastic"] = np.where(numbers.non_plastic, 1.0, found.get("non_plastic", np.nan))
         found["assumed"][numbers.assumed | ("assumed" in header.text.lower())] += f",{name}"
         readings.setdefault(name, []).append(values)
-    return found | {name: _mean(name, repeats, faults) for name, repeats in readings.items()}
+    found |= {name: _mean(name, repeats, faults) for name, repeats in readings.items()}
+    return found | read_uncertainty(table, lambda i: numbers_of(table, i, options).values, found, lines)

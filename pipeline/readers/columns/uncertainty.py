@@ -1,10 +1,10 @@
 """The column `uncertainty`: the standard deviation of a point's y. In the records it is `Y_uncertainty`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from claybase.pipeline.readers.cells.numbers import Numbers
 from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.vocabulary.headers import IGNORED
 from claybase.schema.errors import ClaybaseError
@@ -35,20 +35,20 @@ def _in_unit_of(table: Table, column: int, given: Array, y_name: str, y_given: A
 
 
 def read_uncertainty(
-    table: Table, columns: dict[int, Numbers], quantities: dict[str, Array], lines: list[str]
+    table: Table, as_written: Callable[[int], Array], quantities: dict[str, Array], lines: list[str]
 ) -> dict[str, Array]:
-    """`columns` are the numbers as they stand in the table, and `quantities` the other columns in stored units."""
+    """`as_written` gives a column's numbers as they stand, and `quantities` has the others in stored units."""
     for column in table.named("uncertainty")[:1]:
         header, y_names = table.headers[column], sorted(_y_names(set(quantities) & table.names()))
         if len(y_names) != 1:
             why = f"it could be that of {' or '.join(y_names)}. Give each a table of its own"
             why = why if y_names else "the table has no column that is the y of a curve"
             table.notices.append(f"Column {header.text!r} is not used, since {why}.")
-            table.headers[column] = replace(header, name=IGNORED)
+            table.headers[column] = replace(header, name=IGNORED, reason=why)
             break
         (y_name,) = y_names
-        y_given = columns[table.named(y_name)[0]].values
-        values = _in_unit_of(table, column, columns[column].values, y_name, y_given, quantities[y_name])
+        y_given = as_written(table.named(y_name)[0])
+        values = _in_unit_of(table, column, as_written(column), y_name, y_given, quantities[y_name])
         lines.append(f"{header.text!r} → uncertainty [{header.unit or f'as {y_name}'}]")
         return {f"{y_name}_uncertainty": np.where(np.isfinite(values) & (values > 0), values, np.nan)}
     return {}

@@ -167,6 +167,8 @@ def _with_unit(
 ) -> Header:
     header, numbers = table.headers[column], columns[column]
     name = str(header.name)
+    if name == "uncertainty":  # with no unit of its own, it has that of y
+        return replace(header, decimal=decimal_mark(table, column, options))
     bare = (numbers.units == "") & ~np.isnan(numbers.values)
     if not bare.any():  # another file may fill the column
         units = (header.unit, _given_unit(header, options), UNITLESS.get(name), "%" if name in LIMITS else None)
@@ -219,7 +221,7 @@ def doubts_of_scale(table: Table, samples: Array, options: Options) -> list[str]
     for i, numbers in columns.items():
         values, unit = np.where(numbers.units == "", numbers.values, np.nan), tidy(table.headers[i].unit or "")
         try:
-            if not np.isnan(values).all() and not table.headers[i].note:
+            if not np.isnan(values).all() and not table.headers[i].note and table.headers[i].name != "uncertainty":
                 _check_scale(table, i, unit, "stated", values, _family(table, columns, i), lambda: samples)
         except OpenQuestions as error:
             doubts += [question.problem for question in error.questions]
