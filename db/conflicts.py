@@ -1,6 +1,8 @@
 """Compare a file's samples with those of the same name in other files, which they may contradict or repeat."""
 
+import math
 import sqlite3
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -21,10 +23,40 @@ _LONGEST_SAMPLE = 3.0
 """In metres. One file may give the top of a core, and another the depth of a specimen from it."""
 _VALUES_OF_A_REPEAT = 3
 """Two projects may each have a BH1 with the same two limits, but hardly with three results alike."""
+_MOST_NAMESAKES = 1000
+_FEWEST_TRIED = 4
 
 
-def stored_properties(connection: sqlite3.Connection, names: Collection[str]) -> pd.DataFrame:
-    """The properties that current files give for the samples of these names, in any source.
+def sources_to_compare(connection: sqlite3.Connection, dataset: Dataset, source: str) -> list[str]:
+    """The file's own source, and those of which it may repeat samples.
+
+    Hundreds of projects may each have a `BH1 1.0`. A reissue repeats much of a file, so among very many samples of
+    the same names, an even spread of the file's samples is enough to find its source.
+    """
+    names = dataset.samples
+    (namesakes,) = column(connection, f"SELECT count(*) FROM sample WHERE name {AMONG}", listed(names))
+    if not namesakes:
+        return [source]
+    step = max(min(1 + namesakes // _MOST_NAMESAKES, len(names) // _FEWEST_TRIED), 1)
+    own = dataset.properties
+    results = own[own["sample"].isin(names[::step]) & ~own["name"].isin(CONTEXT_PROPERTIES)]
+    said = {(one.sample, one.name): (one.value, one.text) for one in results.itertuples()}
+    sql = f"""SELECT source_id, sample.name, claim.name, value, text
+        FROM sample CROSS JOIN property AS claim ON sample_id = sample.id
+        WHERE sample.name {AMONG} AND claim.name {AMONG} AND claim.ended_run_id IS NULL"""
+    alike: Counter[tuple[int, str]] = Counter()
+    for source_id, sample, name, value, text in connection.execute(
+        sql, (listed(names[::step]), listed(set(results["name"])))
+    ):
+        own_value, own_text = said.get((sample, name), (math.nan, None))
+        if text == own_text if value is None else math.isclose(value, own_value or 0, rel_tol=2e-6):
+            alike[source_id, sample] += 1
+    found = {source_id for (source_id, _), count in alike.items() if count >= _VALUES_OF_A_REPEAT}
+    return [source, *column(connection, f"SELECT name FROM source WHERE id {AMONG}", listed(found))]
+
+
+def stored_properties(connection: sqlite3.Connection, names: Collection[str], sources: Collection[str]) -> pd.DataFrame:
+    """The properties that current files give for the samples of these names, in these sources.
 
     One `is_leftover` where it is kept from an earlier version of its file.
     """
@@ -34,8 +66,9 @@ def stored_properties(connection: sqlite3.Connection, names: Collection[str]) ->
             claim.file_id, file.name AS file, file.path, file.ended_run_id NOT NULL AS is_leftover
         FROM sample JOIN property AS claim ON claim.sample_id = sample.id
         JOIN source ON source.id = sample.source_id JOIN file ON file.id = claim.file_id
-        WHERE sample.name {AMONG} AND {STANDING}""",
+        WHERE sample.name {AMONG} AND source.name {AMONG} AND {STANDING}""",
         listed(names),
+        listed(sources),
     )
 
 
@@ -104,10 +137,12 @@ def take_no_longer_contradicted(run: Run) -> list[int]:
 def stored_contradictions(connection: sqlite3.Connection, file_ids: list[int]) -> dict[str, str]:
     """The contradictions between these stored versions of a file and the other files of its source."""
     sql = f"SELECT DISTINCT sample.name FROM property JOIN sample ON sample.id = sample_id WHERE file_id {AMONG}"
-    properties = stored_properties(connection, frame(connection, sql, listed(file_ids))["name"])
+    sources = f"SELECT source.name FROM file JOIN source ON source.id = source_id WHERE file.id {AMONG}"
+    properties = stored_properties(
+        connection, *(column(connection, query, listed(file_ids)) for query in (sql, sources))
+    )
     is_own = properties["file_id"].isin(file_ids)
-    same_source = properties["source"].isin(properties.loc[is_own, "source"])
-    return contradictions(properties[is_own], properties[same_source & ~is_own])
+    return contradictions(properties[is_own], properties[~is_own])
 
 
 def contradicting_file(connection: sqlite3.Connection, file_id: int) -> int | None:

@@ -99,6 +99,16 @@ def observations_from(connection: sqlite3.Connection, source_ids: Iterable[int])
     return _observations(connection, f"ended_run_id IS NULL AND source_id {AMONG}", listed(source_ids))
 
 
+def lower_bounds_in(connection: sqlite3.Connection, name: str, targets: Iterable[str]) -> list[int]:
+    """The samples whose target in this correlation is one of these derived values, and only a lower bound."""
+    sql = f"""SELECT o.sample_id FROM observation AS o CROSS JOIN derived_value AS d ON d.sample_id = o.sample_id
+        WHERE o.name = ? AND o.ended_run_id IS NULL AND o.basis = 'derived'
+            AND d.name {AMONG} AND d.ended_run_id IS NULL AND d.value NOT NULL
+        GROUP BY o.sample_id
+        HAVING min(instr(d.flags, 'lower_bound')) OR max(instr(d.flags, 'lower_bound') AND d.value = o.y)"""
+    return column(connection, sql, name, listed(targets))
+
+
 def former_members(connection: sqlite3.Connection, names: Iterable[str]) -> pd.DataFrame:
     return _observations(connection, f"ended_run_id IS NOT NULL AND reason = '' AND o.name {AMONG}", listed(names))
 

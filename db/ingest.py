@@ -224,7 +224,8 @@ def store(run: Run, reading: FileReading, strict: bool = False, outdated: Collec
     """
     connection = run.connection
     source_name = reading.source.name
-    others = conflicts.stored_properties(connection, reading.dataset.samples)
+    sources = conflicts.sources_to_compare(connection, reading.dataset, source_name)
+    others = conflicts.stored_properties(connection, reading.dataset.samples, sources)
     others = others[(others["path"] != reading.path) & ~others["file_id"].isin(outdated)]
     of_its_source, is_leftover = others["source"] == source_name, others["is_leftover"] == 1
     contradicted = conflicts.contradictions(reading.dataset.properties, others[of_its_source & ~is_leftover])

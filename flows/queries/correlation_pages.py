@@ -44,6 +44,10 @@ def page(connection: sqlite3.Connection, name: str) -> list[Block]:
     members = stored.listed_members(connection, name, own_only=correlation.shipped)
     history = stored.history_of(connection, name)
     observations = stored.observations_in(connection, _of_its_target(correlation) if correlation.shipped else [name])
+    targets = [variable.rpartition(".")[2] for variable in correlation.target.expression.names]
+    bounds = stored.lower_bounds_in(connection, name, targets)
+    for rows in (members, observations):
+        rows["lower_bound"] = rows["sample_id"].isin(bounds)
     sources = stored.sources_of(connection, [name])
     return correlation_page(correlation, history, members, current_versions(connection), observations, sources)
 

@@ -41,6 +41,8 @@ PAGE_BYTES = 19_000_000
 _SAMPLES_IN_A_PACKET = 16
 """More would compress better, but a change to one sample redraws its whole packet."""
 _PACKETS_AT_A_TIME = 24
+_MOST_BATCHES = 8
+"""Each batch of pages loads its sites' tests again, so the batches grow with the database."""
 _SMALL_SOURCE = 200
 _MOST_POOLED = 3
 _MOST_ADVISED = 3
@@ -141,7 +143,7 @@ def _sample_packets(
             if room <= 0:
                 break
             if one.packet is None:
-                ahead = wanted[i : i + _PACKETS_AT_A_TIME]
+                ahead = wanted[i : i + max(_PACKETS_AT_A_TIME, len(wanted) // _MOST_BATCHES)]
                 _draw(connection, [other for other in ahead if other.packet is None], advice)
             assert one.packet is not None
             packets.append(one.packet)

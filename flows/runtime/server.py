@@ -31,7 +31,7 @@ _NOT_IN_A_TEMPORARY_SERVER = (
     "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED",
 )
 _STARTUP_SECONDS = 300
-_EVENTS_OF_EVERY_TICK = ("Pending", "Running", "Completed", "heartbeat")
+_EVENTS_OF_EVERY_TICK = ("Late", "Pending", "Running", "Completed", "heartbeat")
 _SECONDS_TO_KEEP_THEM = 60
 """They take 15 kB a tick, and outlive its deletion. Automations act on them at once, and a run keeps its states."""
 

@@ -8,7 +8,7 @@ import pandas as pd
 from claybase.pipeline.correlations.members import x_of
 from claybase.pipeline.correlations.regression import Regression
 from claybase.pipeline.report.correlation_words import SCATTERS, axis, count_in_words, equation
-from claybase.pipeline.report.figure import BLUE, COLOURS, FAINT, GREY, INK, RED, Figure, colour
+from claybase.pipeline.report.figure import BLUE, COLOURS, FAINT, GREY, INK, RED, Figure, Style, colour
 from claybase.schema.units import Array
 from claybase.schema.words import number
 
@@ -25,12 +25,17 @@ def coefficients_by_version(history: pd.DataFrame) -> dict[int, dict[str, float]
 
 
 def add_members(figure: Figure, name: str, rows: pd.DataFrame, shade: str, hollow: bool = False) -> None:
-    """`rows` has `x`, `y` and `sample_id`."""
+    """`rows` has `x`, `y`, `sample_id` and `lower_bound`."""
     every = 1 + len(rows) // _MOST_MEMBERS
     rows = rows[::every]
     name = f"{name} (1 in {every})" if every > 1 else name
-    samples = None if shade == FAINT else rows["sample_id"].to_numpy()
-    figure.add(name, "open" if hollow else "points", rows["x"], rows["y"], shade, samples=samples)
+    x, y, sample_ids, is_a_bound = (rows[column].to_numpy() for column in ("x", "y", "sample_id", "lower_bound"))
+    parts: list[tuple[str, Style, Array]] = [
+        (name, "open" if hollow else "points", ~is_a_bound),
+        (f"{name}: only a lower bound", "bound", is_a_bound),
+    ]
+    for entry, style, kept in parts:
+        figure.add(entry, style, x[kept], y[kept], shade, samples=None if shade == FAINT else sample_ids[kept])
 
 
 def _add_line(figure: Figure, fitted: Regression, at: Array, along: Array, name: str, shade: str) -> None:

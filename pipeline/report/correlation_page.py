@@ -55,6 +55,14 @@ def _change(now: float, before: float | None) -> str:
     return f" ({(now - before) / abs(before):+.1%})".replace("-", "−")
 
 
+def _why_the_same(n: float, n_before: float) -> str:
+    """Why there is a new version, though its coefficients look like the last one's."""
+    if present(n_before) and n != n_before:
+        gained = f"{'gained' if n > n_before else 'lost'} {plural(int(abs(n - n_before)), 'member')}"
+        return f"It {gained}, which moved no coefficient by as much as 0.05%."
+    return "Its list of members changed, but with tests that it already counted or that move it by less than 0.05%."
+
+
 def _version_table(history: pd.DataFrame, first: str, shipped: bool) -> Table:
     """The latest first, with how far each coefficient moved from the version before. `first` names version 0."""
     versions = coefficients_by_version(history)
@@ -64,6 +72,7 @@ def _version_table(history: pd.DataFrame, first: str, shipped: bool) -> Table:
     facts = history.drop_duplicates("version").set_index("version")
     rows: list[list[Cell]] = []
     before: dict[str, float] = {}
+    n_before = float("nan")
     for version, coefficients in versions.items():
         n, run_id, loo_rmse, published_rmse = facts.loc[version, ["n", "run_id", "loo_rmse", "published_rmse"]]
         values = [
@@ -73,10 +82,15 @@ def _version_table(history: pd.DataFrame, first: str, shipped: bool) -> Table:
             for name in names
         ]
         title = f"{version}, of run {run_id:.0f}" if version else first
-        rows.append([title, f"{n:,.0f}" if present(n) else "", *values, number(loo_rmse), number(published_rmse)])
-        before = coefficients
+        is_the_same = before.keys() == coefficients.keys() and not any(
+            _change(value, before[name]) for name, value in coefficients.items() if name in names
+        )
+        errors = [number(loo_rmse), number(published_rmse)]
+        remark = _why_the_same(n, n_before) if is_the_same else ""
+        rows.append([title, f"{n:,.0f}" if present(n) else "", *values, *errors, remark])
+        before, n_before = coefficients, n
     numbers = ["Members", *(_heading(name) for name in names), *_error_headings(shipped)]
-    return Table("", ["Version", *numbers], rows[::-1][:_MOST_ROWS], numbers)
+    return Table("", ["Version", *numbers, "Remarks"], rows[::-1][:_MOST_ROWS], numbers)
 
 
 def _coefficient_blocks(correlation: Correlation, history: pd.DataFrame) -> list[Block]:
@@ -119,7 +133,7 @@ def _member_tables(members: pd.DataFrame) -> list[Block]:
         [
             *_sample(row),
             row.x if isinstance(row.x, str) else number(row.x),
-            number(row.y),
+            f"at least {number(row.y)}" if row.lower_bound else number(row.y),
             number(row.loo_residual, 2),
             number(row.cooks_distance, 2),
         ]

@@ -283,3 +283,14 @@ def test_a_listed_sample_from_another_hole_is_among_the_rejects():
     cli("ingest", write("a.csv", "sample,location_id,LL", [("S1", "BH1", 60)]))
     cli("ingest", write("b.csv", "sample,location_id,stratum", [("S1", "BH2", "Clay"), ("S2", "BH2", "Sand")]))
     assert sql("SELECT row, raw FROM rejects").to_numpy().tolist() == [[2, "S1,BH2,Clay"]]
+
+
+def test_a_reissue_is_noticed_among_many_sources_that_share_its_names(monkeypatch):
+    monkeypatch.setattr("claybase.db.conflicts._MOST_NAMESAKES", 10)
+    header = "sample,liquid_limit [%],plastic_limit [%],clay [%]"
+    for site in range(3):
+        rows = [(f"S{i}", 40 + i + site, 20 + site, 30 + i) for i in range(20)]
+        done = cli("ingest", write(f"{site}.csv", header, rows), "--source", f"site-{site}")
+        assert "Repeats" not in done.stderr
+    done = cli("ingest", write("again.csv", header, rows[::-1]), "--source", "again")
+    assert "Repeats 20 samples of 2.csv (source site-2)" in done.stderr

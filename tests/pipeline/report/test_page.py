@@ -14,7 +14,7 @@ from matplotlib.transforms import Bbox
 import claybase
 from claybase.pipeline.report.figure import COLOURS
 from claybase.pipeline.report.page import read_earlier
-from support import EXAMPLES, RETENTION, loam, run, sql, write
+from support import EXAMPLES, RETENTION, loam, one, run, sql, write
 
 NAMES = ["</script><b>x", "=1+1", "Argile n°3"]
 FIGURES = """Object.fromEntries(panels.filter(({node}) => !node.hidden).map(({node, chart}) => [
@@ -291,7 +291,7 @@ def test_names_on_a_crowded_plan_do_not_cover_one_another(page):
     page.goto(Path("report.html").resolve().as_uri())
     figures(page)
     on_screen = [Bbox.from_bounds(*name.bounding_box().values()) for name in page.locator("text.place").all()]
-    (plan,) = (one.axes[0] for one in claybase.open().plot() if "Plan" in one.axes[0].get_title(loc="left"))
+    (plan,) = (chart.axes[0] for chart in claybase.open().plot() if "Plan" in chart.axes[0].get_title(loc="left"))
     assert plan.get_title(loc="left").startswith("lab\n")
     for boxes in (on_screen, [name.get_window_extent() for name in plan.texts]):
         assert len(boxes) > 5 and all(box.count_overlaps(boxes) == 1 for box in boxes)
@@ -462,3 +462,18 @@ def test_a_client_s_report_holds_nothing_of_another_source_or_of_this_machine(si
         sites.report(source="Northgat")
     with pytest.raises(claybase.ClaybaseError, match="every source"):
         sites.report(path.with_name("report.html"), source="Northgate")
+
+
+def test_a_correlation_marks_a_lower_bound(curated, page):
+    """The test is still steepening at its end."""
+    header = "sample,net_stress [kPa],void_ratio [-],liquid_limit [%],initial_void_ratio [-]"
+    points = zip((25, 50, 100, 200, 400, 800), (1.0, 0.99, 0.975, 0.95, 0.905, 0.82), strict=True)
+    run(write("a.csv", header, [("Stiff", *point, 50, 1.01) for point in points]))
+    assert "lower_bound" in one("SELECT flags FROM derived WHERE sample = 'Stiff' AND name = 'compression_index'")
+    page.goto(f"{Path('report.html').resolve().as_uri()}#correlations")
+    page.get_by_role("link", name="cc_wl", exact=True).click()
+    lines = next(iter(figures(page, "cc_wl").values()))
+    bound = lines["Tests of lab: only a lower bound"]
+    assert "Tests of lab" not in lines and bound["drawn"] == ["bound"]
+    assert bound["y"] == [pytest.approx(0.085 / np.log10(2), rel=1e-3)]
+    assert "at least 0.282" in page.text_content("main")

@@ -2,11 +2,13 @@
 
 import re
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from claybase.pipeline.derive.declared import DERIVED
+from claybase.pipeline.report.correlation_page import _version_table
 from claybase.pipeline.report.words import Scale, explained, in_words, label
 from claybase.schema.flags import FLAGS
 from claybase.schema.quantities import PROPERTIES, REPORTED
@@ -80,3 +82,11 @@ def test_models_get_their_titles_and_symbols_stay():
 
 def test_a_conductivity_is_written_as_a_power_of_ten():
     assert Scale(1, "m/s").given(1.6e-4) == "1.6 × 10⁻⁴ m/s"
+
+
+def test_a_version_that_equals_the_last_says_why():
+    history = pd.DataFrame({"version": range(4), "n": [900, 901, 901, 930], "value": [0.5, 0.50001, 0.50001, 0.6]})
+    history = history.assign(coefficient="a", run_id=1, loo_rmse=0.1, published_rmse=0.2)
+    moved, same, gained, first = (row[-1] for row in _version_table(history, "As shipped", shipped=True).rows)
+    assert (moved, first) == ("", "")
+    assert gained.startswith("It gained 1 member") and same.startswith("Its list of members changed")
