@@ -10,7 +10,7 @@ import pandas as pd
 from claybase.db import choices, merges
 from claybase.db.changes import mark_changed
 from claybase.db.edits import with_edits
-from claybase.db.locations import samples_at_changed_locations, with_coordinates
+from claybase.db.locations import samples_at_changed_locations, with_coordinates, with_strata
 from claybase.db.pools import StoredCurve, with_pools
 from claybase.db.rows import AMONG, Run, column, frame, listed
 from claybase.db.standing import FIRST_STORED, STANDING, not_edited
@@ -107,6 +107,7 @@ def _resolved(values: pd.DataFrame, sample_ids: set[int]) -> pd.DataFrame:
 def _update_properties(run: Run, sample_ids: list[int], values: pd.DataFrame, present: set[int]) -> list[int]:
     """Returns the samples that were added, were removed or have other properties."""
     states = with_coordinates(run.connection, with_edits(run, _resolved(values, present)))
+    states = with_strata(run.connection, states)
     changes = run.replace("sample_state", states.reset_index(), f"sample_id {AMONG}", listed(sample_ids))
     return changes["sample_id"].tolist()
 

@@ -1,23 +1,54 @@
-"""Give each sample the coordinates of its location, from whichever file of its source lists them."""
+"""Give each sample the coordinates of its location and the stratum of its layer, from any file of its source."""
 
 import sqlite3
+from collections import defaultdict
 
 import pandas as pd
 
 from claybase.db.rows import AMONG, Run, column, frame, listed
-from claybase.schema.locations import COORDINATES
+from claybase.schema.locations import COORDINATES, layers_at
 
 _PAIRS = (["easting", "northing"], ["latitude", "longitude"])
 
 
 def samples_at_changed_locations(run: Run) -> list[int]:
     """The samples at each location that this run has stored, replaced, retracted or brought back."""
-    sql = """SELECT DISTINCT sample.id FROM location JOIN file ON file.id = location.file_id
-        JOIN sample ON sample.source_id = file.source_id
-        JOIN sample_state AS s ON s.sample_id = sample.id AND s.ended_run_id IS NULL
-        WHERE s.location_id = location.location_id AND (?1 IN (location.run_id, location.ended_run_id)
-            OR file.id IN (SELECT file_id FROM retraction WHERE ?1 IN (run_id, ended_run_id)))"""
-    return column(run.connection, sql, run.id)
+    found = set()
+    for table in ("location", "layer"):
+        sql = f"""SELECT sample.id FROM sample
+            JOIN sample_state AS s ON s.sample_id = sample.id AND s.ended_run_id IS NULL
+            WHERE (sample.source_id, s.location_id) IN (
+                SELECT source_id, location_id FROM file JOIN {table} AS place ON place.file_id = file.id
+                WHERE ?1 IN (file.run_id, file.ended_run_id)
+                    OR file.id IN (SELECT file_id FROM retraction WHERE ?1 IN (run_id, ended_run_id)))"""
+        found.update(column(run.connection, sql, run.id))
+    return sorted(found)
+
+
+def _sources(connection: sqlite3.Connection, sample_ids: pd.Index) -> dict[int, str]:
+    sql = f"SELECT sample.id, source.name FROM sample JOIN source ON source.id = source_id WHERE sample.id {AMONG}"
+    return dict(connection.execute(sql, (listed(sample_ids),)))
+
+
+def with_strata(connection: sqlite3.Connection, states: pd.DataFrame) -> pd.DataFrame:
+    """The samples' properties, by sample id. One with no stratum or description of its own takes its layer's."""
+    placed = states.dropna(subset=["location_id", "depth"])
+    placed = placed[placed["stratum"].isna() | placed["soil_description"].isna()]
+    if placed.empty:
+        return states
+    logs = defaultdict(list)
+    sql = f"SELECT source, location_id, top, base, stratum, description FROM layers WHERE location_id {AMONG}"
+    for source, location_id, *layer in connection.execute(sql, (listed(placed["location_id"].unique()),)):
+        logs[source, location_id].append(layer)
+    sources, states = _sources(connection, placed.index), states.copy()
+    for row in placed.itertuples():
+        log = logs[sources[row.Index], row.location_id]
+        layers = [log[i] for i in layers_at([layer[:2] for layer in log], row.depth)]
+        for name, position in (("stratum", 2), ("soil_description", 3)):
+            texts = {layer[position] for layer in layers} - {None}  # the faces of a pit may differ
+            if len(texts) == 1 and pd.isna(getattr(row, name)) and name not in row.edited.split(","):
+                states.at[row.Index, name] = texts.pop()
+    return states
 
 
 def with_coordinates(connection: sqlite3.Connection, states: pd.DataFrame) -> pd.DataFrame:
@@ -27,8 +58,7 @@ def with_coordinates(connection: sqlite3.Connection, states: pd.DataFrame) -> pd
     locations = frame(connection, sql, listed(located.unique()))
     if locations.empty:
         return states
-    sql = f"SELECT sample.id, source.name FROM sample JOIN source ON source.id = source_id WHERE sample.id {AMONG}"
-    sources = dict(connection.execute(sql, (listed(located.index),)))
+    sources = _sources(connection, located.index)
     places = [(sources[sample_id], location_id) for sample_id, location_id in located.items()]
     known = locations.set_index(["source", "location_id"]).reindex(places).astype(float).set_axis(located.index)
     states = states.copy()

@@ -29,9 +29,10 @@ def frame(connection: sqlite3.Connection, sql: str, *arguments: Any) -> pd.DataF
     return with_plain_text(pd.DataFrame.from_records(cursor.fetchall(), columns=names))
 
 
-def whole_view(connection: sqlite3.Connection, name: str) -> pd.DataFrame:
-    """Every row of a view, as SQLite's own values: whole numbers stay so beside missing ones."""
-    cursor = connection.execute(f"SELECT * FROM {_quoted([name])}")
+def whole_view(connection: sqlite3.Connection, name: str, source: str | None = None) -> pd.DataFrame:
+    """A view's rows, or one source's, as SQLite's own values: whole numbers stay so beside missing ones."""
+    where, arguments = ("", []) if source is None else ("WHERE source = ?", [source])
+    cursor = connection.execute(f"SELECT * FROM {_quoted([name])} {where}", arguments)
     return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description], dtype=object)
 
 

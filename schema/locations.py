@@ -1,8 +1,19 @@
-"""When two names stand for one borehole or pit."""
+"""When two names stand for one borehole or pit, and which of its layers a depth is in."""
 
 import re
+from collections.abc import Sequence
 
 COORDINATES = ("easting", "northing", "latitude", "longitude")
+LONGEST_SAMPLE = 3.0
+"""In metres. A specimen may lie so far below the top of its sample."""
+
+
+def layers_at(log: Sequence[Sequence[float]], depth: float) -> list[int]:
+    """Which of these layers, each a top and a base, hold a sample. On a boundary it is the lower, if any."""
+    within = [i for i, (top, base) in enumerate(log) if top <= depth < base]
+    if within or any(base > depth for _, base in log):
+        return within
+    return [i for i, (_, base) in enumerate(log) if base == depth]
 
 
 def plain_spelling(location: str) -> str:

@@ -178,6 +178,8 @@ REPORTED = _by_name(
     Quantity("cv", "m²/year", "Coefficient of consolidation", "cv", low=0, high=1e6),
     Quantity("wetting_strain", "-", "Strain on wetting", low=-1, high=1, in_percent=True, meaning="Negative is heave"),
     Quantity("swell_strain", "-", "Swell on flooding", low=0, high=5, in_percent=True, meaning="Positive is upwards"),
+    Quantity("undrained_strength", "kPa", "Undrained shear strength", "cu", low=0, high=1e5),
+    Quantity("shrink_swell_index", "%/pF", "Shrink–swell index", "Iss", low=0, high=30),
     Quantity("initial_suction", "kPa", "Suction as sampled", low=0, high=1e7),
 )
 """Results that a laboratory or a paper worked out. They are kept apart from those derived here."""

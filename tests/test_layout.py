@@ -42,6 +42,7 @@ LAYERS = {
         "derive",
         "correlations",
         "predictions",
+        "ground",
         "report",
     ],
     "pipeline.readers": [

@@ -14,6 +14,7 @@ from claybase.db.backup import back_up
 from claybase.db.connection import query, revision_of
 from claybase.db.restore import restore
 from claybase.flows.api.changes import Changes, File
+from claybase.flows.api.ground import Ground
 from claybase.flows.api.sample import Sample
 from claybase.flows.queries import correlation as one_correlation
 from claybase.flows.queries import history
@@ -38,7 +39,7 @@ def _bindable(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-class Database(Changes):
+class Database(Changes, Ground):
     """What `claybase.open` returns. It holds no connection, so there is nothing to close.
 
     Each method does what the command of its name does, with the same options. It prints nothing, and raises
@@ -149,6 +150,7 @@ class Database(Changes):
         description: Names = None,
         correlation: str | None = None,
         model: str | None = None,
+        level: bool = False,
     ) -> list["Figure"]:
         """The charts of the site or of a part of it, or those of a correlation, as Matplotlib figures.
 
@@ -165,7 +167,7 @@ class Database(Changes):
                 names = [samples] if isinstance(samples, str) else list(map(str, samples or ()))
                 return [draw(figure) for figure in site.overlaid(connection, names, selection.only_source(), model)]
             if correlation is None:
-                figures, subject = site.charts(connection, selection)
+                figures, subject = site.charts(connection, selection, level)
                 return [draw(figure, subject) for figure in figures]
             return [draw(figure, correlation) for figure in correlation_pages.figures(connection, correlation)]
 

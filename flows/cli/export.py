@@ -21,7 +21,9 @@ from claybase.flows.cli.options import (
     AsOf,
     Db,
     Selecting,
+    StressRange,
     Suctions,
+    Water,
     pairs,
     selects_samples,
     suction_values,
@@ -39,7 +41,8 @@ def export(
         str,
         Argument(
             metavar="WHAT",
-            help="A view; or functions, hydrus, mater, seepw or plaxis of a sample; or the original of a file.",
+            help="A view; or functions, hydrus, mater, seepw or plaxis of a sample; workbook of a --source; "
+            "soft-soil of a --stratum; or the original of a file.",
         ),
     ],
     name: Annotated[str | None, Argument(metavar="[NAME]", help="That sample or file.")] = None,
@@ -64,19 +67,23 @@ def export(
         float | None,
         Option(metavar="KS", help="The saturated conductivity, in those units, in place of a stored or fitted one."),
     ] = None,
+    stress: StressRange = None,
+    water: Water = None,
     selecting: Selecting = ALL_SAMPLES,
     db: Db = DB,
     as_of: AsOf = None,
 ) -> None:
-    """Export a view, a sample's functions, input for HYDRUS, SEEP/W or PLAXIS, or an original file.
+    """Export a view, a sample's functions, input for HYDRUS, SEEP/W or PLAXIS, a site's workbook, or an original file.
 
     Examples: claybase export parameters -o parameters.xlsx; claybase export functions B1 --unit suction=m -o b1.csv;
-    claybase export mater B1 --conductivity 25 -o Mater.in
+    claybase export mater B1 --conductivity 25 -o Mater.in; claybase export workbook --source MILL-LANE -o site.xlsx
     """
     from claybase.flows.queries import exports
 
     if output is None and what == "mater":
         output = Path("Mater.in")
+    if output is None and what == "workbook":
+        raise ClaybaseError("Give the workbook a name, as --output site.xlsx.")
     if output is None and what == "original" and name:
         raise ClaybaseError("Give --output a new file name.")
     made = exports.export(
@@ -99,6 +106,8 @@ def export(
         length=length,
         time=time,
         conductivity=conductivity,
+        stress=stress,
+        water=water,
     )
     if output is None:
         made.write(None)

@@ -53,6 +53,15 @@ Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Fit on the Dask clu
 
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder for the figures.")]
 
+Level = Annotated[bool, Option("--level", help="Draw the figures against level, in place of depth.")]
+
+Water = Annotated[
+    float | None, Option(metavar="DEPTH", help="The depth of the water table in metres, in place of any observed.")
+]
+StressRange = Annotated[
+    str | None, Option(metavar="FROM:TO", help="The range of stress for mv, cv and k, in kPa. By default 100:200.")
+]
+
 Suctions = Annotated[
     list[str] | None,
     Option(

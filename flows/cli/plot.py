@@ -1,15 +1,15 @@
 """The command `plot`."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, get_args
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from claybase.flows.cli.options import ALL_SAMPLES, DB, AsOf, Db, Folder, Image, Selecting, selects_samples
+from claybase.flows.cli.options import ALL_SAMPLES, DB, AsOf, Db, Folder, Image, Level, Selecting, selects_samples
 from claybase.flows.cli.terminal import notify, progress
+from claybase.flows.queries.figure_files import check_folder_for_figures, file_stem
 from claybase.flows.steps.database import reading
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import first_few
@@ -27,8 +27,8 @@ def _save(plots: list[tuple["Figure", str, str]], folder: Path, image: str) -> N
         raise ClaybaseError("There is nothing to plot: no curve, parameter set, prediction or index property.")
     folder.mkdir(parents=True, exist_ok=True)
     with progress("Plotting", len(plots)) as advance:
-        for figure, file_stem, subject in plots:
-            path = folder / f"{file_stem}.{image}"
+        for figure, stem, subject in plots:
+            path = folder / f"{stem}.{image}"
             save(figure, path, subject)
             notify(f"Saved {path}")
             advance(1)
@@ -40,17 +40,13 @@ def _save(plots: list[tuple["Figure", str, str]], folder: Path, image: str) -> N
         )
 
 
-def _stem(sample: str) -> str:
-    return re.sub(r"[^\w.-]+", "_", sample).strip("_.-")[:60] or "sample"
-
-
 def save_samples(samples: list["SampleResults"], folder: Path, image: str, earlier: Iterable[str] = ()) -> None:
     """The files start with the sample's name, and with its id too where an earlier name gives the same."""
     from claybase.pipeline.report.sample_figures import sample_figures
 
-    plots, taken = [], {_stem(name).lower() for name in earlier}
+    plots, taken = [], {file_stem(name).lower() for name in earlier}
     for results in samples:
-        start = _stem(results.soil.properties["sample"])
+        start = file_stem(results.soil.properties["sample"])
         if start.lower() in taken:
             start = f"{start}_{results.soil.id}"
         taken.add(start.lower())
@@ -67,6 +63,7 @@ def plot(
     model: Annotated[str | None, Option(metavar="NAME", help="Overlay this model, in place of each best fit.")] = None,
     output: Folder = Path("plots"),
     image: Annotated[Image, Option("--image", "--format", help="Their format.")] = "png",
+    level: Level = False,
     selecting: Selecting = ALL_SAMPLES,
     db: Db = DB,
     as_of: AsOf = None,
@@ -83,11 +80,9 @@ def plot(
     selects_ground = bool(selection if sample is None else replace(selection, sources=()))
     if [sample is not None, correlation is not None, selects_ground].count(True) > 1:
         raise ClaybaseError("Give a sample, or --correlation, or a part of the site: only one of them.")
-    suffix = output.suffix.lstrip(".")
-    if suffix in get_args(Image):
-        raise ClaybaseError(
-            f"--output is a folder, since there are several figures. Choose their format with --image {suffix}."
-        )
+    if level and (sample is not None or correlation is not None):
+        raise ClaybaseError("--level is for the charts of a site.")
+    check_folder_for_figures(output, image)
     with reading(db, as_of) as connection:
         if model or len(samples or ()) > 1:
             figures = site.overlaid(connection, samples or [], selection.only_source(), model)
@@ -101,7 +96,7 @@ def plot(
         if correlation is not None:
             figures, subject = correlation_pages.figures(connection, correlation), correlation
         else:
-            figures, sources = site.charts(connection, selection)
+            figures, sources = site.charts(connection, selection, level)
             names = [sources, *selection.locations, *selection.strata, *selection.descriptions]
             subject = ", ".join(filter(None, [*names, selecting.depth and f"{selecting.depth} m"]))
     _save([(figure, figure.name, subject) for figure in figures], output, image)

@@ -1,4 +1,4 @@
-"""What `export` gives: a view, a sample's functions, a solver's input or an original file."""
+"""What `export` gives: a view, a sample's functions, a solver's input, a site's hand-over or an original file."""
 
 import sqlite3
 from collections.abc import Mapping
@@ -24,6 +24,8 @@ from claybase.flows.queries.functions import (
 )
 from claybase.flows.queries.report import replacing
 from claybase.flows.queries.spreadsheets import Credit, write_table
+from claybase.flows.queries.strata import Stresses, soft_soil
+from claybase.flows.queries.workbook import workbook
 from claybase.flows.steps.database import load_soils, reading
 from claybase.flows.steps.files import check_output
 from claybase.pipeline.correlations.open_library import RETENTION_PRIOR
@@ -45,6 +47,7 @@ _UNITS = {
 }
 """The exports of one sample, each with its usual units of length and time."""
 _NAMED = (*_UNITS, "original")
+_OF_A_SITE = ("workbook", "soft-soil")
 _FINE_SUCTIONS = np.append(0, np.logspace(-2, 6, 81))
 
 
@@ -74,7 +77,7 @@ class Export:
 def _view(connection: sqlite3.Connection, name: str, selection: Selection) -> Export:
     views = view_names(connection)
     if name not in views:
-        raise unknown("view or export", name, [*views, *_NAMED])
+        raise unknown("view or export", name, [*views, *_NAMED, *_OF_A_SITE])
     table = whole_view(connection, name)
     if selection.sources:
         if "source" not in table:
@@ -99,7 +102,7 @@ def _check_request(db: Path, what: str, name: str | None, output: Path | None) -
         raise ClaybaseError(
             f"A name goes with {', '.join(_NAMED)}, as in `claybase export functions SAMPLE`, and not with a view."
         )
-    suffixes = () if what in ("mater", "original") else (".csv", ".xlsx")
+    suffixes = () if what in ("mater", "original") else (".xlsx",) if what == "workbook" else (".csv", ".xlsx")
     check_output(output, db, *suffixes)
     if what == "original" and output and output.exists():
         raise ClaybaseError("Give --output a new file name.")
@@ -125,16 +128,19 @@ class Options:
     net_stress: float | None = None
     path: str | None = None
     curve: Curves = None
+    stress: Stresses = None
+    water: float | None = None
 
     def unused_by(self, what: str) -> list[str]:
         """The flags that are given, and that this export has no use for."""
-        if what == "functions":
-            return []
-        names = _OF_FUNCTIONS if what in _UNITS else vars(self)
+        names = [name for name in vars(self) if name not in _OF_STRATA or what not in _OF_A_SITE]
+        if what in _UNITS:
+            names = [*_OF_STRATA, *(() if what == "functions" else _OF_FUNCTIONS)]
         given = [name for name in names if getattr(self, name) is not None]
         return ["--unit" if name == "units" else f"--{name.replace('_', '-')}" for name in given]
 
 
+_OF_STRATA = ("stress", "water")
 _OF_FUNCTIONS = ("units", "suction", "shrinkage_model", "chi", "net_stress")
 
 
@@ -182,6 +188,13 @@ def _of_sample(soil: Soil, what: str, options: Options, credit: Credit) -> Expor
     return Export(what, table, credit, notes)
 
 
+def _of_site(connection: sqlite3.Connection, what: str, selection: Selection, options: Options) -> Export:
+    if what == "workbook":
+        return Export(what, *workbook(connection, selection, options.stress, options.water))
+    table = soft_soil(connection, selection, options.stress, options.water)
+    return Export(what, table, Credit.of(connection, set(table["source"])), table.attrs["notes"])
+
+
 def export(
     db: Path,
     what: str,
@@ -209,7 +222,9 @@ def export(
             raise unknown("option", option, vars(Options()))
     chosen = Options(**options)
     with reading(db, as_of) as connection:
-        if name is None:
+        if what in _OF_A_SITE:
+            made = _of_site(connection, what, selection, chosen)
+        elif name is None:
             made = _view(connection, what, selection)
         elif what == "original":
             content = original(connection, file_versions(connection, name, of_source)[-1])

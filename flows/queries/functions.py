@@ -138,7 +138,7 @@ def settlement(soil: Soil, stress: Numbers, thickness: float, *, curve: Curves =
         }
     )
     table.attrs["notes"] = [
-        "Negative is heave.",
+        "This is on wetting alone, and negative is heave. For the settlement under a load, use `claybase movement`.",
         *choice_notes(soil, [one.curve for one in strains]),
         *_explained(strains),
     ]

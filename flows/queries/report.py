@@ -1,6 +1,5 @@
 """The report step: gather the report from the database, and keep the pages of the last one that still hold."""
 
-import hashlib
 import os
 import re
 import sqlite3
@@ -21,6 +20,7 @@ from claybase.db.changes import changed_since
 from claybase.db.samples import find_source, load_classification, samples_in
 from claybase.flows.queries import correlation_pages
 from claybase.flows.queries.advice import SampleAdvice, sample_advice, tests_to_do
+from claybase.flows.queries.ground_pages import ground_packets
 from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results, load_sample_results
 from claybase.flows.steps.database import outdated_results, reading
 from claybase.flows.steps.files import REPORT, report_of
@@ -29,14 +29,15 @@ from claybase.flows.steps.progress import progress
 from claybase.pipeline.report import overview
 from claybase.pipeline.report.blocks import Advice, Block, Text, Title
 from claybase.pipeline.report.client import Client
-from claybase.pipeline.report.page import Earlier, Packet, Report, read_earlier, render
+from claybase.pipeline.report.ground_pages import sites_view
+from claybase.pipeline.report.page import Earlier, Packet, Report, read_earlier, render, stamp_of
 from claybase.pipeline.report.sample_page import sample_page
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import quoted
 
 PAGE_BYTES = 19_000_000
-"""Room for samples' pages. With the list of samples and the charts, the file then stays under 25 MB."""
+"""Room for the pages of samples and locations. With the lists and the charts, the file then stays under 25 MB."""
 
 _SAMPLES_IN_A_PACKET = 16
 """More would compress better, but a change to one sample redraws its whole packet."""
@@ -63,15 +64,13 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def _stamp(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
 @cache
 def _code_stamp() -> str:
     """Pages that other code drew are not kept."""
-    sources = [file for file in files("claybase.pipeline.report").iterdir() if file.is_file()]
-    return _stamp(version("claybase"), sorted(file.read_bytes() for file in sources))
+    sources = [
+        file for part in ("report", "ground") for file in files(f"claybase.pipeline.{part}").iterdir() if file.is_file()
+    ]
+    return stamp_of(version("claybase"), sorted(file.read_bytes() for file in sources))
 
 
 def _earlier(connection: sqlite3.Connection, path: Path) -> Earlier:
@@ -80,7 +79,7 @@ def _earlier(connection: sqlite3.Connection, path: Path) -> Earlier:
         earlier = read_earlier(path.read_bytes())
     except (OSError, UnicodeDecodeError):
         return Earlier()
-    is_database_or_report = earlier.stamp == _stamp(_code_stamp(), summary.identity(connection, earlier.run_id))
+    is_database_or_report = earlier.stamp == stamp_of(_code_stamp(), summary.identity(connection, earlier.run_id))
     return earlier if is_database_or_report else Earlier()
 
 
@@ -120,7 +119,12 @@ def _draw(connection: sqlite3.Connection, wanted: list[_Wanted], advice: SampleA
 
 
 def _sample_packets(
-    connection: sqlite3.Connection, samples: pd.DataFrame, names: pd.Series, advice: SampleAdvice, earlier: Earlier
+    connection: sqlite3.Connection,
+    samples: pd.DataFrame,
+    names: pd.Series,
+    advice: SampleAdvice,
+    earlier: Earlier,
+    room: int,
 ) -> list[Packet]:
     """As many as there is room for. The one that overflows is kept too, so that the next run need not try it again."""
     changed: set[int] = set()
@@ -133,11 +137,11 @@ def _sample_packets(
     wanted = []
     for name, sample_ids in members.items():
         topics = advice.topics(samples.at[sample_ids[0], "source"])
-        stamp = _stamp(sample_ids, topics, [advice.of(sample_id) for sample_id in sample_ids])
+        stamp = stamp_of(sample_ids, topics, [advice.of(sample_id) for sample_id in sample_ids])
         kept = earlier.kept(name, stamp) if changed.isdisjoint(sample_ids) else None
         wanted.append(_Wanted(name, stamp, sample_ids, kept))
 
-    packets, room = [], PAGE_BYTES
+    packets = []
     with progress("Writing the report", len(wanted)) as advance:
         for i, one in enumerate(wanted):
             if room <= 0:
@@ -154,7 +158,7 @@ def _sample_packets(
 
 def _correlation_packets(connection: sqlite3.Connection, earlier: Earlier) -> Iterator[Packet]:
     for number, (name, state) in enumerate(correlation_pages.states(connection).items()):
-        packet_name, stamp = f"correlation-{number}", _stamp(name, state)
+        packet_name, stamp = f"correlation-{number}", stamp_of(name, state)
         kept = earlier.kept(packet_name, stamp)
         yield kept or Packet.of(packet_name, stamp, {str(number): correlation_pages.page(connection, name)})
 
@@ -175,7 +179,7 @@ def _next_steps(
     return steps
 
 
-def _client(connection: sqlite3.Connection, source: str) -> tuple[Client, list[str]]:
+def client_of(connection: sqlite3.Connection, source: str) -> tuple[Client, list[str]]:
     """The client of a source, and the bare names of the files that are in use."""
     files = summary.files_of(connection, source)
     others = [name for name in summary.source_names(connection) if name != source]
@@ -210,12 +214,14 @@ def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier, source: 
         }
         packets = list(_correlation_packets(connection, earlier))
     else:
-        advice.client, files = _client(connection, source)
+        advice.client, files = client_of(connection, source)
         attention, steps = advice.client.advice(attention), advice.client.advice(steps)
         views, packets = {"source": overview.source_view(charted, summary.sources(connection), files)}, []
 
     names = _packet_names(charted.samples)
-    of_samples = _sample_packets(connection, charted.samples, names, advice, earlier)
+    sites, of_ground = ground_packets(connection, earlier, option, source)
+    room = max(PAGE_BYTES - sum(len(packet.text) for packet in of_ground), PAGE_BYTES // 2)
+    of_samples = _sample_packets(connection, charted.samples, names, advice, earlier, room)
     n_pages = int(names.isin([packet.name for packet in of_samples]).sum())
     omitted = Text("")
     if n_pages < len(names):
@@ -231,16 +237,18 @@ def _gather(connection: sqlite3.Connection, db: Path, earlier: Earlier, source: 
         "attention": overview.attention_view(attention, [alarm.advice(option) for alarm in alarms if alarm.library]),
         "samples": [Title("Samples"), omitted],
         "omitted": [omitted],
+        "strata": sites_view(sites),
     }
     return Report(
         title=source or db.name,
         subtitle=time if source else f"run {run_id}, {time}",
         run_id=run_id,
-        stamp="client" if source else _stamp(_code_stamp(), summary.identity(connection, run_id)),
+        stamp="client" if source else stamp_of(_code_stamp(), summary.identity(connection, run_id)),
         alarms=len(attention),
         views=views,
         samples=overview.sample_index(charted, load_classification(connection, alone), names),
-        packets=[*of_samples, *packets],
+        packets=[*of_samples, *of_ground, *packets],
+        strata="strata" if len(sites) > 1 else next(iter(sites.values()), ""),
     )
 
 

@@ -7,28 +7,41 @@ from pathlib import Path
 import pandas as pd
 
 from claybase.db import own_models
+from claybase.db.ground import ground_levels
 from claybase.db.samples import find_sample
 from claybase.flows.queries.page_data import load_alarms, load_charted, load_charted_results
 from claybase.flows.steps.database import load_soils, reading
+from claybase.flows.steps.progress import notify
 from claybase.pipeline.models import select, with_own
 from claybase.pipeline.report.attention import Alarm
 from claybase.pipeline.report.figure import Figure
+from claybase.pipeline.report.ground_figures import against_level
 from claybase.pipeline.report.overlay import overlays
 from claybase.pipeline.report.site_figures import site_figures
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.selection import Selection
 from claybase.schema.text import with_plain_text
+from claybase.schema.words import plural
 
 _ATTENTION = ["reason", "source", "subject", "curve_id", "cause", "command", "library", "otherwise"]
 
 
-def charts(connection: sqlite3.Connection, selection: Selection) -> tuple[list[Figure], str]:
-    """Those of the report's first page, and whose they are."""
+def charts(connection: sqlite3.Connection, selection: Selection, level: bool = False) -> tuple[list[Figure], str]:
+    """Those of the report's first page, and whose they are. With `level`, that takes the place of depth."""
     charted = load_charted(connection, selection)
     rows = site_figures(charted, load_charted_results(connection, charted))
     is_generated = (charted.foreground["generated"] == 1).any()
     subject = f"{charted.name} (with generated points)" if is_generated else charted.name
-    return [figure for row in rows for figure in row], subject
+    figures = [figure for row in rows for figure in row]
+    if not level:
+        return figures, subject
+    placed = charted.foreground.dropna(subset="depth")
+    levels = ground_levels(connection, placed)
+    if not levels:
+        raise ClaybaseError("No sample's location has a ground level. The view `locations` shows what is stored.")
+    if len(levels) < len(placed):
+        notify(f"Left out for having no ground level: {plural(len(placed) - len(levels), 'sample')}.")
+    return [against_level(figure, levels) for figure in figures], subject
 
 
 def new_alarms(db: Path, run_id: int) -> list[Alarm]:

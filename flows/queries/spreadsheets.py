@@ -7,11 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.utils import get_column_letter
 
 from claybase.db import summary
 from claybase.db.correlations import sources_of
@@ -19,6 +20,7 @@ from claybase.flows.queries.cells import write_csv
 from claybase.schema.errors import ClaybaseError
 
 _EXCEL_ROWS = 1_048_575
+_ROWS_MEASURED, _WIDEST_COLUMN = 200, 60
 
 
 @dataclass
@@ -67,11 +69,26 @@ class Credit:
         return f"claybase run {self.run_id}; {' | '.join(self.lines)}"
 
 
-def _write_workbook(path: Path, sheets: dict[str, list[Any]]) -> None:
+def rows_of(table: pd.DataFrame) -> list[Any]:
+    """The header and the cells of a sheet."""
+    if len(table) > _EXCEL_ROWS:
+        raise ClaybaseError(f"{len(table):,} rows do not fit on a sheet. Export them as .csv.")
+    return [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy().tolist()]
+
+
+def about_rows(credit: Credit, notes: list[str]) -> list[tuple[str, Any]]:
+    sources = [("source", text) for text in credit.lines]
+    return [("claybase run", credit.run_id), *sources, *(("note", note) for note in notes)]
+
+
+def write_workbook(path: Path | IO[bytes], sheets: dict[str, list[Any]]) -> None:
     book = Workbook(write_only=True)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title[:31])
         sheet.freeze_panes = "A2"
+        for number, column in enumerate(zip(*rows[:_ROWS_MEASURED], strict=True), start=1):
+            longest = max(len(cell) if isinstance(cell, str) else 8 for cell in column)
+            sheet.column_dimensions[get_column_letter(number)].width = min(longest + 2, _WIDEST_COLUMN)
         for row in rows:
             cells = list(row)
             for i, value in enumerate(cells):
@@ -87,16 +104,8 @@ def write_table(
 ) -> None:
     """A workbook gets the sheets `about` and `units`. CSV gets last columns, as comments trip its readers."""
     if path and path.suffix.lower() == ".xlsx":
-        if len(table) > _EXCEL_ROWS:
-            raise ClaybaseError(f"{len(table):,} rows do not fit on a sheet. Export them as .csv.")
-        about = [
-            ("claybase run", credit.run_id),
-            *(("source", text) for text in credit.lines),
-            *(("note", note) for note in notes),
-        ]
-        cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-        sheets: dict[str, list[Any]] = {title: [list(table.columns), *cells], "about": about}
-        _write_workbook(path, sheets | ({"units": [("column", "unit"), *units.items()]} if units else {}))
+        sheets: dict[str, list[Any]] = {title: rows_of(table), "about": about_rows(credit, notes)}
+        write_workbook(path, sheets | ({"units": [("column", "unit"), *units.items()]} if units else {}))
         return
     # Released programs find the credit of a sample's functions right after `assumptions`, so the bands follow it.
     bands = list(table.loc[:, "assumptions":])[1:] if "assumptions" in table else []

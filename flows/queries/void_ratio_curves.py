@@ -61,6 +61,10 @@ def _published(name: str) -> Coefficients | None:
     return Coefficients("published", dict(correlation.published), pd.DataFrame(columns, ids))
 
 
+def published_coefficients() -> dict[str, Coefficients]:
+    return {name: version for name in IN_WHOLE_CURVES if (version := _published(name))}
+
+
 def parse_choices(choices: list[str]) -> dict[str, str]:
     """From `latest`, `3` or `alpha=3` to a choice for each correlation."""
     named = {}

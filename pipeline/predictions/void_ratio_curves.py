@@ -34,7 +34,7 @@ class Coefficients:
 
 @dataclass
 class Prediction:
-    """`low` and `high` bound the 95% prediction band, and are NaN where there is none."""
+    """`low` and `high` bound the 95% prediction band, and are NaN where there is none. `draws` are its curves."""
 
     model: str
     parameters: dict[str, float]
@@ -44,6 +44,7 @@ class Prediction:
     high: Array
     basis: str
     warnings: list[str] = field(default_factory=list)
+    draws: Array = field(default_factory=lambda: np.empty((0, 0)))
 
 
 def _refusal(values: Facts) -> Array:
@@ -132,7 +133,8 @@ def shrinkage_curve(
     parameters = {name: float(value[0]) for name, value in values.items() if name not in facts or name == "e_0"}
     basis = ", ".join(f"{name} {chosen[name].label}" for name in at)
     low, high = np.percentile(curves, [2.5, 97.5], axis=0)
-    return Prediction(model, parameters, suctions, MODELS[model](suctions, parameters), low, high, basis, warnings)
+    void_ratio = MODELS[model](suctions, parameters)
+    return Prediction(model, parameters, suctions, void_ratio, low, high, basis, warnings, curves)
 
 
 def compression_curve(soil: Facts, stresses: Array) -> Prediction:

@@ -73,7 +73,7 @@ class Figure:
     spans    Labelled stretches of x. The last is labelled at the bottom and the others at the top.
     texts    Words at (x, y).
     shape    A `profile` has depth running down, a `plan` one scale on both axes, and a `diagram` no axes. One of
-             `versions` is small, with whole numbers along x.
+             `versions` is small, with whole numbers along x. One of `levels` is a profile with level running up.
     """
 
     name: str
@@ -88,7 +88,7 @@ class Figure:
     marks: list[tuple[float, str]] = field(default_factory=list)
     spans: list[tuple[float, float, str]] = field(default_factory=list)
     texts: list[tuple[float, float, str]] = field(default_factory=list)
-    shape: Literal["chart", "profile", "plan", "diagram", "versions"] = "chart"
+    shape: Literal["chart", "profile", "levels", "plan", "diagram", "versions"] = "chart"
     has_symbols: bool = False
     """In print, its title and its axes have subscripts for `w_L` and superscripts for `x^1.5`."""
 

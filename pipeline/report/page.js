@@ -126,6 +126,8 @@ async function htmlOf(page, key) {
     return (await unpack(sampleById.get(Number(key)).packet))[key] ?? view("omitted");
   }
   if (page === "correlation") return (await unpack(`correlation-${key}`))[key] ?? view("correlations");
+  if (page === "strata" && key) return (await unpack(`strata-${key}`))[key];
+  if (page === "location" && key) return (await unpack(`location-${key.split(".")[0]}`))[key];
   return view(page);
 }
 

@@ -1,6 +1,7 @@
 """The report as one HTML file, with its data and its scripts inside."""
 
 import base64
+import hashlib
 import json
 import re
 import zlib
@@ -15,6 +16,10 @@ from claybase.pipeline.report.markup import asset, embedded, for_report, templat
 _SCRIPTS = ("axes.js", "svg.js", "charts.js", "filters.js", "list.js", "page.js")
 _PACKET = re.compile(rb'<script type="text/plain" id="packet-([\w-]+)" data-stamp="(\w+)">')
 _ORIGIN = re.compile(rb'<meta name="claybase-run" content="(\d+) (\w+)">')
+
+
+def stamp_of(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 @dataclass
@@ -38,7 +43,7 @@ class Packet:
 class Report:
     """`views` are the pages that are not in packets, by name. `samples` has the columns that list.js shows.
 
-    `run_id` and `stamp` say which state of which database it shows.
+    `run_id` and `stamp` say which state of which database it shows. `strata` is the target of that link, if any.
     """
 
     title: str
@@ -49,6 +54,7 @@ class Report:
     views: dict[str, list[Block]]
     samples: pd.DataFrame
     packets: list[Packet]
+    strata: str = ""
 
 
 @dataclass

@@ -34,6 +34,7 @@ _SIDES = (
 _INCHES = {
     "chart": (5.5, 4.3),
     "profile": (4.3, 5.5),
+    "levels": (4.3, 5.5),
     "plan": (5.5, 4.8),
     "diagram": (5.5, 5.2),
     "versions": (4.3, 3.2),
@@ -85,7 +86,7 @@ def _draw_series(axes: Axes, series: Series, shape: str) -> None:
         face = "none" if series.style in _HOLLOW else series.colour
         size = 4 if len(series.x) < 60 else 2.5
         common.setdefault("zorder", 3)
-        marker = ">" if series.style == "bound" and shape == "profile" else _MARKERS[series.style]
+        marker = ">" if series.style == "bound" and shape in ("profile", "levels") else _MARKERS[series.style]
         axes.plot(series.x, series.y, linestyle="none", marker=marker, markersize=size, markerfacecolor=face, **common)
 
 

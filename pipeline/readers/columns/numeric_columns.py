@@ -28,7 +28,7 @@ RANGE = re.compile(r"(\d[\d.,]*) ?(?:[-–—→]|to) ?(\d[\d.,]*)")
 _LARGE = {
     *("suction", "net_stress", "net_normal_stress", "net_mean_stress", "shear_strength", "cohesion"),
     *("mass", "dry_mass", "volume", "saturated_conductivity", "conductivity"),
-    *("easting", "northing", "preconsolidation_stress", "swelling_pressure", ATTRIBUTE),
+    *("easting", "northing", "preconsolidation_stress", "swelling_pressure", "undrained_strength", ATTRIBUTE),
     *("ground_level", "top", "base"),
 }
 _STORED_AS = {"site": "location_id", "location_name": "location_id"}

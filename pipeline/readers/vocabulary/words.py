@@ -191,6 +191,8 @@ _EXTRA_ALIASES = {
     "preconsolidation_stress": "preconsolidation pressure, preconsolidation, yield stress, σp, sigma p",
     "swelling_pressure": "swell pressure, swelling stress",
     "cole": "coefficient linear extensibility",
+    "undrained_strength": "undrained shear strength, undrained cohesion",
+    "shrink_swell_index": "shrink swell index, shrinkswell index, iss",
     "mv": "coefficient volume compressibility, volume compressibility",
     "cv": "coefficient consolidation",
     "conductivity": (

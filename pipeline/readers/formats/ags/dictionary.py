@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from claybase.pipeline.readers.formats.ags import strength, water
+
 _TESTS = {
-    "triaxial tests": "TRIG TRIT TRIX TREG TRET",
+    "the readings of triaxial tests": "TRIG TRIT TRIX TREG TRET",
     "cyclic triaxial and dynamic tests": "CTRC CTRD CTRG CTRP CTRS RESC RESD RESG RESP RESS LDYN",
     "shear box tests": "SHBG SHBT",
     "unconfined compression tests": "LUCT",
@@ -32,7 +34,6 @@ _TESTS = {
     "rock tests": "ROCK RUCS RPLT RDEN RWCO RCCV CHLK RTEN RSCH RSHR RCAG RCAT",
     "logs of rock cores": "CORE FRAC DISC WETH",
     "aggregate tests": "AAVT ACVT AELO AFLK AIVT ALOS APSV ARTW ASDI ASNS AWAD TNPC",
-    "ground levels": "LOCA_GL HOLE_GL",
     "secondary compression": "CONS_INSC ESCT_INSC",
     "permeabilities worked out from consolidation": "ESCT_INK",
     "in-situ stresses": "ESCG_ISVS ESCG_ISVR ESCG_ISST ESCG_YSR",
@@ -62,6 +63,8 @@ def _words(group: str, name: str) -> str | None:
         return None if group in _BOOKKEEPING.split() else ""
     if " " in name:  # rows or cells that the reader passed over, and says why
         return ""
+    if group in (*strength.GROUPS, *water.GROUPS):  # of which the results are stored
+        return _WORDS[group] if name.endswith(("_DEVF", "_BDEN")) else None
     prefix, _, ending = name.partition("_")
     describes = prefix != group or ending in _OF_THE_METHOD.split() or (group == "PTST" and ending != "K")
     return None if describes or group in _OF_THE_SITE else ""

@@ -9,10 +9,9 @@ from claybase.pipeline.readers.formats.ags.investigation import Investigation, R
 from claybase.pipeline.readers.formats.ags.names import location_of
 from claybase.pipeline.readers.formats.ags.strata import strata_of
 from claybase.pipeline.readers.formats.ags.syntax import Row
+from claybase.schema.locations import LONGEST_SAMPLE, layers_at
 
 GROUPS = ("LOCA", "HOLE", "GEOL", "SAMP")
-_LONGEST_SAMPLE = 3.0
-"""In metres."""
 _ANGLE = re.compile(
     r"(?P<sign>[-+NSEW])? ?(?P<degrees>\d+(\.\d+)?)"
     r"([:° ]+(?P<minutes>\d+(\.\d+)?)([:'′ ]+(?P<seconds>\d+(\.\d+)?))?)?[°'′\"″ ]*(?P<side>[NSEW])?"
@@ -36,7 +35,7 @@ def degrees(text: str) -> float:
     return round(-angle if negative else angle, 8)
 
 
-def _coordinates(file: Investigation, hole: Row) -> Record:
+def coordinates(file: Investigation, hole: Row) -> Record:
     group = hole.group.name
     values = {
         "easting": file.number(hole, f"{group}_NATE", "easting"),
@@ -60,17 +59,13 @@ def _logs(file: Investigation) -> dict[str, list[Layer]]:
 
 
 def _layers_at(log: list[Layer], depth: float) -> list[Row]:
-    """A sample whose top lies on a boundary is of the layer below, unless the log ends there."""
-    within = [layer.row for layer in log if layer.top <= depth < layer.base]
-    if within or any(layer.base > depth for layer in log):
-        return within
-    return [layer.row for layer in log if layer.base == depth]
+    return [log[i].row for i in layers_at([(layer.top, layer.base) for layer in log], depth)]
 
 
 def _layers_tested(file: Investigation, log: list[Layer], top: float, rows: list[Row]) -> list[Row]:
     """A tube may cross a boundary. Its layer is that of its specimens if they share one, else that at its top."""
     depths = {file.number(row, "SPEC_DPTH", "depth") for row in rows if row["SPEC_DPTH"]}
-    layers = {tuple(_layers_at(log, depth if top < depth <= top + _LONGEST_SAMPLE else top)) for depth in depths}
+    layers = {tuple(_layers_at(log, depth if top < depth <= top + LONGEST_SAMPLE else top)) for depth in depths}
     return list(layers.pop()) if len(layers) == 1 and all(layers) else _layers_at(log, top)
 
 
@@ -108,7 +103,7 @@ def ground_records(file: Investigation, samples: set[str]) -> list[Record]:
         location, depth = location_of(placed), file.number(placed, "SAMP_TOP", "depth")
         layers = _layers_tested(file, logs[location], depth, rows)
         found = [file.record(placed) | {"location_id": location or None, "depth": depth}]
-        found += [file.record(hole) | _coordinates(file, hole) for hole in holes[location]]
+        found += [file.record(hole) | coordinates(file, hole) for hole in holes[location]]
         found += _stratum_record(file, layers, strata) + _description_record(file, rows, layers)
         records += [record | {"sample": sample, "specimen": 0.0} for record in found]
     return records

@@ -26,11 +26,14 @@ GENERAL_GROUP = {"CONS": "CONG", "ESCT": "ESCG"}
 _STORED_UNITS = {name: quantity.unit for name, quantity in QUANTITIES.items()} | {
     "particle_size": "mm",
     "passing": "%",
+    "ground_level": "m",
+    "water_depth": "m",
 }
 _DICTIONARY_UNITS = {
     **dict.fromkeys(("specific_gravity", "dry_density", "bulk_density"), "Mg/m3"),
     **dict.fromkeys(("void_ratio", "compression_index", "swelling_index"), "-"),
-    **dict.fromkeys(("depth", "easting", "northing"), "m"),
+    **dict.fromkeys(("depth", "easting", "northing", "ground_level"), "m"),
+    "friction_angle": "deg",
     "particle_size": "mm",
     "mv": "m2/MN",
     "cv": "m2/yr",
@@ -38,7 +41,7 @@ _DICTIONARY_UNITS = {
 """What the AGS dictionary gives where it is not %. A pressure or a permeability is never taken from it."""
 _SPELLINGS = {"m2/mn": "m2/MN", "m2/y": "m2/yr", "m2/yr": "m2/yr", "ms-1": "m/s"}
 """In small letters. Under an AGS heading these can mean nothing else."""
-_MAY_BE_ZERO = ("clay", "silt", "sand", "fines", "passing", "depth", "net_stress", "suction")
+_MAY_BE_ZERO = ("clay", "silt", "sand", "fines", "passing", "depth", "net_stress", "suction", "cohesion")
 """Any other zero is a placeholder."""
 
 
@@ -142,7 +145,7 @@ class Investigation:
 
     def _unit(self, group: Group, heading: str, name: str) -> str | None:
         """The file's own unit; where that is blank, --unit or the AGS dictionary's. None if none is usable."""
-        fallback = self.names.length_unit if name == "depth" else _DICTIONARY_UNITS.get(name, "%")
+        fallback = self.names.length_unit if name in ("depth", "water_depth") else _DICTIONARY_UNITS.get(name, "%")
         unit = group.units.get(heading) or self.options.units.get(name) or fallback
         unit = _SPELLINGS.get(unit.lower(), unit)
         if factor(unit, _stored_unit(name, unit)) is not None or (name, tidy(unit)) == ("suction", "pF"):

@@ -10,7 +10,16 @@ from claybase.pipeline.readers.assembly.dataset import assemble
 from claybase.pipeline.readers.cells.grid import Grid
 from claybase.pipeline.readers.columns.plasticity import resolve_plasticity
 from claybase.pipeline.readers.columns.records import stack
-from claybase.pipeline.readers.formats.ags import dictionary, grading, ground, properties, reported
+from claybase.pipeline.readers.formats.ags import (
+    dictionary,
+    grading,
+    ground,
+    logs,
+    properties,
+    reported,
+    strength,
+    water,
+)
 from claybase.pipeline.readers.formats.ags.investigation import Investigation, Record
 from claybase.pipeline.readers.formats.ags.lines import blocks_of
 from claybase.pipeline.readers.formats.ags.oedometer import oedometer_records
@@ -32,8 +41,8 @@ from claybase.schema.errors import ClaybaseError
 from claybase.schema.quantities import CONTEXT_PROPERTIES
 from claybase.schema.words import plural
 
-_TESTS = {*properties.HEADINGS, *grading.GROUPS, *reported.GROUPS, "SUCT"}
-_READ = {*_TESTS, *ground.GROUPS, "ABBR", "PROJ"}
+_TESTS = {*properties.HEADINGS, *grading.GROUPS, *reported.GROUPS, *strength.GROUPS, "SUCT"}
+_READ = {*_TESTS, *ground.GROUPS, *water.GROUPS, "ABBR", "PROJ"}
 _DEFINITIONS = ("ABBR", "CODE", "DICT", "FILE", "TRAN", "TYPE", "UNIT")
 """These groups describe the file, and hold no data about the ground."""
 
@@ -51,6 +60,7 @@ def _test_records(file: Investigation) -> list[Record]:
     records += oedometer_records(file, records, preparations)
     records += suction_records(file, preparations) + grading.grading_records(file)
     records += passing_records(file, records) + reported.reported_records(file, preparations)
+    records += strength.strength_records(file)
     for record in records:
         if record.get("silt", math.nan) >= 0 or record.get("sand", math.nan) >= 0:
             record["silt_limit"] = grading.SILT_LIMIT
@@ -108,6 +118,7 @@ def _read_groups(groups: list[Group], unread: Counter[str], options: Options, da
     records = _test_records(file)
     records += ground.ground_records(file, {record["sample"] for record in records} - {None})
     records += _broken_records(file.groups)
+    logs.add_logs(file)
     if records:
         frame = stack([pd.DataFrame(records)])
         if "plasticity_index" in frame:
@@ -116,7 +127,7 @@ def _read_groups(groups: list[Group], unread: Counter[str], options: Options, da
         _drop_untested(dataset, records)
         _tell_findings(file, dataset)
     unused = [(name, name, count) for name, count in unread.items() if count and name not in _DEFINITIONS]
-    if not dataset.samples and dataset.rejects.empty:
+    if dataset.is_empty and dataset.rejects.empty:
         tests = dictionary.in_words(unused)
         others = f" It has {', '.join(tests)}." if tests else ""
         problem = f"This AGS file has none of the tests that claybase reads: {', '.join(sorted(_TESTS))}.{others}"
@@ -150,7 +161,7 @@ def read_ags(text: str, version: int, options: Options, dataset: Dataset) -> Dat
         try:
             groups.append(group_of_block(block, version))
         except ClaybaseError as error:
-            if block.name in _TESTS or block.name == "PROJ":
+            if block.name in _TESTS.difference(strength.GROUPS) or block.name == "PROJ":
                 raise
             dataset.notices.append(f"Group {block.name} is not read. {error}")
             unread[block.name] += block.count_rows()

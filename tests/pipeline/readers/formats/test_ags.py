@@ -268,11 +268,11 @@ def test_a_permeability_without_a_unit_is_not_guessed_and_costs_nothing_else():
 
 
 def test_what_is_not_stored_is_listed():
-    triaxial = group("TRIT", "TRIT_CU", "kPa", "a|80", "b|95")
+    vane = group("LVAN", "LVAN_VNPK", "kPa", "a|80", "b|95")
     definitions = ags4("UNIT", "UNIT_UNIT|UNIT_DESC", "|", "m|metre")
     test = group("CONS", "CONS_INCN|CONS_INCF|CONS_INCE|CONS_CVRT|CONS_TEMP", "|kPa||m2/yr|", "a|1|50|0.9|Swelled|")
-    dataset = read(definitions + LIMITS + triaxial + test)
-    expected = [["TRIT", "TRIT", 2], ["CONS", "CONS_CVRT (words)", 1], ["LLPL", "LLPL_REM", 1]]
+    dataset = read(definitions + LIMITS + vane + test)
+    expected = [["LVAN", "LVAN", 2], ["CONS", "CONS_CVRT (words)", 1], ["LLPL", "LLPL_REM", 1]]
     assert dataset.unused.to_numpy().tolist() == expected
     assert dataset.rejects.empty
 
