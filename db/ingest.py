@@ -91,6 +91,7 @@ def _digest(start: str, dataset: Dataset, without: Collection[str] = ()) -> str:
         dataset.attributes,
         dataset.locations,
         dataset.layers,
+        dataset.borrowed,
     ):
         if len(rows):
             kept = rows.drop(columns=list(without), errors="ignore") if without else rows
@@ -168,6 +169,8 @@ def _add_values(run: Run, dataset: Dataset, sample_ids: dict[str, int], file_id:
     for table, rows in of_the_file.items():
         if len(rows):
             run.insert(table, rows.assign(file_id=file_id, run_id=run.id))
+    if len(dataset.borrowed):
+        run.insert("borrowed_value", dataset.borrowed.assign(file_id=file_id))
     _keep_plan(run, dataset, file_id)
 
 
@@ -187,11 +190,12 @@ def _notices_of_every_ingest(
 
 
 def _refuse_rejects(dataset: Dataset) -> None:
-    if len(dataset.rejects):
-        first = dataset.rejects.iloc[0]
+    rejects = dataset.rejected_for_good
+    if len(rejects):
+        first = rejects.iloc[0]
         place = f"{first['sheet']} row {first['row']}".strip()
         raise ClaybaseError(
-            f"--strict: {len(dataset.rejects)} row(s) would be rejected. The first is {place}: {first['reason']}."
+            f"--strict: {len(rejects)} row(s) would be rejected. The first is {place}: {first['reason']}."
         )
 
 

@@ -12,12 +12,13 @@ from claybase.db.inbox import mark_complete
 from claybase.db.predictions import end_outdated_predictions
 from claybase.db.rows import Run
 from claybase.flows.steps import inbox, ingest
+from claybase.flows.steps.borrowing import follow_borrowed_values
 from claybase.flows.steps.check import check
 from claybase.flows.steps.correlate import correlate
 from claybase.flows.steps.database import writing
 from claybase.flows.steps.files import InputFile, find_files, mapping_in, report_of
 from claybase.flows.steps.moved import Moved, moved_by
-from claybase.flows.steps.outcome import Outcome
+from claybase.flows.steps.outcome import FileReport, Outcome
 from claybase.flows.steps.progress import collecting_notices, progress
 from claybase.flows.steps.refit import refit
 from claybase.flows.steps.request import ALL_COMMANDS, CORRELATING, FITTING, REPORTING, Request
@@ -53,15 +54,26 @@ def store_files(work: Work) -> None:
             advance(1)
 
 
+def _tell_again(work: Work, report: FileReport) -> None:
+    """What a file gave when it was read again takes the place of what it gave before in this run."""
+    files = work.outcome.files
+    places = [i for i, file in enumerate(files) if (file.name, file.source) == (report.name, report.source)]
+    if places:
+        files[places[-1]] = report
+    else:
+        files.append(report)
+
+
 def update_samples(work: Work) -> None:
     """Take in the rows that no file contradicts any longer, and combine what was stored into the current samples."""
     forget_missing(work.run)
     for report in ingest.ingest_no_longer_contradicted(work.run):
-        others = [file for file in work.outcome.files if (file.name, file.source) != (report.name, report.source)]
-        work.outcome.files = [*others, report]
+        _tell_again(work, report)
         work.samples_to_update += report.sample_ids
     if work.samples_to_update or work.outcome.files:  # a list of locations names no sample
         combine.update_samples(work.run, work.samples_to_update)
+        for report in follow_borrowed_values(work.run):
+            _tell_again(work, report)
 
 
 def fit_curves(work: Work) -> None:

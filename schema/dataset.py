@@ -41,6 +41,14 @@ FILE_COLUMNS = [
 UNUSED_COLUMNS = ["sheet", "name", "n_values"]
 DOUBT_COLUMNS = ["sample", "name", "flag", "reason", "sheet", "row"]
 CONSTRAINT_COLUMNS = ["sample_id", "model", "name", "low", "high", "path"]
+BORROWED = ("specific_gravity", "initial_void_ratio", "dry_density")
+"""The properties that one file's raw readings may take from another file."""
+BORROWED_COLUMNS = ["sample", "name", "value", "stated"]
+WAITS = "The row is stored once another file gives it"
+"""It ends the reason of each row that lacks such a property."""
+Lender = Callable[[str, list[str], bool], dict[str, float]]
+"""Gives one of `BORROWED`, by sample, for those of the named samples that have it. It is told whether the file itself
+states that property."""
 STORED_REPORTED_COLUMNS = ["sample_id", "name", "value", "unit", "stress", "method", "preparation"]
 STORED_ATTRIBUTE_COLUMNS = ["sample_id", "name", "value", "text", "unit"]
 STORED_DOUBT_COLUMNS = ["sample_id", "curve_id", "position", "name", "flag", "reason"]
@@ -91,6 +99,7 @@ class Dataset:
     with data that were not stored. `doubts` says which stored values are left out of the correlations, and why:
     its `name` is a property or a reported result, or empty for the whole sample. `attributes` holds the user's own
     columns, which mean nothing to claybase: each has a `value` if it is a number, and otherwise a `text`.
+    `borrowed` has each value that the `lender` was asked for, with NaN where it had none.
     `locations` and `layers` belong to no sample: their levels and depths are in m, and a unit weight is in kN/m³.
     `file_columns` has a row for each column of a plain table, with how it was read, as the readers' `plan` says.
     """
@@ -113,6 +122,8 @@ class Dataset:
     unused_in_words: list[str] | None = None
     """What the user is told of `unused`, where a format's dictionary tells its tests from its bookkeeping."""
     plan: Any = None
+    borrowed: pd.DataFrame = field(default_factory=_empty(BORROWED_COLUMNS))
+    lender: Lender | None = None
     columns: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     raw: Callable[[str, int], str] = lambda sheet, row: ""
@@ -123,8 +134,17 @@ class Dataset:
         return list(dict.fromkeys(name for frame in frames for name in frame["sample"].tolist()))
 
     @property
+    def rejected_for_good(self) -> pd.DataFrame:
+        """The rejects, without the rows that wait for a value from another file."""
+        return self.rejects.loc[[not reason.endswith(WAITS) for reason in self.rejects["reason"]]]
+
+    @property
+    def has_borrowed(self) -> bool:
+        return len(self.borrowed) > 0 and bool(self.borrowed["value"].notna().any())
+
+    @property
     def is_empty(self) -> bool:
-        return not (self.samples or len(self.locations) or len(self.layers))
+        return not (self.samples or len(self.locations) or len(self.layers) or len(self.borrowed))
 
     def values_of(self, name: str, samples: Array) -> Array:
         """One property of each of these samples, or NaN."""

@@ -46,6 +46,7 @@ _OTHER_NAMES = {
     "psf": "lbf/ft2",
     "°": "deg",
     "degrees": "deg",
+    **dict.fromkeys(("c", "°c", "oc", "degc", "celsius"), "°C"),
     "д.е.": "-",
     "г/см3": "g/cm3",
     "м": "m",
@@ -102,7 +103,7 @@ def factor(unit: str, stored: str) -> float | None:
         return 1.0
     if stored in ("-", "%"):
         return _RATIOS[unit] / _RATIOS[stored] if unit in _RATIOS else None
-    if not _PINT_SAFE.fullmatch(unit):
+    if "°C" in (unit, stored) or not _PINT_SAFE.fullmatch(unit):  # other scales of temperature have no factor
         return None
     registry = _registry()
     for target, size in ((stored, 1.0), *_EQUIVALENTS.get(stored, ())):

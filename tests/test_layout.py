@@ -52,6 +52,7 @@ LAYERS = {
         "cells",
         "layout",
         "columns",
+        "raw",
         "assembly",
         "plans",
         "formats",

@@ -19,5 +19,6 @@ def upgrade() -> None:
         sa.Column("sample", sa.Text, primary_key=True),
         sa.Column("name", sa.Text, primary_key=True),
         sa.Column("value", sa.Float),
+        sa.Column("stated", sa.Integer, nullable=False),
         sqlite_with_rowid=False,
     )

@@ -109,6 +109,7 @@ borrowed_value = keyed_table(
     "borrowed_value",
     Column("file_id", ForeignKey("file.id"), primary_key=True),
     Column("sample", Text, primary_key=True, doc="The sample, as this file names it"),
-    Column("name", Text, primary_key=True, doc="A property that its readings need, and that this file does not state"),
+    Column("name", Text, primary_key=True, doc="A property that its raw readings need"),
     Column("value", Float, doc="The value that another file gave; null where none did"),
+    Column("stated", Integer, nullable=False, doc="1 where this file states its own, which only an edit overrules"),
 )

@@ -11,7 +11,7 @@ from claybase.schema.words import plural
 
 if TYPE_CHECKING:
     from claybase.pipeline.readers import Answer, Options, Plan, Question
-    from claybase.schema.dataset import Dataset
+    from claybase.schema.dataset import Dataset, Lender
 
 
 def can_ask() -> bool:
@@ -119,7 +119,7 @@ def _review(dataset: "Dataset", options: "Options", path: Path) -> "Answer | boo
             notify(f"  {reply!r} is no line of the plan.")
 
 
-def ask(name: str, data: bytes, options: "Options", path: Path) -> "Options | None":
+def ask(name: str, data: bytes, options: "Options", path: Path, lender: "Lender | None" = None) -> "Options | None":
     """The options under which a file is read, once the user has answered and accepted. None if the user gives up."""
     from claybase.pipeline.readers import HeadersChanged, OpenQuestions, read_bytes
 
@@ -128,7 +128,7 @@ def ask(name: str, data: bytes, options: "Options", path: Path) -> "Options | No
     while True:
         answer: Answer | bool | None
         try:
-            dataset = read_bytes(data, name, proposed)
+            dataset = read_bytes(data, name, proposed, lender)
         except OpenQuestions as error:
             options, answer = proposed, _answer(error.questions[0])
         except HeadersChanged as error:

@@ -11,6 +11,7 @@ from claybase.db.choices import Choice, Scope
 from claybase.db.combine import mark_pending, update_samples
 from claybase.db.rows import Run
 from claybase.db.samples import find_sample, select_samples
+from claybase.flows.steps.borrowing import follow_borrowed_values
 from claybase.flows.steps.check import check
 from claybase.flows.steps.database import up_to_date, writing
 from claybase.schema.errors import ClaybaseError, unknown
@@ -61,6 +62,10 @@ def deciding(db: Path, command: str, terms: Terms) -> Iterator[tuple[Run, Decisi
     with up_to_date(db), writing(db, command, terms.wait) as run:
         decision = Decision(run.id)
         yield run, decision
+        for report in follow_borrowed_values(run):
+            decision.notices.append(
+                f"{report.name}: {report.error or 'Its curves rest on that, and were worked out again.'}"
+            )
         decision.notices += check(run)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from claybase.db.borrowing import following
 from claybase.db.choices import EDIT, Row, in_force
 from claybase.db.edits import attribute_units, load_edits, reported_by_stress
 from claybase.db.samples import load_collection, load_samples
@@ -112,6 +113,7 @@ def _notices(subject: Subject, rows: list[Row]) -> list[str]:
             notices.append(f"These keep an edit of their own, which comes first: {first_few(own)}.")
     curves = collection.curves
     with_void_ratios = curves.index[(curves["y_name"] == "void_ratio") | curves["initial_void_ratio"].notna()]
+    with_void_ratios = with_void_ratios.difference(following(connection, curves.index, [row["name"] for row in rows]))
     if len(with_void_ratios) and not _BEHIND_A_VOID_RATIO.isdisjoint(row["name"] for row in rows):
         notices.append(
             f"In curve {first_few(list(map(str, with_void_ratios)))}, the void ratios and e₀ stay as they were read. "

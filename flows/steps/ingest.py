@@ -3,10 +3,12 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
 from claybase.db import inbox
+from claybase.db.borrowing import lent_values
 from claybase.db.conflicts import take_no_longer_contradicted
 from claybase.db.curated import PREFIX, curated_files
 from claybase.db.files import (
@@ -31,7 +33,7 @@ from claybase.flows.steps.reading import load, read, read_asking, unused_names
 from claybase.flows.steps.request import Request
 from claybase.pipeline.readers import OpenQuestions, Options, read_bytes
 from claybase.pipeline.report.commands import flags_of, running
-from claybase.schema.dataset import Dataset, Source
+from claybase.schema.dataset import Dataset, Lender, Source
 from claybase.schema.errors import ClaybaseError
 from claybase.schema.words import plural, quoted
 
@@ -68,8 +70,11 @@ def _summary(reading: FileReading, stored: Stored) -> str:
     for rows, name in ((dataset.locations, "location"), (dataset.layers, "layer")):
         if len(rows):
             counts.append(plural(len(rows), name))
-    if len(dataset.rejects):
-        counts.append(f"{len(dataset.rejects):,} rejected")
+    rejected = len(dataset.rejected_for_good)
+    if rejected:
+        counts.append(f"{rejected:,} rejected")
+    if len(dataset.rejects) > rejected:
+        counts.append(f"{plural(len(dataset.rejects) - rejected, 'row')} waiting for another file")
     news = plural(stored.new_curves, "new curve") if stored.changed else "unchanged"
     return f"{dataset.format}, source {reading.source.name}: {', '.join(counts)} ({news})"
 
@@ -82,7 +87,7 @@ def _details(dataset: Dataset) -> list[str]:
         "reported": Counter(dataset.reported["name"]),
         "flagged": Counter(flag for flags in dataset.curves["flags"] for flag in flags.split(",") if flag),
     }
-    details = list(dataset.columns)
+    details = [*dataset.columns, *(dataset.plan.reductions() if dataset.plan else [])]
     for title, tally in tallies.items():
         if tally:
             details.append(f"{title}: {', '.join(f'{count:,} {name}' for name, count in tally.items())}")
@@ -90,18 +95,19 @@ def _details(dataset: Dataset) -> list[str]:
 
 
 def _rejects(dataset: Dataset) -> list[str]:
-    lines = []
-    for reject in dataset.rejects.head(_SHOWN_REJECTS).itertuples():
+    rejects, lines = dataset.rejected_for_good, []
+    for reject in rejects.head(_SHOWN_REJECTS).itertuples():
         place = f"{reject.sheet} row {reject.row}".strip()
         lines.append(f"rejected {place}: {reject.reason}")
-    if len(dataset.rejects) > _SHOWN_REJECTS:
-        lines.append(f"… and {len(dataset.rejects) - _SHOWN_REJECTS:,} more, in the view `rejects`")
+    if len(rejects) > _SHOWN_REJECTS:
+        lines.append(f"… and {len(rejects) - _SHOWN_REJECTS:,} more, in the view `rejects`")
     return lines
 
 
 def file_report(reading: FileReading, stored: Stored) -> FileReport:
     dataset = stored.dataset
-    unused = unused_names(dataset)
+    is_waiting = dataset.curves.empty and len(dataset.rejects) > len(dataset.rejected_for_good)
+    unused = [] if is_waiting else unused_names(dataset)
     notices = [*dataset.notices, *stored.notices, *_rejects(dataset)]
     if unused:
         notices.append(f"Not stored: {', '.join(' '.join(name.split()) for name in unused)}.")
@@ -117,11 +123,15 @@ def file_report(reading: FileReading, stored: Stored) -> FileReport:
     )
 
 
-def _read_as_before(identity: Identity, earlier: Version, name: str) -> tuple[Dataset, Options] | None:
+def _lender(run: Run, source: str) -> Lender:
+    return partial(lent_values, run.connection, source)
+
+
+def _read_as_before(identity: Identity, earlier: Version, name: str, lender: Lender) -> tuple[Dataset, Options] | None:
     """A file that was only corrected or saved again keeps its options. Another file of that name does not."""
     options = options_of(earlier)
     with suppress(ClaybaseError):
-        dataset = read(identity.data, name, options)
+        dataset = read(identity.data, name, options, lender)
         if identity.is_correction_of(earlier, dataset):
             flags = " ".join(flags_of(options)) or "its saved plan"
             identity.notices.append(f"Read with the options of {earlier.name} as before: {flags}")
@@ -136,14 +146,17 @@ def _read(
     file = identity.file
     is_itself = earlier is not None and (earlier.path == file.key or earlier.sha256 == identity.digest)
     name = first_name(identity.run.connection, earlier) if earlier and is_itself else file.name
+    # The source is known for sure only once the file is read. If it is another, the update reads the file again.
+    likely_source = _source(file, request, Dataset(), earlier.source if earlier else None)
+    lender = _lender(identity.run, likely_source.name)
     if earlier and earlier.options and given == Options():
         if earlier.sha256 == identity.digest:
             given = options_of(earlier)
-        elif not request.review and (as_before := _read_as_before(identity, earlier, name)):
+        elif not request.review and (as_before := _read_as_before(identity, earlier, name, lender)):
             return *as_before, False
     if request.is_inbox or file.data is not None:  # nobody is there to answer
-        return read(identity.data, name, given), given, False
-    dataset, options = read_asking(identity.data, name, given, file.path, request.review)
+        return read(identity.data, name, given, lender), given, False
+    dataset, options = read_asking(identity.data, name, given, file.path, request.review, lender)
     return dataset, options, request.review or options != given
 
 
@@ -258,7 +271,9 @@ def read_original(run: Run, version: Version, given: Options) -> FileReading:
     """A stored original, read again with the given options over its own."""
     data = original(run.connection, version.id)
     options = given.over(options_of(version))
-    dataset, options = read_asking(data, first_name(run.connection, version), options, Path(version.path))
+    dataset, options = read_asking(
+        data, first_name(run.connection, version), options, Path(version.path), lender=_lender(run, version.source)
+    )
     if dataset.is_empty:
         raise ClaybaseError("Every row is rejected.")
     own = dataset.source

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from claybase.pipeline.readers import Options
+    from claybase.schema.dataset import Lender
 
 Advance = Callable[[float], None]
 """Call it with each amount of work that is done."""
-Ask = Callable[[str, bytes, "Options", Path], "Options | None"]
+Ask = Callable[[str, bytes, "Options", Path, "Lender | None"], "Options | None"]
 """Takes a file's name, bytes, options and path. Returns options that answer its open questions, if it can."""
 
 
@@ -65,10 +66,10 @@ def can_ask() -> bool:
     return _listener().ask is not None
 
 
-def ask(name: str, data: bytes, options: "Options", path: Path) -> "Options | None":
+def ask(name: str, data: bytes, options: "Options", path: Path, lender: "Lender | None") -> "Options | None":
     """The user's answers to a file's open questions, if there is a user to ask."""
     ask_user = _listener().ask
-    return ask_user(name, data, options, path) if ask_user else None
+    return ask_user(name, data, options, path, lender) if ask_user else None
 
 
 def progress(description: str, total: float) -> AbstractContextManager[Advance]:

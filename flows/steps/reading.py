@@ -8,7 +8,7 @@ from claybase.flows.steps.files import InputFile
 from claybase.flows.steps.progress import ask, can_ask, notify
 from claybase.pipeline.readers import HeadersChanged, OpenQuestions, Options, check_options, read_bytes
 from claybase.pipeline.readers.cells.grid import check_bytes
-from claybase.schema.dataset import Dataset
+from claybase.schema.dataset import Dataset, Lender
 from claybase.schema.errors import ClaybaseError, unknown
 
 
@@ -45,10 +45,10 @@ def load(file: InputFile, options: Options) -> tuple[bytes, Options]:
         raise ClaybaseError(f"There is no such file or folder: {file.key}") from None
 
 
-def read(data: bytes, name: str, options: Options) -> Dataset:
+def read(data: bytes, name: str, options: Options, lender: Lender | None = None) -> Dataset:
     """Read a file's bytes. A bug in a reader refuses this file only, so that the other files are still read."""
     try:
-        return read_bytes(data, name, options)
+        return read_bytes(data, name, options, lender)
     except (ClaybaseError, MemoryError, ImportError):  # a broken installation is not the file's fault
         raise
     except Exception as error:
@@ -57,27 +57,29 @@ def read(data: bytes, name: str, options: Options) -> Dataset:
         ) from error
 
 
-def read_asking(data: bytes, name: str, options: Options, path: Path, review: bool = False) -> tuple[Dataset, Options]:
+def read_asking(
+    data: bytes, name: str, options: Options, path: Path, review: bool = False, lender: Lender | None = None
+) -> tuple[Dataset, Options]:
     """The dataset, and the options that it was read with. Open questions go to the user, if one is at a terminal.
 
     With `review` the user sees the plan even where nothing is open, and a saved plan for other headers is set aside.
     """
     try:
-        dataset = read(data, name, options)
+        dataset = read(data, name, options, lender)
     except (OpenQuestions, HeadersChanged) as error:
         if review and isinstance(error, HeadersChanged) and not can_ask():
             notify(f"{name}: {error.difference}")
-            return read_asking(data, name, replace(options, plan=[]), path)
-        answered = ask(name, data, options, path)
+            return read_asking(data, name, replace(options, plan=[]), path, lender=lender)
+        answered = ask(name, data, options, path, lender)
         if answered is None:
             raise
     else:
         if not (review and dataset.plan and can_ask()):
             return dataset, options
-        answered = ask(name, data, options, path)
+        answered = ask(name, data, options, path, lender)
         if answered is None:
             raise ClaybaseError("You skipped this file.")
-    return read(data, name, answered), answered
+    return read(data, name, answered, lender), answered
 
 
 def unused_names(dataset: Dataset) -> list[str]:

@@ -14,7 +14,7 @@ from claybase.pipeline.readers.plans.plan import Plan
 from claybase.pipeline.readers.plans.saved import HeadersChanged
 from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question, asking_all_at_once
 from claybase.pipeline.readers.vocabulary.headers import check_options
-from claybase.schema.dataset import Dataset
+from claybase.schema.dataset import Dataset, Lender
 from claybase.schema.errors import ClaybaseError
 
 __all__ = [
@@ -41,7 +41,7 @@ def _uncalculated(grids: list[Grid]) -> str | None:
     return None
 
 
-def _read_sheets(grids: list[Grid], stem: str, options: Options) -> Dataset:
+def _read_sheets(grids: list[Grid], stem: str, lender: Lender | None, options: Options) -> Dataset:
     if ags.is_ags_workbook(grids):
         return ags.read_ags_workbook(grids, options, Dataset("AGS4"))
     if hyprop.is_hyprop(grids):
@@ -49,7 +49,9 @@ def _read_sheets(grids: list[Grid], stem: str, options: Options) -> Dataset:
     notice = _uncalculated(grids)
     try:
         return _not_empty(
-            plain.read_grids(grids, stem, options, Dataset("workbook", notices=[notice] if notice else []))
+            plain.read_grids(
+                grids, stem, options, Dataset("workbook", notices=[notice] if notice else [], lender=lender)
+            )
         )
     except ClaybaseError as error:
         if notice and not isinstance(error, OpenQuestions | HeadersChanged):
@@ -57,13 +59,13 @@ def _read_sheets(grids: list[Grid], stem: str, options: Options) -> Dataset:
         raise
 
 
-def _read_text(data: bytes, stem: str, options: Options) -> Dataset:
+def _read_text(data: bytes, stem: str, lender: Lender | None, options: Options) -> Dataset:
     notices: list[str] = []
     content = encoding.decode(data, options.encoding, notices)
     version = ags.version_of(content)
     if version:
         return ags.read_ags(content, version, options, Dataset(f"AGS{version}", notices=notices))
-    return plain.read_grids([delimited.split(content)], stem, options, Dataset("text", notices=notices))
+    return plain.read_grids([delimited.split(content)], stem, options, Dataset("text", notices=notices, lender=lender))
 
 
 def _not_empty(dataset: Dataset) -> Dataset:
@@ -71,6 +73,8 @@ def _not_empty(dataset: Dataset) -> Dataset:
     if (
         len(dataset.rejects)
         and dataset.curves.empty
+        and not dataset.has_borrowed
+        and len(dataset.rejected_for_good) == len(dataset.rejects)
         and dataset.published.empty
         and dataset.reported.empty
         and not (kept or len(dataset.attributes) or len(dataset.locations) or len(dataset.layers))
@@ -82,8 +86,10 @@ def _not_empty(dataset: Dataset) -> Dataset:
     return dataset
 
 
-def read_bytes(data: bytes, name: str, options: Options | None = None) -> Dataset:
+def read_bytes(data: bytes, name: str, options: Options | None = None, lender: Lender | None = None) -> Dataset:
     """Read a file. Its name is used only for a sample that has none.
+
+    With a `lender`, rows that lack Gs or e₀ take it from there, or are rejected until it has one.
 
     Raises `OpenQuestions` rather than guess, and `ClaybaseError` for a file that no option would mend.
     """
@@ -97,9 +103,9 @@ def read_bytes(data: bytes, name: str, options: Options | None = None) -> Datase
         return _not_empty(dataset)
     stem = PurePath(name).stem
     if data.startswith(workbook.SIGNATURES):
-        read = partial(_read_sheets, workbook.read_sheets(data), stem)
+        read = partial(_read_sheets, workbook.read_sheets(data), stem, lender)
     else:
-        read = partial(_read_text, data, stem)
+        read = partial(_read_text, data, stem, lender)
     return _not_empty(asking_all_at_once(read, options))
 
 

@@ -14,6 +14,8 @@ FLAGS: dict[str, str] = {
     "order_stated": "The file numbers its increments, so their order is kept whatever the void ratios do",
     "coarse_void_ratios": "The void ratios are rounded too coarsely to give a slope, so no index is derived from them",
     "computed_initial_void_ratio": "e₀ is not given, and is computed from the specimen's densities",
+    "borrowed_values": "Its void ratios rest on a Gs, e₀ or density from another file or from an edit, and follow that",
+    "differs_from_readings": "The laboratory's worked column is stored, and does not agree with its raw readings",
     "specimen_inferred": "The curve was split from a series that starts over, as two specimens under one name do",
     "uncertainty_incomplete": "Some points have no uncertainty above zero, so its fits are not weighted",
     "replicates_joined": "The series starts over on much the same curve, and is kept as one",

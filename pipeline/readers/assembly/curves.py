@@ -88,6 +88,17 @@ def _curve_frame(first_rows: pd.DataFrame, series: Series, counts: Array) -> pd.
     return pd.DataFrame({name: curves[name] for name in CURVE_COLUMNS}, copy=False)
 
 
+def _with_types_joined(points: pd.DataFrame, series: Series, curves: Batch) -> tuple[pd.DataFrame, Batch]:
+    """A specimen's matric and total suctions are divided apart, so that their overlap is not taken for a restart.
+
+    Its first curve of each type on a path then make one, and so on.
+    """
+    first = points.take(curves.starts)
+    keys = pd.DataFrame({"specimen": number_specimens(first, series), "path": first["path"].to_numpy()})
+    keys["place"] = keys.groupby(["specimen", "path", column(first, "total_suction") == 1]).cumcount()
+    return _sorted_by(points, series, curves.spread(keys.groupby(list(keys), sort=False).ngroup().to_numpy()))
+
+
 def curves_of(records: pd.DataFrame, series: Series) -> Curves:
     """Divide a series by specimen, then by path, and then where a second specimen follows under the same name."""
     points = records if series.rows.all() else records[series.rows]
@@ -96,7 +107,7 @@ def curves_of(records: pd.DataFrame, series: Series) -> Curves:
         points = as_one_envelope(points, series, stress)
     if series.kind == "collapse_strain":
         points = as_one_swell_test(points, series)
-    points, specimens = _sorted_by(points, series, number_specimens(points, series))
+    points, specimens = _sorted_by(points, series, number_specimens(points, series, by_type=True))
     if "step" in points:
         points, specimens = in_stated_order(points, specimens)
 
@@ -110,12 +121,17 @@ def curves_of(records: pd.DataFrame, series: Series) -> Curves:
     points["repeat"], points["replicated"] = repeat, replicated
     if repeat.any():
         points, batch = _sorted_by(points, series, _subdivided(batch, repeat))
+    if "total_suction" in points and series.x_name == "suction":
+        points, batch = _with_types_joined(points, series, batch)
     first_rows = points.take(batch.starts)
     curves = Curves(series, _curve_frame(first_rows, series, batch.counts), points, batch)
     curves.flag(first_rows["repeat"].to_numpy() > 0, "specimen_inferred")
     curves.flag(first_rows["replicated"].to_numpy(), "replicates_joined")
     given = batch.count(has(points, f"{series.y_name}_uncertainty"))
     curves.flag((given > 0) & (given < batch.counts), "uncertainty_incomplete")
+    for flag in ("borrowed_values", "differs_from_readings"):
+        if flag in points:
+            curves.flag(batch.total(has(points, flag)) > 0, flag)
     return curves
 
 

@@ -79,14 +79,16 @@ def assemble(records: pd.DataFrame, dataset: Dataset, *, average: bool = False, 
     add_reported(dataset, records)
     if any("." in name for name in records):
         dataset.published = published_sets(records)
-    if not insist and not average:
+    # A wrong value in another file rejects the curves that rest on it, and never refuses this file.
+    is_kept = average or dataset.has_borrowed
+    if not insist and not is_kept:
         rejecting.refuse_if_mostly_rejected(records)
     if not insist:
         rejecting.reject_remnants(records, found, rejects)
 
     for series in found:
         series.rows &= sound(records)
-    checker = CurveChecker(dataset, rejects, insist=insist, standard=average)
+    checker = CurveChecker(dataset, rejects, insist=insist, standard=is_kept)
     store_curves(dataset, [checker.passing(curves_of(records, series)) for series in found if series.rows.any()])
     _note_flags(dataset)
     add_doubts(dataset)

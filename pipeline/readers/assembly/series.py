@@ -30,11 +30,15 @@ class Series:
 def kinds_given_by(columns: Collection[str]) -> list[str]:
     """The kinds of curve that columns of these names can give, once raw readings are converted."""
     names = set(columns)
-    if "mass" in names:
+    if names & {"mass", "net_mass"}:
         names.add("gravimetric_water_content")
+    if names & {"paper_mass", "filter_paper_water_content", "relative_humidity"}:
+        names.add("suction")
+    if "deviator_stress" in names:
+        return ["strength"] if "suction" in names else []
     if names & {"swell", "heave"}:
         names.add("collapse_strain")
-    of_volume = names & {"volume", "diameter", "specific_volume", "volume_per_mass"}
+    of_volume = names & {"volume", "diameter", "specific_volume", "volume_per_mass", "waxed_mass"}
     by_density = "dry_density" in names and not names & {"collapse_strain", "shear_strength"}
     if of_volume or by_density or ("net_stress" in names and names & _DEFORMATIONS):
         names.add("void_ratio")

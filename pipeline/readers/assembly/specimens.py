@@ -21,11 +21,13 @@ def _held_constant(series: Series) -> list[str]:
     return ["net_stress"]
 
 
-def number_specimens(points: pd.DataFrame, series: Series) -> Array:
-    """The number of each row's specimen, in order of first appearance."""
+def number_specimens(points: pd.DataFrame, series: Series, by_type: bool = False) -> Array:
+    """The number of each row's specimen, in order of first appearance. `by_type` parts its total suctions off."""
     sheet = "place" if "place" in points else "sheet"
     keys = ["sample", sheet, "curve", "series", "initial_void_ratio", "initial_saturation", *_held_constant(series)]
     numbers = np.zeros(len(points), dtype=int)
+    if by_type and series.x_name == "suction":
+        numbers = pd.factorize(column(points, "total_suction") == 1)[0]
     for name in keys:
         if name in points:
             codes, distinct = pd.factorize(points[name].to_numpy(), use_na_sentinel=False)

@@ -11,6 +11,7 @@ import pandas as pd
 from claybase.pipeline.readers.cells.grid import mostly_differ, text_of
 from claybase.pipeline.readers.cells.numbers import counts_rows, read_numbers, rough_column
 from claybase.pipeline.readers.columns.increments import find_ranges
+from claybase.pipeline.readers.columns.laboratory import SOURCES_OF_SUCTION, ask_for_calibrations, name_raw_readings
 from claybase.pipeline.readers.columns.meanings import LISTS_SAMPLES, rule_for
 from claybase.pipeline.readers.columns.numeric_columns import stored_unit
 from claybase.pipeline.readers.columns.stray_symbols import drop_stray_symbols
@@ -27,12 +28,12 @@ from claybase.schema.kinds import WATER_CONTENTS
 from claybase.schema.units import Array, is_unit_of, tidy, to_stored
 
 _GIVEN_AS_LOGARITHMS = ({"suction", "h?", "pressure?", "net_stress"}, {"saturated_conductivity"})
+_WEIGHED_AND_MEASURED = {"mass", "dry_mass", "volume", "diameter", "height"}
 _MOST_DECADES = 7.5
 _FOR_VOID_RATIO = (
     *("strain", "strain_increment", "settlement", "settlement_increment"),
     *("height", "initial_height", "diameter", "volume", "specific_volume"),
 )
-_TARE = {"tare", "tin", "can", "container", "dish", "ring", "cup"}
 
 
 def _name_extras(table: Table) -> None:
@@ -127,7 +128,7 @@ def _resolve_water_content(table: Table, passed_over: list[Question]) -> None:
     names = table.names()
     for i in table.named("water_content?"):
         header = table.headers[i]
-        if names & {"suction", "conductivity"} and not names & set(WATER_CONTENTS):
+        if names & {"suction", "conductivity", *SOURCES_OF_SUCTION} and not names & set(WATER_CONTENTS):
             raise OpenQuestions(
                 which_name(table, i, "does not say whether it is by volume or by mass", WATER_CONTENTS[:2])
             )
@@ -137,17 +138,6 @@ def _resolve_water_content(table: Table, passed_over: list[Question]) -> None:
             continue
         name = None if "suction" in names or "gravimetric_water_content" in names else "gravimetric_water_content"
         table.headers[i] = replace(header, name=name)
-
-
-def _check_tare(table: Table) -> None:
-    if {"mass", "dry_mass"} <= table.names() and "gravimetric_water_content" not in table.names():
-        for i, header in enumerate(table.headers):
-            words = set(words_of(header.text))
-            weighed = header.name in (None, "mass", "dry_mass") and words & {"tare", "mass", "weight", "g"}
-            if weighed and words & _TARE and not header.chosen:
-                problem = "suggests that the masses include a container. If so, subtract it. If they are net"
-                question = which_name(table, i, problem, [header.name or IGNORED])
-                raise OpenQuestions(replace(question, problem=f"{question.problem[:-1]}, say so."))
 
 
 def _find_unit_columns(table: Table) -> None:
@@ -235,10 +225,13 @@ def _which_to_drop(table: Table, first: int, second: int) -> Question:
 
 
 def _drop_spare_readings(table: Table) -> None:
-    """A raw reading is not needed where the table has what would be computed from it."""
+    """A raw reading is not needed where the table has what would be computed from it. Weighings check it."""
     names = table.names()
     spare = set(_FOR_VOID_RATIO) if "void_ratio" in names else set()
-    if {"void_ratio", "gravimetric_water_content"} <= names:
+    weighed = [header for header in table.headers if header.name in _WEIGHED_AND_MEASURED]
+    if "mass" in names and "net_stress" not in names and all(header.unit for header in weighed):
+        spare -= _WEIGHED_AND_MEASURED
+    elif {"void_ratio", "gravimetric_water_content"} <= names:
         spare |= {"mass", "dry_mass"}
     if names & {"settlement", "strain"}:
         spare |= {"settlement_increment", "strain_increment"}
@@ -260,6 +253,7 @@ def resolve_headers(table: Table, passed_over: list[Question]) -> None:
     written = list(table.headers)
     _name_logarithms(table)
     _name_extras(table)
+    name_raw_readings(table)
     with _because(table, "in such a table the symbol means something else"):
         drop_stray_symbols(table)
     _resolve_meanings(table, passed_over, extra=False)
@@ -267,7 +261,6 @@ def resolve_headers(table: Table, passed_over: list[Question]) -> None:
     with _because(table, "a bare water content is by mass, unless it stands beside a suction or another one"):
         _resolve_water_content(table, passed_over)
     _check_nearer_suction(table)
-    _check_tare(table)
     with _because(table, "its cells show what it is"):
         _find_unit_columns(table)
         find_ranges(table)
@@ -276,3 +269,4 @@ def resolve_headers(table: Table, passed_over: list[Question]) -> None:
     with _because(table, "another column gives the same"):
         _resolve_repeats(table)
         _drop_spare_readings(table)
+    ask_for_calibrations(table)

@@ -23,6 +23,7 @@ from claybase.schema.units import Array, is_unit_of
 _IN_NOTES = {
     *INDEX_PROPERTIES,
     *("sample", "path", "preparation", "dry_mass", "initial_height", "plasticity_index", "net_stress"),
+    *("tare", "wax_density", "filter_paper", "suction_type", "temperature"),
 }
 _ONLY_IN_COLUMNS = ("conductivity", "conductivity?", "swell", "step", "mv?", "cv?", "study?", *FRACTIONS)
 # Without a colon, the name must look like one: `Sample data` is a title.

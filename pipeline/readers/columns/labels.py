@@ -11,6 +11,7 @@ from claybase.pipeline.readers.cells.grid import text_of
 from claybase.pipeline.readers.cells.numbers import is_missing
 from claybase.pipeline.readers.columns.records import add_fault
 from claybase.pipeline.readers.layout.tables import Table
+from claybase.pipeline.readers.vocabulary.laboratory import is_total_suction
 from claybase.pipeline.readers.vocabulary.words import EXTRA_LABELS, LABELS, path_of, preparation_of, truth_of
 from claybase.schema.kinds import WATER_CONTENTS
 from claybase.schema.units import Array
@@ -20,6 +21,7 @@ _OTHER_LABELS = [name for name in (*LABELS, *EXTRA_LABELS) if name not in ("samp
 _DITTO = ("", '"', "''", "〃", "„", "”", '-"-', "ditto", "idem")
 _CODES: dict[str, Callable[[str], Any]] = {
     "path": path_of,
+    "suction_type": is_total_suction,
     "retention_of": lambda text: text if text in WATER_CONTENTS else None,
 } | dict.fromkeys(_FLAGS, truth_of)
 
@@ -90,7 +92,7 @@ def read_labels(table: Table, samples: Array, faults: Array) -> dict[str, Array]
             labels[name] = _studies(table, text, samples) if name == "study" else fill_down(text, samples)
             continue
         text = text if name == "inundated" else fill_down(text, *blocks)  # that one depends on the stresses
-        labels[name] = text if name == "soil" else mapped(text, _CODES.get(name, preparation_of))
+        labels[name] = text if name in ("soil", "filter_paper") else mapped(text, _CODES.get(name, preparation_of))
         odd = pd.isna(labels[name]) & ~pd.isna(text)
         if name != "preparation":
             add_fault(faults, odd, [f"{name} {cell!r} is not understood" for cell in text[odd]])
@@ -98,4 +100,6 @@ def read_labels(table: Table, samples: Array, faults: Array) -> dict[str, Array]
             table.notices.append(
                 f"Preparation {text[odd][0]!r} is not undisturbed, remoulded, compacted or slurry: not stored."
             )
-    return {name: values.astype(float) if name in _FLAGS else values for name, values in labels.items()}
+    return {
+        name: values.astype(float) if name in (*_FLAGS, "suction_type") else values for name, values in labels.items()
+    }

@@ -20,11 +20,11 @@ from claybase.schema.units import Array, is_unit_of, tidy
 
 WATER = {*WATER_CONTENTS, "water_content?"}
 STRESS = {"net_stress", "pressure?"}
-MASSES = {"mass", "dry_mass"}
+MASSES = {"mass", "dry_mass", "net_mass", "net_dry_mass"}
 HEIGHT = {"height", "h?"}
 PLASTICITY = {"liquid_limit", "plasticity_index"}
 DEFORMATION = {"void_ratio", "final_void_ratio?", "strain", "settlement"}
-AGAINST_SUCTION = {*WATER, "void_ratio", "shear_strength", "kappa_bar", "conductivity"}
+AGAINST_SUCTION = {*WATER, "void_ratio", "shear_strength", "deviator_stress", "kappa_bar", "conductivity"}
 SUCTION = {"suction", "h?", "s?", "pressure?"}
 STATE = {"initial_void_ratio", "initial_water_content", "void_ratio", "gravimetric_water_content", "water_content?"}
 OEDOMETER_RESULTS = {"compression_index", "swelling_index", "preconsolidation_stress", "mv", "cv"}
@@ -211,6 +211,13 @@ RULES = (
     Rule("pressure?", UNUSED, "may be a suction or a load", beside=(WATER, DEFORMATION), ask=("suction", "net_stress")),
     Rule("pressure?", UNUSED, "P is no pressure among limits", beside=(PLASTICITY,), symbols=("p",), where=_unitless),
     Rule("pressure?", "suction", "a pressure plate gives water contents", beside=(WATER,)),
+    Rule(
+        "pressure?",
+        "suction",
+        "a pressure plate gives weighings",
+        beside=({"mass"}, {"tare"}),
+        without=DEFORMATION | HEIGHT,
+    ),
     Rule("pressure?", "net_stress", "with no water content it is a load"),
     Rule("net_normal_stress", "net_stress", "with no shear it is the vertical stress", without={"shear_strength"}),
     # Symbols that soil physics uses for other things
@@ -234,7 +241,15 @@ RULES = (
     ),
     Rule("final_void_ratio?", UNUSED, "the state after a test is not the soil's"),
     # Raw readings
-    Rule("mass", UNUSED, "a mass alone gives nothing", without={"volume", "dry_mass", *HEIGHT}),
+    Rule("deviator_stress", UNUSED, "strength is fitted against suction", without=SUCTION),
+    Rule("net_confining_stress", UNUSED, "it goes with a deviator stress at failure", without={"deviator_stress"}),
+    Rule("net_confining_stress", UNUSED, "strength is fitted against suction", without=SUCTION),
+    Rule(
+        "mass",
+        UNUSED,
+        "a mass alone gives nothing",
+        without={"volume", "dry_mass", "net_dry_mass", "waxed_mass", *HEIGHT},
+    ),
     Rule("dry_mass", UNUSED, "MS is also medium sand", symbols=("ms", "md"), without={"mass", "volume", "diameter"}),
     Rule(
         "mass",

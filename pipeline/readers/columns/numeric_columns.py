@@ -18,7 +18,8 @@ from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.options import Options
 from claybase.pipeline.readers.questions import OpenQuestions
 from claybase.pipeline.readers.vocabulary.extras import usual_spelling, without_logarithm
-from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE, UNIT_COLUMN, Header
+from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE, UNIT_COLUMN, Header, words_of
+from claybase.pipeline.readers.vocabulary.laboratory import heads_total_suction
 from claybase.pipeline.readers.vocabulary.scale_factors import split_chosen_factor
 from claybase.pipeline.readers.vocabulary.words import EXTRA_UNITS, LIMITS, UNITS
 from claybase.schema.errors import ClaybaseError
@@ -27,6 +28,8 @@ from claybase.schema.units import Array, is_unit_of, significant, tidy, to_store
 RANGE = re.compile(r"(\d[\d.,]*) ?(?:[-–—→]|to) ?(\d[\d.,]*)")
 _LARGE = {
     *("suction", "net_stress", "net_normal_stress", "net_mean_stress", "shear_strength", "cohesion"),
+    *("net_confining_stress", "deviator_stress", "osmotic_suction", "paired_total_suction"),
+    *("tare", "net_mass", "net_dry_mass", "waxed_mass", "submerged_mass"),
     *("mass", "dry_mass", "volume", "saturated_conductivity", "conductivity"),
     *("easting", "northing", "preconsolidation_stress", "swelling_pressure", "undrained_strength", ATTRIBUTE),
     *("ground_level", "top", "base"),
@@ -227,5 +230,7 @@ def read_quantities(table: Table, samples: Array, faults: Array, options: Option
             found["non_plastic"] = np.where(numbers.non_plastic, 1.0, found.get("non_plastic", np.nan))
         found["assumed"][numbers.assumed | ("assumed" in header.text.lower())] += f",{name}"
         readings.setdefault(name, []).append(values)
+        if name == "suction" and (is_total := heads_total_suction(words_of(header.text))) is not None:
+            found["total_suction"] = np.where(np.isnan(values), np.nan, is_total)
     found |= {name: _mean(name, repeats, faults) for name, repeats in readings.items()}
     return found | read_uncertainty(table, lambda i: numbers_of(table, i, options).values, found, lines)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from claybase.schema.units import Array
+from claybase.schema.units import Array, significant
 
 
 def add_fault(faults: Array, where: Array, reason: Any) -> None:
@@ -59,3 +59,37 @@ def has(records: pd.DataFrame, *names: str) -> Array:
         if name in records.columns:
             given |= ~np.isnan(records[name].to_numpy(float))
     return given
+
+
+def fill(records: pd.DataFrame, name: str, values: Array) -> None:
+    """Give these values to the rows that have none."""
+    if not np.isnan(values).all():
+        records[name] = np.where(has(records, name), column(records, name), significant(values))
+
+
+def specimens_of(records: pd.DataFrame, *also: str) -> Array:
+    keys = [key for key in ("sample", "sheet", "curve", "series", *also) if key in records]
+    return records.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+
+
+def first_in(values: Array, groups: Array) -> Array:
+    """On each row, the first value given in its group."""
+    return pd.Series(values).groupby(groups, dropna=False).transform("first").to_numpy()
+
+
+def of_specimen(records: pd.DataFrame, name: str, readings: Array | None = None) -> Array:
+    """A constant from the row itself, else from its specimen if that has only one.
+
+    Where `readings` marks the rows of tests, it may also come from a row of its sample that is of no test.
+    """
+    values = column(records, name)
+    if name not in records or not np.isnan(values).any():
+        return values
+    sound = np.where(records["fault"] == "", values, np.nan)
+    by_specimen = pd.Series(sound).groupby(specimens_of(records))
+    only_one = by_specimen.transform("first").where(by_specimen.transform("nunique") == 1).to_numpy()
+    values = np.where(np.isnan(values), only_one, values)
+    if readings is None:
+        return values
+    of_sample = first_in(np.where(readings, np.nan, sound), records["sample"].to_numpy())
+    return np.where(np.isnan(values), of_sample, values)

@@ -6,8 +6,8 @@ import pandas as pd
 from claybase.pipeline.readers.vocabulary.words import FRACTIONS, LIMITS
 from claybase.schema.units import Array
 
-_BOUNDED = ("volumetric_water_content", "saturation", "initial_saturation")
-_UNBOUNDED = ("gravimetric_water_content", "initial_water_content")
+_BOUNDED = ("volumetric_water_content", "saturation", "initial_saturation", "relative_humidity")
+_UNBOUNDED = ("gravimetric_water_content", "initial_water_content", "filter_paper_water_content")
 _OF_THE_GRAINS = (*FRACTIONS, "fines", "passing_425")
 _STRAINS = ("strain", "strain_increment", "collapse_strain", "swell")
 UNITLESS = {
@@ -53,11 +53,13 @@ def plausible_unit(name: str, values: Array) -> str | None:
         return "%" if top >= 10 else None
     if name in (*_OF_THE_GRAINS, *_STRAINS, "linear_shrinkage"):
         return "%" if top > 1 else None
+    if name == "temperature":
+        return "°C" if top <= 50 else None
     if name == "cole":
         return "-" if top <= 0.5 else None
     if name == "cation_exchange_capacity":  # in mmol/kg, most soils are above this
         return "cmol/kg" if np.median(values) <= 50 else None
-    if name in ("specific_gravity", "dry_density", "bulk_density"):
+    if name in ("specific_gravity", "dry_density", "bulk_density", "wax_density"):
         if np.median(values) < 6:
             return "Mg/m3"
         return "kg/m3" if np.median(values) > 200 else None

@@ -19,8 +19,11 @@ _WATER = ("gravimetric_water_content", "initial_water_content", "void_ratio")
 _GOES_INTO = {
     **dict.fromkeys(("volume", "diameter", "height", "specific_volume"), ("void_ratio",)),
     **dict.fromkeys(("strain", "strain_increment", "settlement", "settlement_increment"), ("void_ratio",)),
-    "mass": _WATER,
-    "dry_mass": _WATER,
+    **dict.fromkeys(("mass", "dry_mass", "tare", "net_mass", "net_dry_mass"), _WATER),
+    **dict.fromkeys(("waxed_mass", "submerged_mass", "wax_density"), ("void_ratio",)),
+    **dict.fromkeys(("paper_mass", "paper_dry_mass", "paper_tare", "paper_dry_tare"), ("suction",)),
+    **dict.fromkeys(("filter_paper_water_content", "paired_total_suction"), ("suction",)),
+    **dict.fromkeys(("relative_humidity", "temperature"), ("suction",)),
     "dry_density": ("void_ratio",),
     "step": ("net_stress",),
     "suction": ("net_stress",),  # it labels a compression curve
@@ -29,7 +32,7 @@ _GOES_INTO = {
     "plastic_limit": ("non_plastic",),
     "gravimetric_water_content": ("initial_water_content",),
     "volumetric_water_content": ("moisture_ratio",),
-    "saturation": ("initial_saturation", "moisture_ratio"),
+    "saturation": ("initial_saturation", "moisture_ratio", "deviator_stress"),
     "void_ratio": ("initial_void_ratio",),
     "net_stress": ("mv", "cv"),
     **{stress: (y,) for kind in KINDS.values() for stress, y in zip(kind.stress, kind.y, strict=False)},

@@ -11,7 +11,6 @@ from claybase.pipeline.readers.assembly.dataset import assemble
 from claybase.pipeline.readers.cells.grid import Grid, abridged, text_of
 from claybase.pipeline.readers.cells.numbers import is_number
 from claybase.pipeline.readers.columns.constants import noted_place
-from claybase.pipeline.readers.columns.conversions import convert
 from claybase.pipeline.readers.columns.records import has, stack
 from claybase.pipeline.readers.columns.sample_names import may_hold_curves
 from claybase.pipeline.readers.columns.shared_names import resolve_shared_names
@@ -33,6 +32,8 @@ from claybase.pipeline.readers.plans.other_tests import other_test_in
 from claybase.pipeline.readers.plans.plan import Plan, TablePlan
 from claybase.pipeline.readers.plans.saved import HeadersChanged
 from claybase.pipeline.readers.questions import OpenQuestions
+from claybase.pipeline.readers.raw.conversions import convert
+from claybase.pipeline.readers.raw.suctions import with_both_suctions
 from claybase.pipeline.readers.vocabulary.extras import as_extra
 from claybase.pipeline.readers.vocabulary.headers import ATTRIBUTE, Header, read_header
 from claybase.pipeline.readers.vocabulary.words import PLACE
@@ -85,7 +86,7 @@ def _check_not_empty(records: pd.DataFrame, options: Options, dataset: Dataset, 
 def _convert(records: pd.DataFrame, plan: Plan, dataset: Dataset) -> None:
     """A constant that is lacking may be that of a sheet which holds no such test."""
     try:
-        convert(records, dataset.notices, plan.options.insist)
+        convert(records, dataset, plan.options.insist)
     except OpenQuestions as error:
         sheets = dict.fromkeys(table.sheet for table in plan.tables if set(table.holds) & set(KINDS))
         skips = tuple(table_answer(sheet, SKIP, "skip a sheet") for sheet in sheets) if 1 < len(sheets) < 6 else ()
@@ -94,7 +95,7 @@ def _convert(records: pd.DataFrame, plan: Plan, dataset: Dataset) -> None:
 
 def _assemble(parts: list[pd.DataFrame], plan: Plan, dataset: Dataset, column_use: ColumnUse) -> list[Table]:
     """Fill the dataset from the records. Returns the tables that may hold a curve which was not read."""
-    records = stack(parts)
+    records = with_both_suctions(stack(parts))
     resolve_shared_names(records, len(parts), dataset.notices)
     _ask_for_the_other_half(records, column_use)
     _convert(records, plan, dataset)

@@ -12,6 +12,7 @@ from claybase.pipeline.readers.columns.constants import with_constants
 from claybase.pipeline.readers.columns.extra_values import resolve_extras
 from claybase.pipeline.readers.columns.increments import add_up_increments, keep_first_starts
 from claybase.pipeline.readers.columns.labels import fill_down, read_labels
+from claybase.pipeline.readers.columns.laboratory import SOURCES_OF_SUCTION
 from claybase.pipeline.readers.columns.numeric_columns import read_quantities
 from claybase.pipeline.readers.columns.places import read_places
 from claybase.pipeline.readers.columns.sample_names import has_sample_names, named_by_row, sample_names
@@ -27,9 +28,19 @@ from claybase.schema.quantities import MEASUREMENTS
 from claybase.schema.text import frame_of
 from claybase.schema.units import Array
 
-STRESSES = ("net_stress", "net_normal_stress", "net_mean_stress")
-ALONG_A_CURVE = {*MEASUREMENTS, "mass", "specific_volume", "conductivity", "swell", "heave"}
-_OF_A_SPECIMEN = {"initial_void_ratio", "initial_saturation", "dry_mass", "initial_height"}
+STRESSES = ("net_stress", "net_normal_stress", "net_confining_stress", "net_mean_stress")
+ALONG_A_CURVE = {
+    *MEASUREMENTS,
+    *SOURCES_OF_SUCTION,
+    "mass",
+    "net_mass",
+    "specific_volume",
+    "conductivity",
+    "swell",
+    "heave",
+}
+_OF_A_SPECIMEN = {"initial_void_ratio", "initial_saturation", "initial_height"}
+_OF_A_WEIGHING = {"dry_mass", "net_dry_mass", "tare"}
 _HELD = (*((stress, "suction") for stress in STRESSES), ("suction", "net_stress"))
 
 
@@ -55,6 +66,14 @@ def _carry_conditions(records: dict[str, Any], specimen: list[Array]) -> None:
             same = np.all([label[1:] == label[:-1] for label in specimen], axis=0)
             if not (given[1:] & given[:-1] & same).any():
                 records[held] = np.where(along, fill_down(records[held], *specimen), records[held])
+
+
+def _carry_weighing(records: dict[str, Any], name: str, specimen: list[Array]) -> None:
+    """A tare or dry mass may stand only on a specimen's first row. Where each row has its own, a blank is missing."""
+    values = records[name]
+    same = np.all([label[1:] == label[:-1] for label in specimen], axis=0)
+    if not (same & (np.abs(np.diff(values)) > 0)).any():
+        records[name] = fill_down(values, *specimen)
 
 
 def _complete_flooding(records: dict[str, Any], specimen: list[Array], notices: list[str]) -> None:
@@ -100,6 +119,8 @@ def _read(table: Table, options: Options, listed: bool, by_row: bool) -> Rows:
     keep_first_starts(records, specimen)
     for name in _OF_A_SPECIMEN & set(records):
         records[name] = fill_down(records[name], *specimen)
+    for name in _OF_A_WEIGHING & set(records):
+        _carry_weighing(records, name, specimen)
     _carry_conditions(records, specimen)
     if "inundated" in records:
         _complete_flooding(records, specimen, table.notices)

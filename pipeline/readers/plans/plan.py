@@ -31,9 +31,18 @@ _IDENTIFIES = {
     **dict.fromkeys(("sample", "site", "depth", "location_name", "top_depth", "study"), "sample"),
     **dict.fromkeys(("curve", "path", "inundated"), "test"),
 }
-CONVERSIONS = {
-    **dict.fromkeys(("mass", "dry_mass"), "w = mass/dry_mass − 1"),
+REDUCTIONS = {
+    **dict.fromkeys(("mass", "dry_mass", "tare", "net_mass", "net_dry_mass"), "w = (wet − dry)/(dry − tare)"),
+    **dict.fromkeys(("waxed_mass", "submerged_mass", "wax_density"), "e, from the volume by wax"),
+    **dict.fromkeys(
+        ("paper_mass", "paper_dry_mass", "paper_tare", "paper_dry_tare"), "the paper's w, from its weighings"
+    ),
+    **dict.fromkeys(("filter_paper_water_content", "filter_paper"), "suction, by the filter paper's calibration"),
+    **dict.fromkeys(("relative_humidity", "temperature"), "total suction, by Kelvin's equation"),
+    "paired_total_suction": "a second point, of total suction",
     **dict.fromkeys(("volume", "diameter"), "e = Gs·volume/dry_mass − 1"),
+}
+CONVERSIONS = REDUCTIONS | {
     **dict.fromkeys(("strain", "settlement", "height"), "e, from the change of volume"),
     **dict.fromkeys(("strain_increment", "settlement_increment"), "added up, and then e from the change of volume"),
     "specific_volume": "e, from the specific volume",
@@ -41,7 +50,7 @@ CONVERSIONS = {
     "swell": "collapse_strain = −swell",
     "heave": "collapse_strain = −heave/initial_height",
 }
-"""What is worked out from each raw reading, in words. `columns/conversions.py` does the arithmetic."""
+"""What is worked out from each raw reading, in words. `raw/conversions.py` does the arithmetic."""
 
 SAVED_AS = {
     "text": "header",
@@ -194,7 +203,14 @@ class Plan:
             lines.append(
                 f"{label:>2}  {header[:24]:<24}  {table.stored_name(column) + unit:<36}  {values[:28]}".rstrip()
             )
-        return lines
+        return lines + [f"    {reduction}" for reduction in self.reductions()]
+
+    def reductions(self) -> list[str]:
+        """What is worked out from the laboratory's raw readings, in words."""
+        names = (column.name for table in self.tables for column in table.columns())
+        return [
+            f"reduced: {words}" for words in dict.fromkeys(REDUCTIONS[name] for name in names if name in REDUCTIONS)
+        ]
 
     def changes(self) -> dict[str, Question]:
         """For each label in `lines`, the question that changes that line."""

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from claybase.pipeline.models import MODELS
 from claybase.pipeline.readers.options import Options
+from claybase.pipeline.readers.vocabulary.laboratory import weighing_named
 from claybase.pipeline.readers.vocabulary.words import (
     EXTRA_LABELS,
     EXTRA_NAMES,
@@ -19,6 +20,7 @@ from claybase.pipeline.readers.vocabulary.words import (
     key,
 )
 from claybase.schema.errors import ClaybaseError, unknown
+from claybase.schema.units import tidy
 
 _NARROW = str.maketrans("（）［］【】％", "()[][]%")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
@@ -186,6 +188,16 @@ def _published(bare: str) -> str | None:
     return f"{model}.{parameter}"
 
 
+def _weighing(text: str, bare: str, notes: list[str]) -> Header | None:
+    """Such as `Mass (soil + ring) (g)`. With no unit and no word for a mass, `Ring` is the ring's number."""
+    unit = next((note for note in notes if tidy(note) in ("g", "kg", "mg")), None)
+    words = words_of(" ".join([bare, *(note for note in notes if note != unit)]))
+    if key(words) in NAMES or not (unit or "+" in text or {"mass", "weight", "wt"} & set(words)):
+        return None
+    name = weighing_named(words)
+    return Header(text, name, unit) if name else None
+
+
 @lru_cache(maxsize=4096)
 def recognise(text: str) -> Header:
     if len(text) > 120:
@@ -199,6 +211,8 @@ def recognise(text: str) -> Header:
         return Header(text)
     if _HEAD_OF_WATER.fullmatch(bare):
         return Header(text, "h?", bare)
+    if weighing := _weighing(text, bare, notes):
+        return weighing
     name = _published(bare) or _name_of(bare)
     if not bare and notes and len(notes[0]) > 3:  # the whole header is in brackets
         name = _name_of(notes[0])

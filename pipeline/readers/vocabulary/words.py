@@ -9,6 +9,20 @@ from claybase.schema.quantities import PROPERTIES, QUANTITIES, REPORTED
 READINGS = {
     "mass": "g",
     "dry_mass": "g",
+    "tare": "g",
+    "net_mass": "g",
+    "net_dry_mass": "g",
+    "waxed_mass": "g",
+    "submerged_mass": "g",
+    "wax_density": "Mg/m³",
+    "paper_mass": "g",
+    "paper_dry_mass": "g",
+    "paper_tare": "g",
+    "paper_dry_tare": "g",
+    "filter_paper_water_content": "-",
+    "relative_humidity": "-",
+    "temperature": "°C",
+    "paired_total_suction": "kPa",
     "volume": "cm3",
     "diameter": "mm",
     "height": "mm",
@@ -62,6 +76,8 @@ LABELS = (
     "generated",
     "non_plastic",
     "retention_of",
+    "filter_paper",
+    "suction_type",
 )
 """The columns that are read as text."""
 
@@ -109,6 +125,22 @@ _ALIASES = {
     ),
     "pressure?": "pressure, p",
     "net_normal_stress": "normal stress, σn, sigma n, σn ua",
+    "net_confining_stress": "net cell pressure, net confining pressure, σ3 ua, σc ua, net σ3",
+    "deviator_stress": (
+        "deviator stress at failure, peak deviator stress, maximum deviator stress, max deviator stress, "
+        "deviatoric stress, deviatoric stress at failure, qf, q f, q at failure, q peak, σ1 σ3"
+    ),
+    "air_pressure?": "air pressure, ua",
+    "osmotic_suction": "osmotic potential",
+    "suction_type": "type suction, suction kind, kind suction",
+    "relative_humidity": "rh, humidity",
+    "temperature": "temp",
+    "filter_paper": "paper, paper type, filter paper type, type filter paper",
+    "filter_paper_water_content": (
+        "filter paper w, filter paper wc, filter paper moisture content, filter paper moisture, paper water content, "
+        "paper w, water content filter paper, w filter paper, wfp"
+    ),
+    "wax_density": "density wax, paraffin density",
     "net_mean_stress": "mean stress, mean net stress, p net",
     "collapse_strain": "collapse, collapse potential, wetting strain",
     "shear_strength": "τ, τf, tau, tau f, peak shear strength, peak shear stress, shear stress at failure",

@@ -82,7 +82,8 @@ def test_weights_are_no_water_contents(options):
 
 
 def test_rows_that_run_across():
-    assert '--set "initial_void_ratio=VALUE"' in ingest("rows-across.csv", status=1)
+    assert '--unit "initial_height=mm"' in ingest("rows-across.csv", status=1)
+    assert '--set "initial_void_ratio=VALUE"' in ingest("rows-across.csv", "--unit", "initial_height=mm")
     ingest("rows-across.csv", "--set", "initial_void_ratio=0.9", "--unit", "initial_height=mm")
     expected = [(50, 0.88), (100, 0.85), (200, 0.79), (400, 0.7)]  # 0.1 of void ratio for each mm
     np.testing.assert_allclose(points("compression")["rows-across"], expected)

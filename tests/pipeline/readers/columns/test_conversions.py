@@ -34,9 +34,11 @@ def test_a_missing_constant_is_asked_for():
     assert_curves(read(text, values={"dry_mass [g]": "20", "Gs": "2.5"}), [("file", [(0.5, 1.25), (0.2, 0.75)])])
 
 
-@pytest.mark.parametrize("header", ["Mass (g),Tare (g)", "Mass (soil + ring) (g),Day"])
-def test_masses_that_may_include_a_container(header):
-    assert "container" in refusal(f"Gs = 2.7\nDry mass (g) = 20\nVolume (cm3),{header}\n18,80,50\n14,74,50\n")
+@pytest.mark.parametrize(
+    ("header", "cause"), [("Mass (g),Tare (g)", "not above the tare"), ("Mass (soil + ring) (g),Day", "container")]
+)
+def test_masses_that_may_include_a_container(header, cause):
+    assert cause in refusal(f"Gs = 2.7\nDry mass (g) = 20\nVolume (cm3),{header}\n18,80,50\n14,74,50\n")
 
 
 def test_more_water_than_voids_is_pointed_out():

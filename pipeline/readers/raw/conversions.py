@@ -1,77 +1,49 @@
 """Stored quantities computed from raw readings: masses and dimensions, densities, strains and heights."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
+from claybase.pipeline import reductions
 from claybase.pipeline.readers.cells.grid import abridged
 from claybase.pipeline.readers.columns.plasticity import resolve_plasticity
-from claybase.pipeline.readers.columns.records import column, fault, has
-from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question
+from claybase.pipeline.readers.columns.records import column, fault, fill, first_in, has, of_specimen, specimens_of
+from claybase.pipeline.readers.raw.borrowing import Borrower
+from claybase.pipeline.readers.raw.suctions import reduce_suctions
+from claybase.pipeline.readers.raw.weighings import reduce_weighings
+from claybase.pipeline.readers.raw.worked import fill_or_check
+from claybase.schema.dataset import Dataset
 from claybase.schema.kinds import WATER_CONTENTS
 from claybase.schema.quantities import PROPERTIES
-from claybase.schema.units import Array, significant
+from claybase.schema.units import Array
 
-_TRIAL_CONSTANTS = {
-    "specific_gravity": Answer("--set", "specific_gravity", "2.7"),
-    "initial_void_ratio": Answer("--set", "initial_void_ratio", "1"),
-    "initial_height": Answer("--set", "initial_height [mm]", "20"),
-    "dry_mass": Answer("--set", "dry_mass [g]", "1"),
-}
-"""They are never offered: no number can be suggested for what was measured."""
+_WEIGHINGS = {"mass", "net_mass", "dry_density", "specific_volume", "volume_per_mass", "volume", "diameter"}
 
 
-def _fill(records: pd.DataFrame, name: str, values: Array) -> None:
-    if not np.isnan(values).all():
-        records[name] = np.where(has(records, name), column(records, name), significant(values))
-
-
-def _specimens(records: pd.DataFrame, *also: str) -> Array:
-    keys = [key for key in ("sample", "sheet", "curve", "series", *also) if key in records]
-    return records.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
-
-
-def _first(values: Array, groups: Array) -> Array:
-    """On each row, the first value given in its group."""
-    return pd.Series(values).groupby(groups, dropna=False).transform("first").to_numpy()
-
-
-def _constant(records: pd.DataFrame, name: str, needed: Array, purpose: str) -> Array:
-    """A constant from the row itself, else from its specimen, else from its sample: but not from another specimen."""
-    own = column(records, name)
-    sound = np.where(records["fault"] == "", own, np.nan)
-    if name in PROPERTIES:
-        sound[(own < PROPERTIES[name].low) | (own > PROPERTIES[name].high)] = np.nan
-    shared = sound if name == "specific_gravity" else np.where(needed, np.nan, sound)
-    values = own
-    for fallback in (_first(sound, _specimens(records)), _first(shared, records["sample"].to_numpy())):
-        values = np.where(np.isnan(values), fallback, values)
-    lacking = needed & np.isnan(values)
-    if needed.any() and (lacking == needed).all():
-        trial = _TRIAL_CONSTANTS[name]
-        problem = f"{purpose} needs {name}, which the file does not state."
-        raise OpenQuestions(Question(problem, typed=replace(trial, value="VALUE"), trial=trial))
-    fault(records, lacking, f"{purpose.lower()} needs {name}")
-    return values
+def _specific_gravity(records: pd.DataFrame) -> Array:
+    """The row's own, else its specimen's, else its sample's."""
+    own, limits = column(records, "specific_gravity"), PROPERTIES["specific_gravity"]
+    sound = np.where((records["fault"] == "") & (own >= limits.low) & (own <= limits.high), own, np.nan)
+    for groups in (specimens_of(records), records["sample"].to_numpy()):
+        own = np.where(np.isnan(own), first_in(sound, groups), own)
+    return own
 
 
 def _varies(records: pd.DataFrame, name: str, among: Array, fewest: int = 2) -> Array:
     """The rows, of those in `among`, on whose specimen this quantity takes several values."""
     values = pd.Series(np.where(among, column(records, name), np.nan))
-    return among & (values.groupby(_specimens(records)).transform("nunique").to_numpy() >= fewest)
+    return among & (values.groupby(specimens_of(records)).transform("nunique").to_numpy() >= fewest)
 
 
 def _is_held(records: pd.DataFrame, name: str, among: Array) -> Array:
     """The rows of specimens on which every value of a quantity stands on several rows: it parts them into tests."""
-    values = pd.DataFrame({"specimen": _specimens(records), "value": np.where(among, column(records, name), np.nan)})
+    values = pd.DataFrame({"specimen": specimens_of(records), "value": np.where(among, column(records, name), np.nan)})
     rows_with_value = values.groupby(["specimen", "value"])["value"].transform("size")
     return among & (rows_with_value.groupby(values["specimen"]).transform("min").to_numpy() >= 3)
 
 
 def _move(records: pd.DataFrame, rows: Array, name: str, to: str) -> None:
     if name in records and rows.any():
-        _fill(records, to, np.where(rows, column(records, name), np.nan))
+        fill(records, to, np.where(rows, column(records, name), np.nan))
         records.loc[rows, name] = np.nan
 
 
@@ -120,24 +92,12 @@ def _initial_states(records: pd.DataFrame) -> None:
         _move(records, beside, "void_ratio", "initial_void_ratio")
 
 
-def _masses(records: pd.DataFrame) -> None:
-    mass, water = column(records, "mass"), column(records, "gravimetric_water_content")
-    cylinder = np.pi / 4e3 * column(records, "diameter") ** 2 * column(records, "height")  # cm³, from mm
-    volume = np.where(has(records, "volume"), column(records, "volume"), cylinder)
-    _fill(records, "dry_mass", mass / (1 + water))
-    weighed = has(records, "mass") & (~np.isnan(volume) | has(records, "suction", "void_ratio"))
-    if weighed.any() or has(records, "dry_mass").any():
-        dry = _constant(records, "dry_mass", weighed, "A water content from masses")
-        _fill(records, "gravimetric_water_content", mass / dry - 1)
-        _fill(records, "volume_per_mass", volume / dry)
-
-
 def _reject_compaction(records: pd.DataFrame, rows: Array) -> None:
     """A drying soil is densest when driest. A peak in between is a compaction test, of many specimens."""
     rows = rows & has(records, "gravimetric_water_content") & ~has(records, "suction", "net_stress")
     if not rows.any():
         return
-    part = records[rows].assign(specimen=_specimens(records)[rows]).sort_values("gravimetric_water_content")
+    part = records[rows].assign(specimen=specimens_of(records)[rows]).sort_values("gravimetric_water_content")
     density = part.groupby("specimen")["dry_density"]
     peak = density.transform("max")
     peaked = (peak > 1.04 * density.transform("first")) & (peak > density.transform("last"))
@@ -145,26 +105,32 @@ def _reject_compaction(records: pd.DataFrame, rows: Array) -> None:
     fault(records, records.index.isin(part.index[peaked]), reason)
 
 
-def _volumes(records: pd.DataFrame, notices: list[str]) -> None:
+def _volumes(records: pd.DataFrame, borrower: Borrower, notices: list[str]) -> None:
     along = has(records, "suction", "gravimetric_water_content", "moisture_ratio", "net_stress")
     along &= ~has(records, "void_ratio")
+    if "void_ratio" in records and "volume_per_mass" in records:
+        from_raw = reductions.void_ratio(column(records, "volume_per_mass"), 1, _specific_gravity(records))
+        fill_or_check(
+            records, "void_ratio", np.where(has(records, "void_ratio"), from_raw, np.nan), "the readings", notices
+        )
     if "dry_density" in records:
         before_the_test = has(records, "listed", "collapse_strain", "shear_strength", "strain", "settlement")
         changing = _varies(records, "dry_density", along & ~before_the_test)
         changing &= ~_is_held(records, "dry_density", changing)
         _reject_compaction(records, changing)
-        _fill(records, "volume_per_mass", np.where(changing, 1 / column(records, "dry_density"), np.nan))
+        fill(records, "volume_per_mass", np.where(changing, 1 / column(records, "dry_density"), np.nan))
         records.loc[changing, "dry_density"] = np.nan
     measured = along & has(records, "volume_per_mass")
     if (measured & (records["fault"] == "").to_numpy()).any():
-        gs = _constant(records, "specific_gravity", measured, "A void ratio from volumes or densities")
-        _fill(records, "void_ratio", gs * column(records, "volume_per_mass") - 1)
+        gs = borrower.completed("specific_gravity", _specific_gravity(records), measured)
+        borrower.require("specific_gravity", gs, measured, "A void ratio from volumes or densities")
+        fill(records, "void_ratio", reductions.void_ratio(column(records, "volume_per_mass"), 1, gs))
         water = gs * column(records, "gravimetric_water_content")
         overfull = measured & (water > 1.2 * column(records, "void_ratio"))
         if overfull.any():
             row = records["row"][overfull].iloc[0]
             notices.append(f"Row {row} has far more water than voids. Check the units, and that the masses are net.")
-    _fill(records, "void_ratio", column(records, "specific_volume") - 1)
+    fill(records, "void_ratio", column(records, "specific_volume") - 1)
 
 
 def _in_order(records: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
@@ -172,25 +138,31 @@ def _in_order(records: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.iloc[np.argsort(column(records, "step")[rows.index], kind="stable")]
 
 
-def _initial_void_ratio_from_densities(records: pd.DataFrame, rows: Array) -> None:
-    """e₀ = Gs/ρ_d − 1, for the specimens that state none."""
-    specimens = _specimens(records)
-    stated = _first(column(records, "initial_void_ratio"), records["sample"].to_numpy())
-    density = np.where(
-        has(records, "dry_density"), column(records, "dry_density"), _first(column(records, "dry_density"), specimens)
-    )
-    e_0 = _first(column(records, "specific_gravity"), records["sample"].to_numpy()) / density - 1
-    computed = rows & np.isnan(stated) & (e_0 > 0)
+def _initial_void_ratios(records: pd.DataFrame, rows: Array, borrower: Borrower) -> Array:
+    """e₀ as it is stated, or else Gs/ρ_d − 1. What this file has goes before what another has."""
+    samples = records["sample"].to_numpy()
+    lacking = rows & np.isnan(first_in(column(records, "initial_void_ratio"), samples))
+    density = column(records, "dry_density")
+    density = np.where(np.isnan(density), first_in(density, specimens_of(records)), density)
+    density = np.where(np.isnan(density), of_specimen(records, "dry_density", rows), density)
+    lent = borrower.completed("initial_void_ratio", np.full(len(records), np.nan), lacking & np.isnan(density))
+    lacking &= np.isnan(lent)
+    density = borrower.completed("dry_density", density, lacking & np.isnan(density))
+    gs = borrower.completed("specific_gravity", _specific_gravity(records), lacking & ~np.isnan(density))
+    computed = lacking & (gs / density > 1)
     if computed.any():
-        _fill(records, "initial_void_ratio", np.where(computed, e_0, np.nan))
+        fill(records, "initial_void_ratio", np.where(computed, gs / density - 1, np.nan))
         records["computed"] = np.where(computed, ",initial_void_ratio", "")
+    e_0 = np.where(np.isnan(lent), of_specimen(records, "initial_void_ratio", rows), lent)
+    borrower.require("initial_void_ratio", e_0, rows, "A void ratio from strains or heights")
+    return e_0
 
 
 def _compression_positive(records: pd.DataFrame, name: str, rows: Array, notices: list[str]) -> Array:
     """A strain or a settlement, turned over on the sheets where most steps of load move it the wrong way."""
     values = column(records, name)
     frame = _in_order(records, pd.DataFrame({"stress": column(records, "net_stress"), name: values})[rows].dropna())
-    steps = frame.groupby(_specimens(records, "inundated")[frame.index]).diff()
+    steps = frame.groupby(specimens_of(records, "inundated")[frame.index]).diff()
     directions = np.sign(steps["stress"] * steps[name]).reindex(range(len(records)))
     trend = directions.groupby(records["sheet"].to_numpy()).transform("sum").to_numpy()
     if (trend < 0).any():
@@ -211,7 +183,7 @@ def _reject_unless_cumulative(records: pd.DataFrame, settlement: Array, tests: A
         fault(records, spoilt, f"settlement {problem}; give the total since the start of the test")
 
 
-def _oedometer_readings(records: pd.DataFrame, notices: list[str], insist: bool) -> None:
+def _oedometer_readings(records: pd.DataFrame, borrower: Borrower, notices: list[str], insist: bool) -> None:
     rows = has(records, "net_stress") & has(records, "strain", "height", "settlement") & ~has(records, "void_ratio")
     if not rows.any():
         return
@@ -219,19 +191,18 @@ def _oedometer_readings(records: pd.DataFrame, notices: list[str], insist: bool)
     gauged = rows & np.isnan(strain)
     if gauged.any():
         # A test's first height is its initial one only if it was read before loading.
-        tests = _specimens(records, "initial_void_ratio")
+        tests = specimens_of(records, "initial_void_ratio")
         opening = rows & (pd.Series(rows).groupby(tests).cumsum().to_numpy() == 1)
         unloaded = np.where(opening & (column(records, "net_stress") == 0), height, np.nan)
-        _fill(records, "initial_height", _first(unloaded, tests))
-        start = _constant(records, "initial_height", gauged, "A void ratio from heights")
+        fill(records, "initial_height", first_in(unloaded, tests))
+        start = of_specimen(records, "initial_height", gauged)
+        borrower.require("initial_height", start, gauged, "A void ratio from heights")
         settlement = _compression_positive(records, "settlement", gauged & np.isnan(height), notices)
         if not insist:
             _reject_unless_cumulative(records, np.where(gauged & np.isnan(height), settlement, np.nan), tests)
         strain = np.where(gauged, np.where(np.isnan(height), settlement, start - height) / start, strain)
-    if "dry_density" in records:
-        _initial_void_ratio_from_densities(records, rows)
-    e_0 = _constant(records, "initial_void_ratio", rows, "A void ratio from strains or heights")
-    _fill(records, "void_ratio", np.where(rows, e_0 - strain * (1 + e_0), np.nan))
+    e_0 = _initial_void_ratios(records, rows, borrower)
+    fill(records, "void_ratio", np.where(rows, e_0 - strain * (1 + e_0), np.nan))
 
 
 def _dry_density_from_bulk(records: pd.DataFrame) -> None:
@@ -243,26 +214,28 @@ def _dry_density_from_bulk(records: pd.DataFrame) -> None:
     samples = records["sample"].to_numpy()
     assumed = records["assumed"].str.contains("|".join(sources)).groupby(samples).transform("any")
     single = (by_sample[sources].transform("nunique") == 1).all(axis=1)
-    stated = ~np.isnan(_first(column(records, "dry_density"), samples))
+    stated = ~np.isnan(first_in(column(records, "dry_density"), samples))
     limits = PROPERTIES["dry_density"]
-    solids = np.fmin(_first(column(records, "specific_gravity"), samples), limits.high)
+    solids = np.fmin(first_in(column(records, "specific_gravity"), samples), limits.high)
     possible = (water >= 0) & (density >= limits.low) & (density < solids)
     computed = has(records, "bulk_density") & possible & ~stated & (single & assumed.eq(False)).to_numpy()
     if computed.any():
-        _fill(records, "dry_density", np.where(computed, density, np.nan))
+        fill(records, "dry_density", np.where(computed, density, np.nan))
         records["computed"] = records.get("computed", "") + pd.Series(np.where(computed, ",dry_density", ""))
 
 
-def convert(records: pd.DataFrame, notices: list[str], insist: bool = False) -> None:
+def convert(records: pd.DataFrame, dataset: Dataset, insist: bool = False) -> None:
     """Add to the records what follows from their raw readings."""
+    notices, borrower = dataset.notices, Borrower(records, dataset)
     with np.errstate(all="ignore"):  # a zero mass gives an infinite value, which validation rejects
+        reduce_suctions(records, notices)
         if "gravimetric_water_content" in records:
             _leave_out_repeated_states(records, notices)
-        if {"mass", "dry_density", "specific_volume", "volume_per_mass", "volume", "diameter"} & set(records):
-            _masses(records)
-            _volumes(records, notices)
+        if _WEIGHINGS & set(records):
+            reduce_weighings(records, borrower, notices)
+            _volumes(records, borrower, notices)
         if "net_stress" in records:
-            _oedometer_readings(records, notices, insist)
+            _oedometer_readings(records, borrower, notices, insist)
         if "plasticity_index" in records:
             resolve_plasticity(records, notices)
         _initial_states(records)
