@@ -40,7 +40,7 @@ def fill_or_check(
         given, found = (f"{float(f'{scale * value[row]:.4g}'):,g}{unit}" for value in (worked, from_raw))
         return f"{name} is {given}, but {readings} give {found}"
 
-    fault(records, differs & ~throughout, [in_words(row) for row in np.flatnonzero(differs & ~throughout)])
+    fault(records, differs & ~throughout, [in_words(row) for row in np.flatnonzero(differs & ~throughout).tolist()])
     if throughout.any():
         first = int(np.flatnonzero(differs & throughout)[0])
         fill(records, "differs_from_readings", np.where(compared & throughout, 1.0, np.nan))
