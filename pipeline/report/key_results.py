@@ -233,7 +233,7 @@ def _beside_its_test(sample: SampleResults, prediction: Row) -> list[str]:
     value = Scale.of(tested["name"], tested["unit"]).value(tested["value"])
     if "lower_bound" in tested.get("flags", ""):
         if tested["value"] <= prediction["high_95"]:
-            return [f"It is predicted because the sample's own test shows only that it is at least {value}."]
+            return []  # its flags say why
         return [f"The sample's own test shows that it is at least {value}, so this prediction is too low."]
     why = f"It is predicted because the sample's own value of {value} is extrapolated, uncertain or in doubt."
     if prediction["low_95"] <= tested["value"] <= prediction["high_95"]:
