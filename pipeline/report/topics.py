@@ -36,7 +36,7 @@ def topics_of(tests: Mapping[str, int]) -> Topics:
     counts: Counter[str] = Counter()
     for name, count in tests.items():
         if name != "limits" and count:
-            counts[topic_of(name)] += count
+            counts[topic_of(name)] = max(counts[topic_of(name)], count)
     if not counts:
         return (ENGINEERING,) if tests.get("limits") else (RETENTION,)
     return tuple(sorted(counts, key=lambda topic: (-counts[topic], topic)))

@@ -19,6 +19,7 @@ from support import RETENTION, cli, loam, run, write
     [
         ({"limits": 40, "logged": 40, "retention": 2}, ("engineering", "retention")),
         ({"limits": 40, "retention": 9, "shrinkage": 3}, ("retention", "shrinkage")),
+        ({"retention": 1, "shrinkage": 1, "suction_shrinkage": 1}, ("retention", "shrinkage")),
         ({"cole": 5}, ("shrinkage",)),
         ({"limits": 3}, ("engineering",)),
         ({}, ("retention",)),
