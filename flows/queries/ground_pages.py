@@ -7,6 +7,7 @@ from claybase.db.changes import changed_since
 from claybase.db.ground import sites_of, sources_with_other_files
 from claybase.db.samples import sources_of
 from claybase.flows.queries.ground import load_site
+from claybase.pipeline.ground.logs import Log
 from claybase.pipeline.ground.profile import index_values
 from claybase.pipeline.ground.stresses import Overburden
 from claybase.pipeline.ground.summary import in_groups, quantities, summarise
@@ -22,7 +23,7 @@ def _packets(
     """A location's page shows nothing of any other, so a new sample redraws only one packet of them."""
     site = load_site(connection, source)
     logs = [log for log in site.logs.values() if log.layers]
-    targets = {}
+    targets: dict[str, Log] = {}
     for number, first in enumerate(range(0, len(logs), _LOCATIONS_IN_A_PACKET)):
         part = f"{source_id}-{number}"
         own = {f"{part}.{i}": log for i, log in enumerate(logs[first : first + _LOCATIONS_IN_A_PACKET])}

@@ -99,7 +99,7 @@ class Site:
 
         A layer with no sample follows the other layers of its logged stratum, if those were all given one name.
         """
-        renamed = defaultdict(set)
+        renamed: dict[str, set[str]] = defaultdict(set)
         for layer in layers:
             strata = {_text(self.tests.rows[sample_id]["stratum"]) for sample_id in layer.sample_ids} - {""}
             if layer.stratum:

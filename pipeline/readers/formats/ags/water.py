@@ -99,10 +99,10 @@ def _struck(file: Investigation) -> dict[str, Record]:
             found[location_of(row)].append((depth, -waited if waited > 0 else 0, risen, row))
     records = {}
     for location, strikes in found.items():
-        depth, minutes, risen, row = min(strikes, key=lambda one: (one[0], not one[2] < one[0], one[1]))
+        depth, later_first, risen, row = min(strikes, key=lambda one: (one[0], not one[2] < one[0], one[1]))
         observation = f"strike at {depth:g} m"
         if risen < depth:
-            observation += f", which rose to {risen:g} m" + (f" in {-minutes:g} minutes" if minutes else "")
+            observation += f", which rose to {risen:g} m" + (f" in {-later_first:g} minutes" if later_first else "")
         records[location] = _record(risen if risen < depth else depth, observation, row)
     return records
 
