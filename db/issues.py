@@ -91,7 +91,7 @@ def leftovers(connection: sqlite3.Connection) -> list[tuple[Version, list[str]]]
     A version that shares no sample with the one before is an instalment under the same name, and is no correction.
     """
     own = set(column(connection, f"SELECT name FROM source WHERE id NOT IN ({LIBRARY_SOURCES})"))
-    found = defaultdict(list)
+    found: dict[Version, list[str]] = defaultdict(list)
     for version in versions_in_use(connection):
         if version.ended_run_id is not None and version.source in own:
             kept = samples_given_by(connection, [version.id])

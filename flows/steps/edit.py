@@ -74,7 +74,7 @@ def _setting(connection: sqlite3.Connection, typed: str, given: object) -> Row:
     typed, unit = with_unit.groups() if with_unit else (typed.strip(), "")
     row = _target(connection, typed) | {"value": None, "text": None}
     text = "" if pd.isna(given) else str(int(given) if isinstance(given, bool) else given).strip()
-    name = row["name"]
+    name = str(row["name"])
     if not text:
         raise ClaybaseError(f"{name} needs a value. To withdraw it, give --clear.")
     if row["part"] == "attribute":

@@ -4,7 +4,7 @@ FLAGS: dict[str, str] = {
     "assumes_rigid_soil": "No shrinkage curve is stored, so the volume is taken as constant",
     "needs_high_suction_points": "The data end too soon to fix the dry end: add points above 10,000 kPa to this curve",
     "starts_unsaturated": "The soil starts below Sr 0.95, and Mbonimpa's curves are for soil that starts saturated",
-    "total_differs_from_matric": "Total and matric suctions disagree where they overlap: state the `osmotic_suction`",
+    "total_differs_from_matric": "Total and matric suctions disagree where they overlap: state the osmotic suction",
     "one_of_several_curves": "Rests on the longest of several like retention curves. `claybase pool` joins them",
     "includes_drop_at_one_stress": "Much of the chord's fall came under one stress, as on flooding: mark `inundated`",
     "rises_on_loading": "The void ratio rises again during the first loading, so a reading may be wrong: check them",

@@ -89,7 +89,8 @@ def _repeats(increments: list[Increment]) -> list[list[Increment]]:
 
 def _only_order(increments: list[Increment], follows: Callable[[Increment, Increment], bool]) -> list[Increment]:
     """The one order in which each increment follows the one before. Empty if there is none, or several."""
-    found, begun = [], [[first] for first in increments]
+    found: list[list[Increment]] = []
+    begun = [[first] for first in increments]
     for _ in range(_MOST_TRIALS):
         if not begun:
             return found[0] if len(found) == 1 else []

@@ -148,7 +148,7 @@ def _computed_dry_density(file: Investigation, row: Row) -> list[Record]:
 
 def _other_states(file: Investigation, records: list[Record], preparations: Preparations) -> list[Record]:
     """Where a sample's specimens differ, they give their mean, as computed."""
-    found = []
+    found: list[Record] = []
     for heading, name in _IF_NO_OTHER.items():
         given = {
             record["sample"] for record in records + found if name in record and not record.get("unlike_its_sample")
