@@ -1,5 +1,6 @@
 """Total and matric suction at the same water content. They differ by the osmotic suction of the pore water."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ _SCATTER = 0.25
 """The standard deviation of a suction that is read off a curve, as a share of it."""
 _LEAST_SCATTER = 50.0
 """kPa. A dew-point meter and a filter paper in air resolve no less."""
+_SHOWS = "That shows an osmotic suction of about"
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,17 @@ def _gaps(collection: Collection) -> Iterator[dict[str, object]]:
                 "gap": f"{number(abs(gap.value), 2)} kPa {'above' if gap.value > 0 else 'below'}",
                 "once_corrected": f", less the stated osmotic suction of {stated:,g} kPa," if stated else "",
                 "verdict": (
-                    f"That shows an osmotic suction of about {number(stated + gap.value, 2)} kPa."
+                    f"{_SHOWS} {number(stated + gap.value, 2)} kPa."
                     if stated + gap.value > 0
                     else "Total suction cannot be the lower, so a calibration, a unit or a type may be wrong."
                 ),
             }
+
+
+def osmotic_suction_in(reason: str) -> float | None:
+    """The value in kPa that a stored finding gives, for the command that states it."""
+    found = re.search(rf"{_SHOWS} ([\d,.]+) kPa", reason)
+    return float(found[1].replace(",", "")) if found else None
 
 
 CHECKS = (

@@ -10,6 +10,7 @@ import pandas as pd
 from claybase.pipeline.checks.check import FAULTS
 from claybase.pipeline.checks.curated import IMPOSSIBLE_AS_EDITED
 from claybase.pipeline.checks.findings import CHECKS
+from claybase.pipeline.checks.suctions import osmotic_suction_in
 from claybase.pipeline.curve import curve_title
 from claybase.pipeline.report.blocks import Advice, Link
 from claybase.pipeline.report.edits import file_has_changed
@@ -97,6 +98,11 @@ def _mends(doubts: list[Any], file: Callable[[int], StoredFile]) -> list[Way]:
         if present(first.position):
             what, target = "point", f"{target} --point {first.position:.0f}"
         ways = [(f"To withdraw the {what}:", f"claybase retract {target} {reason}")]
+        if osmotic := osmotic_suction_in(first.reason):
+            stating = (
+                f'claybase edit {_named(first)} {_setting("osmotic_suction", osmotic)} --reason "from the overlap"'
+            )
+            ways.insert(0, ("To take that from its total suctions:", stating))
         return ways + [("Or correct the file and read it again:", str(own.running)) for own in on_disk[:1]]
     if edited and all(doubt.edited == "own" for doubt in edited):
         return [("To undo the edit:", _undoing(first, [doubt.name for doubt in edited]))]

@@ -1,5 +1,6 @@
 """From a laboratory's several sheets to a sample's results."""
 
+import shlex
 import shutil
 from itertools import permutations
 from pathlib import Path
@@ -110,7 +111,9 @@ def test_a_saline_soil():
     assert "total_differs_from_matric" in derived("air_entry_value")["flags"][0]
     assert "osmotic suction of about 1,500 kPa" in one("SELECT reason FROM doubts WHERE flag LIKE 'total%'")
 
-    db.edit("SALT", values={"osmotic_suction": 1500}, reason="the overlap")
+    (advice,) = db.attention()["command"]
+    assert "osmotic_suction=1500" in advice
+    cli(*shlex.split(advice)[1:])
     db.refit()
     assert derived("air_entry_value")["value"].tolist() == pytest.approx([1650], rel=0.05)
     assert not derived("air_entry_value")["flags"][0]

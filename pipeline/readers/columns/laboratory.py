@@ -13,6 +13,7 @@ from claybase.pipeline.readers.layout.tables import Table
 from claybase.pipeline.readers.questions import Answer, OpenQuestions, Question
 from claybase.pipeline.readers.vocabulary.headers import IGNORED, Header, split_unit, words_of
 from claybase.pipeline.readers.vocabulary.laboratory import VESSELS, heads_total_suction, is_total_suction
+from claybase.schema.errors import ClaybaseError
 from claybase.schema.kinds import WATER_CONTENTS
 
 _PAPER = {"paper_mass", "filter_paper_water_content"}
@@ -45,7 +46,10 @@ def _is_equilibrium(table: Table, column: int) -> bool:
     if any(_says(header, {"salt", "solution"}) for header in headers):
         return True
     if "suction" in names:
-        return all(heads_total_suction(words_of(headers[i].text)) for i in table.named("suction"))
+        suction, *_ = table.named("suction")
+        has_humidity, has_suction = (pd.notna(rough_column(table.columns[i])) for i in (column, suction))
+        takes_its_place = has_humidity.any() and not (has_humidity & has_suction).any()
+        return bool(takes_its_place or heads_total_suction(words_of(headers[suction].text)))
     others = _PAPER | {"h?", "pressure?", "volume", "diameter", "void_ratio", "net_stress", "depth", "site"}
     is_log = any(_says(header, _OF_A_LOG) for header in headers)
     return not (is_log or names & others) and pd.Series(rough_column(table.columns[column])).nunique() > 1
@@ -153,6 +157,9 @@ def ask_for_calibrations(table: Table) -> None:
     for i in table.named("filter_paper"):
         if table.headers[i].position is None:
             reductions.calibration(_papers_named(table)[0])
+    for header in (table.headers[i] for i in table.named("temperature")):
+        if re.fullmatch(r"(°|o|deg ?)?[fk]", (header.unit or "").lower()):
+            raise ClaybaseError(f"Column {header.text!r} is in {header.unit}. Convert its temperatures to °C.")
     names = table.names()
     if "suction" in names or not names & _WATER:
         return

@@ -58,6 +58,7 @@ def test_the_paper_and_the_temperature_are_asked_for():
     assert "no filter paper that claybase knows" in refusal(sheet("filter-paper"), values={"filter_paper": "S&S 589"})
     text = "sample,RH (%),w (%)\nA,97.3,18\nA,75.3,9\nA,32.8,4\n"
     assert '--set "temperature [C]=' in refusal(text)
+    assert "to °C" in refusal(sheet("salt-solutions", ("T (C)", "T (F)")))
     assert read(text, values={"temperature [C]": "25"}).points["x"][1] == pytest.approx(38_920, rel=5e-4)
 
 
@@ -165,3 +166,10 @@ def test_a_row_with_both_suctions_gives_two_points():
     expected = [[50, 0.38, 0], [380, 0.29, 0], [1050, 0.24, 0], [450, 0.38, 1], [800, 0.29, 1], [9000, 0.14, 1]]
     assert dataset.points[["x", "y", "total_suction"]].to_numpy().tolist() == expected
     assert len(dataset.curves) == 1
+
+
+def test_a_humidity_takes_the_place_of_a_suction_in_one_table():
+    rows = "A,100,,,30\nA,1000,,,22\nA,,75.3,25,9\nA,,32.8,25,4\n"
+    dataset = read(f"sample,Matric suction (kPa),RH (%),T (°C),w (%)\n{rows}")
+    assert dataset.points["x"].tolist() == pytest.approx([100, 1000, 38_920, 152_900], rel=1e-3)
+    assert dataset.points["total_suction"].tolist() == [0, 0, 1, 1]
