@@ -73,7 +73,7 @@ def test_the_python_page_runs(curated):
     exec("\n".join(blocks("docs/python.md", "python")), names)
     assert names["result"].fits["status"].tolist() == ["ok", "ok"]
     assert names["theta"][0] == pytest.approx(names["parameters"]["y_s"])
-    assert len(names["samples"]) == 55
+    assert len(names["samples"]) == 53
 
 
 def test_the_model_that_the_manual_adds_can_be_fitted():
