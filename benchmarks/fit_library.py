@@ -21,6 +21,7 @@ from claybase.db.samples import samples_in
 from claybase.flows.queries.void_ratio_curves import papers_soils
 from claybase.flows.steps.correlate import load_values
 from claybase.pipeline import correlations
+from claybase.pipeline.checks.results import FAR_FROM_LIBRARY
 from claybase.pipeline.correlations.members import members_of, observations_of
 from claybase.pipeline.correlations.open_library import SHIPPED
 from claybase.pipeline.correlations.papers import SHRINKAGE_LIMIT
@@ -32,8 +33,11 @@ from claybase.pipeline.correlations.version import Version
 
 
 def library_values(db: Path) -> SampleValues:
+    """A test is not judged by the coefficients that it is to replace."""
     with reading(db) as connection:
-        return load_values(connection, samples_in(connection), list(SHIPPED.values()))
+        collection = load_values(connection, samples_in(connection), list(SHIPPED.values())).collection
+    doubts = collection.doubts
+    return SampleValues(replace(collection, doubts=doubts[doubts["flag"] != FAR_FROM_LIBRARY.name]))
 
 
 def library_observations(values: SampleValues) -> pd.DataFrame:

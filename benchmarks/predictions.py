@@ -23,12 +23,12 @@ from claybase.pipeline.correlations import mixed_model, mixture, retention_prior
 from claybase.pipeline.correlations.declaration import Term
 from claybase.pipeline.correlations.members import MOST_LOCAL_CURVES, members_among, x_of
 from claybase.pipeline.correlations.mixture import Mixture
-from claybase.pipeline.correlations.open_library import CC, COLE, RETENTION_PRIOR, SHIPPED, TARGETS, correlations_of
+from claybase.pipeline.correlations.open_library import CC, COLE, CS, RETENTION_PRIOR, SHIPPED, TARGETS, correlations_of
 from claybase.pipeline.correlations.regression import tests_of, textbook_residuals
 from claybase.pipeline.correlations.shipping import fit_correlation, fit_retention
 from claybase.pipeline.correlations.values import SampleValues
 from claybase.pipeline.correlations.version import NORMAL_95
-from claybase.pipeline.predictions.indices import predicted_values
+from claybase.pipeline.predictions.indices import likeness_of, predicted_values
 from claybase.pipeline.predictions.rows import as_frame
 from claybase.schema.quantities import DEFAULT_SPECIFIC_GRAVITY, KPA_PER_CM
 
@@ -36,7 +36,7 @@ LOCAL_TESTS = 3
 DRAWS = 10
 FOLDS = 8
 """The retention prior takes seconds to fit, so its sites are left out in this many groups."""
-COMPILATION = "compression-index"
+COMPILATION, FINLAND = "compression-index", "finland"
 
 
 def rms(errors: np.ndarray | pd.Series | None) -> float:
@@ -68,19 +68,24 @@ def each_correlation(observations: pd.DataFrame) -> pd.DataFrame:
                 for _ in range(draws):
                     local, hidden = (here.take(part) for part in np.split(random.permutation(len(here.y)), [count]))
                     residuals = local.y - local.design @ estimate.coefficients
-                    centre, spread = mixed_model.at_site(estimate, hidden.design, local.design, residuals)
+                    likeness = likeness_of(correlation, local.y - residuals)
+                    centre, spread = mixed_model.at_site(estimate, hidden.design, local.design, residuals, likeness)
                     errors = error(target, correlation.unscaled(hidden.y), correlation.unscaled(centre))
-                    scores += zip(errors, np.abs(hidden.y - centre) <= NORMAL_95 * spread, strict=True)
+                    inside = np.abs(hidden.y - centre) <= NORMAL_95 * spread
+                    scores += zip(errors, inside, [site.startswith(FINLAND)] * len(errors), strict=True)
         row = {"correlation": correlation.name, "tests": len(members), "sites": members["site"].nunique()}
         row |= {"constant": rms(np.array(constant)), "textbook": rms(textbook_residuals(correlation, members))}
         for label, scores in (("none", alone), ("three", calibrated)):
-            errors, inside = np.array(scores).T
+            errors, inside, finnish = np.array(scores).T
             row |= {f"local_{label}": rms(errors), f"in_band_{label}": inside.mean()}
+            row[f"local_{label}_outside_finland"] = rms(errors[finnish == 0])
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def as_users_get_it(values: SampleValues, observations: pd.DataFrame, target: Term) -> pd.DataFrame:
+def as_users_get_it(
+    values: SampleValues, observations: pd.DataFrame, target: Term, own_cc: bool = False
+) -> pd.DataFrame:
     """Each test predicted from the best predictors that it has, with none or some of its neighbours as local tests."""
     correlations = correlations_of(target)
     observations = observations[
@@ -98,7 +103,9 @@ def as_users_get_it(values: SampleValues, observations: pd.DataFrame, target: Te
         for count, draws in ((0, 1), (LOCAL_TESTS, DRAWS)):
             for _ in range(draws if len(here) > count else 0):
                 local, hidden = np.split(random.permutation(here.index), [count])
-                facts = values.predictors.loc[hidden].assign(compression_index=np.nan)  # the whole test is hidden
+                facts = values.predictors.loc[hidden]
+                if not own_cc:  # the whole test is hidden
+                    facts = facts.assign(compression_index=np.nan)
                 local_tests = observations[observations["sample_id"].isin(local)]
                 rows = list(predicted_values(hidden_results, target, facts, versions, local_tests))
                 parts.append(as_frame(rows).assign(local=count))
@@ -122,17 +129,24 @@ def summary(label: str, scored: pd.DataFrame) -> dict[str, object]:
 
 def by_kind_of_ground(values: SampleValues, observations: pd.DataFrame) -> pd.DataFrame:
     compression, swelling, cole = (as_users_get_it(values, observations, target) for target in TARGETS)
-    is_uk = (compression["source"] != COMPILATION) & (compression["source"] != "wallaceburg")
+    from_cc = as_users_get_it(values, observations, CS, own_cc=True)
+    is_finnish = compression["source"] == FINLAND
+    is_uk = ~compression["source"].isin([COMPILATION, FINLAND, "wallaceburg"])
     derived = values.collection.derived[values.collection.derived["name"] == CC.name]
     still_steepening = derived.loc[derived["flags"].str.contains("last_increment"), "sample_id"]
     parts = {
         "Cc, UK": compression[is_uk],
         "Cc, UK, with both limits": compression[is_uk & compression["plastic_limit"].notna()],
         "Cc, UK, steepest before the last load": compression[is_uk & ~compression["sample_id"].isin(still_steepening)],
-        "Cc, compilation": compression[~is_uk],
+        "Cc, compilation": compression[~is_uk & ~is_finnish],
+        "Cc, Finland": compression[is_finnish],
         "Cc, e0 above 1.5": compression[compression["initial_void_ratio"] > 1.5],
         "Cs": swelling,
+        "Cs, outside Finland": swelling[swelling["source"] != FINLAND],
+        "Cs, Finland": swelling[swelling["source"] == FINLAND],
         "Cs, e0 above 1.5": swelling[swelling["initial_void_ratio"] > 1.5],
+        "Cs from its own Cc, Finland": from_cc[from_cc["source"] == FINLAND],
+        "Cs from its own Cc, e0 above 1.5": from_cc[from_cc["initial_void_ratio"] > 1.5],
         "COLE": cole,
     }
     return pd.DataFrame([summary(label, scored) for label, scored in parts.items()])

@@ -6,7 +6,7 @@ import pandas as pd
 from claybase.pipeline.checks.results import FURTHEST_RESULT
 from claybase.pipeline.correlations import mixed_model
 from claybase.pipeline.correlations.members import observations_of
-from claybase.pipeline.correlations.open_library import CC, OWN_CC, TARGETS, correlations_of
+from claybase.pipeline.correlations.open_library import CC, LIKENESS, OWN_CC, TARGETS, correlations_of
 from claybase.pipeline.correlations.regression import tests_of
 from claybase.pipeline.correlations.shipped import shipped
 from claybase.pipeline.correlations.values import SampleValues
@@ -36,7 +36,9 @@ def distances_from_library(collection: Collection) -> pd.DataFrame:
             judged.update(sound["sample_id"])
             sound = sound[np.array([content not in shipped().contents for content in sound["content"]], dtype=bool)]
             tests, estimate = tests_of(correlation, sound), shipped().versions[correlation.name].estimate
-            mean, spread = mixed_model.at_site(estimate, tests.design, tests.design[:0], np.empty(0))
+            mean, spread = mixed_model.at_site(
+                estimate, tests.design, tests.design[:0], np.empty(0), LIKENESS.get(correlation.family)
+            )
             deviations = (tests.y - mean) / spread
             for sample_id, *numbers in zip(
                 sound["sample_id"], sound["y"], correlation.unscaled(mean), deviations, strict=True

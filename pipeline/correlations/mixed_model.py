@@ -7,7 +7,7 @@ it needs of a site are the sums of products of (x, y), so sites can be added to 
 the samples of the others.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,11 @@ FURTHEST_LOCAL_TEST = 1.5
 """In σ. A test further from the median of its site's tests moves the site's offset as if it lay this far."""
 TRUST_IN_SCATTER = 10
 """The number of local tests at which a site's own scatter counts as much as that of the other sites."""
+_SHARED_BY_LIKE_SOILS = 0.2
+"""Of σ²."""
+_REACH = 0.35
+"""In ln y. What two soils share falls to 60% at this distance, and to 14% at twice that."""
+_CENTRES = np.arange(-7, 3.6, 0.25)
 
 
 class Tests(NamedTuple):
@@ -127,18 +132,60 @@ def left_out_residuals(estimate: Estimate, tests: Tests) -> Array:
     return residuals
 
 
-def _site_variance(estimate: Estimate, count: int) -> float:
-    """v = 1/(1/τ² + k/σ²), of a site's offset after k local tests."""
-    return 1 / (1 / estimate.tau**2 + count / estimate.sigma**2)
+@dataclass(frozen=True)
+class Likeness:
+    """Lets a site's tests count for more on soil like their own. Two soils are alike as their x·β on ln y are near.
+
+    Part of σ is then shared by like soils of one site. Soft soils share a further offset, since they may be
+    sensitive at one site and organic at the next. It grows from nothing at a y of `firm` to `soft_sigmas`·σ at `soft`.
+    `local` has the x·β of each local test.
+    """
+
+    firm: float
+    soft: float
+    soft_sigmas: float
+    local: Array = field(default_factory=lambda: np.empty(0))
+
+    def effects(self, expected: Array) -> Array:
+        """In σ, what each of many independent effects adds to soils of these x·β, as (soil, effect)."""
+        bumps = np.exp(-(((np.clip(expected, _CENTRES[0], _CENTRES[-1])[:, None] - _CENTRES) / _REACH) ** 2))
+        bumps /= np.linalg.norm(bumps, axis=1, keepdims=True)
+        softness = np.interp(expected, np.log([self.firm, self.soft]), [0, self.soft_sigmas])
+        return np.hstack([np.sqrt(_SHARED_BY_LIKE_SOILS) * bumps, softness[:, None] * bumps])
 
 
-def variance_at_site(estimate: Estimate, design: Array, local_design: Array) -> Array:
+class _Site(NamedTuple):
+    """A site's effects, each of unit variance: what they add at the new rows and at the tests, and their covariance."""
+
+    at_new: Array
+    at_tests: Array
+    covariance: Array
+    noise: float
+
+    @classmethod
+    def of(cls, estimate: Estimate, design: Array, count: int, likeness: Likeness | None) -> "_Site":
+        at_new, at_tests = np.full((len(design), 1), estimate.tau), np.full((count, 1), estimate.tau)
+        noise = estimate.sigma**2
+        if likeness:
+            at_new = np.hstack([at_new, estimate.sigma * likeness.effects(design @ estimate.coefficients)])
+            at_tests = np.hstack([at_tests, estimate.sigma * likeness.effects(likeness.local)])
+            noise *= 1 - _SHARED_BY_LIKE_SOILS
+        precision = np.eye(at_tests.shape[1]) + at_tests.T @ at_tests / noise
+        return cls(at_new, at_tests, np.linalg.inv(precision), noise)
+
+    def effects_of(self, residuals: Array) -> Array:
+        return self.covariance @ (self.at_tests.T @ residuals) / self.noise
+
+    def variance(self, estimate: Estimate, design: Array, local_design: Array) -> Array:
+        of_the_site = ((self.at_new @ self.covariance) * self.at_new).sum(axis=1)
+        # Local tests also make up for part of the error in β.
+        uncalibrated = design - self.at_new @ self.effects_of(local_design)
+        return self.noise + of_the_site + ((uncalibrated @ estimate.covariance) * uncalibrated).sum(axis=1)
+
+
+def variance_at_site(estimate: Estimate, design: Array, local_design: Array, likeness: Likeness | None = None) -> Array:
     """Of a new y at each row of `design`: that of a sample, of the site's offset, and of the line."""
-    of_the_site = _site_variance(estimate, len(local_design))
-    # Local tests also make up for part of the error in β.
-    uncalibrated = design - of_the_site * local_design.sum(axis=0) / estimate.sigma**2
-    of_the_line = ((uncalibrated @ estimate.covariance) * uncalibrated).sum(axis=1)
-    return estimate.sigma**2 + of_the_site + of_the_line
+    return _Site.of(estimate, design, len(local_design), likeness).variance(estimate, design, local_design)
 
 
 def _tempered(residuals: Array, sigma: float) -> Array:
@@ -149,15 +196,19 @@ def _tempered(residuals: Array, sigma: float) -> Array:
     return np.clip(residuals, middle - FURTHEST_LOCAL_TEST * sigma, middle + FURTHEST_LOCAL_TEST * sigma)
 
 
-def at_site(estimate: Estimate, design: Array, local_design: Array, local_residuals: Array) -> tuple[Array, Array]:
+def at_site(
+    estimate: Estimate, design: Array, local_design: Array, local_residuals: Array, likeness: Likeness | None = None
+) -> tuple[Array, Array]:
     """The mean and the standard deviation of y at each row of `design`, at a site with these local tests.
 
-    With k tests whose residuals sum to r, a site's offset is v·r/σ². A site whose tests scatter more or less than
-    usual gets a wider or a narrower band, in which an outlier counts in full.
+    With k tests whose residuals sum to r, and no `likeness`, a site's offset is v·r/σ², where v = 1/(1/τ² + k/σ²).
+    A site whose tests scatter more or less than usual gets a wider or a narrower band, in which an outlier counts in
+    full.
     """
-    gain = _site_variance(estimate, len(local_residuals)) / estimate.sigma**2
-    mean = design @ estimate.coefficients + gain * _tempered(local_residuals, estimate.sigma).sum()
+    site = _Site.of(estimate, design, len(local_residuals), likeness)
+    mean = design @ estimate.coefficients + site.at_new @ site.effects_of(_tempered(local_residuals, estimate.sigma))
 
-    surprise = (local_residuals @ local_residuals - gain * local_residuals.sum() ** 2) / estimate.sigma**2
+    unexplained = local_residuals - site.at_tests @ site.effects_of(local_residuals)
+    surprise = local_residuals @ unexplained / site.noise
     scale = (TRUST_IN_SCATTER + surprise) / (TRUST_IN_SCATTER + len(local_residuals))
-    return mean, np.sqrt(scale * variance_at_site(estimate, design, local_design))
+    return mean, np.sqrt(scale * site.variance(estimate, design, local_design))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from claybase.pipeline.correlations.declaration import Correlation, Term
 from claybase.pipeline.correlations.keys import declare
+from claybase.pipeline.correlations.mixed_model import Likeness
 from claybase.schema.words import listing
 
 E_0 = Term.of("predictor.initial_void_ratio", "e₀")
@@ -34,6 +35,10 @@ _WATER = (
     Term.of("ln(predictor.water_content / 26)", "ln(w/26)"),
     Term.of("ln(clip(predictor.water_content / 37, 1, 3))", "ln clip(w/37, 1, 3)"),
 )
+_VOLUME = Term.of("ln1p(predictor.initial_void_ratio)", "ln(1 + e₀)")
+_LN_CC = Term.of("ln(predictor.compression_index)", "ln Cc")
+# A sensitive clay owes its high Cc to a structure that breaks down, and does not come back on unloading.
+_STRUCTURE = Term.of("ln(clip(predictor.compression_index / 0.4, 1, 5))", "ln clip(Cc/0.4, 1, 5)")
 _LIQUID_LIMIT = Term.of("ln(predictor.liquid_limit / 50)", "ln(w_L/50)")
 _LIMITS = (_LIQUID_LIMIT, Term.of("ln(predictor.plastic_limit / 25)", "ln(w_P/25)"))
 _EXCHANGE = Term.of("sqrt(predictor.cation_exchange_capacity)", "√CEC")
@@ -81,11 +86,13 @@ _BEST_FIRST = (
     _shipped("cc_w", CC, (W,), _WATER, _AZZOUZ_WATER),
     # Its site effect is mostly how soft the site is, which e₀ or w would have told, so it is a family of its own.
     _shipped("cc_wl", CC, (W_L,), (_LIQUID_LIMIT,), _TERZAGHI_PECK, family="Cc from w_L"),
-    _shipped("cs_cc", CS, (OWN_CC,), (Term.of("ln(predictor.compression_index)", "ln Cc"),)),
-    _shipped("cs_e0_wl_wp", CS, (E_0, W_L, W_P), (_VOID_RATIO[0], *_LIMITS), _KULHAWY_MAYNE),
+    _shipped("cs_cc_e0", CS, (OWN_CC, E_0), (_LN_CC, _STRUCTURE, _VOLUME)),
+    _shipped("cs_cc", CS, (OWN_CC,), (_LN_CC,)),
+    _shipped("cs_e0_wl_wp", CS, (E_0, W_L, W_P), (_VOLUME, *_LIMITS), _KULHAWY_MAYNE),
+    _shipped("cs_e0_wl", CS, (E_0, W_L), (_VOLUME, _LIQUID_LIMIT)),
     _shipped("cs_wl_wp", CS, (W_L, W_P), _LIMITS, _KULHAWY_MAYNE),
     _shipped("cs_wl", CS, (W_L,), (_LIQUID_LIMIT,)),
-    _shipped("cs_e0", CS, (E_0,), (Term.of("ln1p(predictor.initial_void_ratio)", "ln(1 + e₀)"),)),
+    _shipped("cs_e0", CS, (E_0,), (_VOLUME,)),
     _shipped("cs_w", CS, (W,), (Term.of("ln1p(predictor.water_content / 37)", "ln(1 + w/37)"),)),
     _shipped("cole_clay_cec", COLE, (CLAY, CEC), (CLAY, _EXCHANGE)),
     _shipped("cole_cec", COLE, (CEC,), (_EXCHANGE,)),
@@ -103,6 +110,9 @@ RETENTION_PRIOR = Correlation(
     site_effect=True,
     shipped=True,
 )
+
+LIKENESS = {CC.label: Likeness(firm=0.15, soft=0.5, soft_sigmas=1), CS.label: Likeness(0.035, 0.08, soft_sigmas=1.3)}
+"""By family. They were chosen on the library's sites, each left out in turn."""
 
 SHIPPED = {correlation.name: correlation for correlation in (*_BEST_FIRST, RETENTION_PRIOR)}
 

@@ -1,5 +1,7 @@
 """The index properties of samples as the shipped correlations take them, worked out from one another where need be."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,8 @@ WORKED_OUT_FROM = {
     "sand": ("clay", "silt", "fines"),
 }
 """Where a sample lacks the property itself."""
+_STONES, _FINE_SOIL = re.compile(r"\b(GRAVEL|COBBLES|BOULDERS)\b"), re.compile(r"\b(CLAY|SILT|PEAT)\b")
+"""A log to BS 5930 has the main soil in capitals."""
 _LOOSEST_SAND = 2.0
 """A void ratio. A looser soil that is non-plastic or has few fines is a peat."""
 
@@ -36,6 +40,16 @@ def _fine_earth(samples: pd.DataFrame) -> tuple[pd.Series, pd.Series, pd.Series]
     limit = samples["silt_limit"].where(samples["silt_limit"] >= 20, 50)
     coarser = silt.fillna(0) * (1 - np.log(50 / 2) / np.log(limit / 2))
     return 100 * clay / whole, (100 * (sand + coarser) / whole).clip(0, 100), whole
+
+
+def _is_gravel(samples: pd.DataFrame) -> pd.Series:
+    """By its grading, on the ASTM sieves or the British; or with no grading, by the main soil of its description."""
+    fines = samples["fines"].fillna(samples["clay"] + samples["silt"])
+    by_astm = (samples["astm_fines"] < 50) & (2 * samples["astm_gravel"] > 100 - samples["astm_fines"])
+    by_bs = (fines < 35) & (100 - fines > 2 * samples["sand"])
+    words = [text if isinstance(text, str) else "" for text in samples["soil_description"]]
+    described = np.array([bool(_STONES.search(text)) and not _FINE_SOIL.search(text) for text in words], dtype=bool)
+    return by_astm | by_bs | (fines.isna() & ~(samples["passing_425"] > 50) & described)
 
 
 def oedometer_starts(collection: Collection) -> pd.DataFrame:
@@ -80,6 +94,7 @@ def predictors_of(collection: Collection) -> pd.DataFrame:
         "dry_density": density.fillna(solids / (1 + void_ratio)),
         "guessed": guessed,
         "gravelly": fine_earth < 85,
+        "gravel": _is_gravel(samples),
         "coarse": is_coarse & ~is_peat,
     }
     return pd.DataFrame(columns)

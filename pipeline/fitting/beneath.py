@@ -9,6 +9,9 @@ from claybase.pipeline.soil import Fit, Soil
 from claybase.schema.batch import SHARE_OF_AN_ERROR
 from claybase.schema.units import Array
 
+_UNSEEN = 1e6
+"""A variance. It stands for that of a direction which the points do not see, so that the step stays small."""
+
 Shaken = tuple[dict[str, Array], float]
 """A fit's parameters, each with a row for every independent error of the fit; and Student's t for those errors."""
 
@@ -19,7 +22,9 @@ def _shaken_alike(members: Sequence[tuple[Soil, Fit]]) -> list[Shaken]:
     with np.errstate(all="ignore"):
         spread = spread_of(members)
     variances, axes = np.linalg.eigh(np.nan_to_num(spread.covariance, posinf=0, neginf=0))
-    moves = SHARE_OF_AN_ERROR * axes * np.sqrt(np.maximum(variances, 0))[:, None, :]  # by fit, parameter and error
+    moves = (
+        SHARE_OF_AN_ERROR * axes * np.sqrt(np.clip(variances, 0, _UNSEEN))[:, None, :]
+    )  # by fit, parameter and error
     trials = {name: np.repeat(value[:, None], len(free), axis=1) for name, value in values.items()}
     for row, parameter in enumerate(free):
         trials[parameter.name] = parameter.unscaled(parameter.scaled(trials[parameter.name]) + moves[:, row])

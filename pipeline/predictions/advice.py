@@ -13,7 +13,7 @@ from claybase.pipeline.correlations.open_library import RETENTION_PRIOR, SHIPPED
 from claybase.pipeline.correlations.shipped import prior_of
 from claybase.pipeline.correlations.values import SampleValues
 from claybase.pipeline.correlations.version import NORMAL_95, Version
-from claybase.pipeline.predictions.indices import calibration, predictors_for_indices, untested
+from claybase.pipeline.predictions.indices import calibration, likeness_of, predictors_for_indices, untested
 from claybase.pipeline.predictions.rows import predictor_flags
 from claybase.pipeline.predictions.water_contents import NAMED_SUCTIONS, lacking, own_points
 from claybase.schema.units import Array
@@ -103,12 +103,13 @@ def _value_outlook(
     parts, bands_after, n_local = [], [], 0
     for correlation, samples in groups:
         estimate, design = versions[correlation.name].estimate, correlation.design(correlation.x(samples))
-        local_design, residuals = calibration(correlation, versions, local)
-        mean, spread = mixed_model.at_site(estimate, design, local_design, residuals)
-        variance = mixed_model.variance_at_site(estimate, design, local_design)
+        local_design, residuals, likeness = calibration(correlation, versions, local)
+        mean, spread = mixed_model.at_site(estimate, design, local_design, residuals, likeness)
+        variance = mixed_model.variance_at_site(estimate, design, local_design, likeness)
         after = []
         for new_test in np.nan_to_num(correlation.design(correlation.x(candidates))):
-            narrowed = mixed_model.variance_at_site(estimate, design, np.vstack([local_design, new_test]))
+            with_it = likeness and likeness_of(correlation, np.append(likeness.local, new_test @ estimate.coefficients))
+            narrowed = mixed_model.variance_at_site(estimate, design, np.vstack([local_design, new_test]), with_it)
             after.append(_band(correlation, mean, spread * np.sqrt(narrowed / variance)))
         described = _described(values, samples, versions[correlation.name])
         parts.append(described.assign(spread=spread, band=_band(correlation, mean, spread)))

@@ -10,7 +10,7 @@ import scipy
 from claybase.pipeline.checks.results import FAR_FROM_LIBRARY
 from claybase.pipeline.correlations import mixed_model
 from claybase.pipeline.correlations.declaration import Correlation, Term
-from claybase.pipeline.correlations.open_library import CC, COLE, W_L, W_P, W, correlations_of
+from claybase.pipeline.correlations.open_library import CC, COLE, LIKENESS, W_L, W_P, W, correlations_of
 from claybase.pipeline.correlations.papers import SHRINKAGE_LIMIT
 from claybase.pipeline.correlations.predictors import oedometer_starts
 from claybase.pipeline.correlations.regression import tests_of
@@ -46,37 +46,45 @@ def predictors_for_indices(values: SampleValues) -> pd.DataFrame:
     )
 
 
-def calibration(correlation: Correlation, versions: Mapping[str, Version], local: pd.DataFrame) -> tuple[Array, Array]:
-    """The design rows and the residuals of a site's tests.
+def likeness_of(correlation: Correlation, expected: Array) -> mixed_model.Likeness | None:
+    """For local tests that have these x·β."""
+    return replace(LIKENESS[correlation.family], local=expected) if correlation.family in LIKENESS else None
+
+
+def calibration(
+    correlation: Correlation, versions: Mapping[str, Version], local: pd.DataFrame
+) -> tuple[Array, Array, mixed_model.Likeness | None]:
+    """The design rows and the residuals of a site's tests, and how like a new soil each is.
 
     A test that lacks this correlation's predictors counts by its residual in the best of the family that it has.
     """
     size = len(correlation.coefficients)
-    designs, residuals = [np.empty((0, size))], [np.empty(0)]
+    designs, residuals, expected = [np.empty((0, size))], [np.empty(0)], [np.empty(0)]
     family = [other for other in correlations_of(correlation.target) if other.family == correlation.family]
     for other in sorted(family, key=lambda other: other is not correlation):
         own = local["name"].to_numpy() == other.name
         if not own.any():
             continue
         tests = tests_of(other, local[own])
-        residuals.append(tests.y - tests.design @ versions[other.name].estimate.coefficients)
+        expected.append(tests.design @ versions[other.name].estimate.coefficients)
+        residuals.append(tests.y - expected[-1])
         if other is correlation:
             designs.append(tests.design)
         else:
             designs.append(np.pad(tests.design[:, :1], ((0, 0), (0, size - 1))))
         local = local[~local["content"].isin(local["content"][own])]
-    return np.concatenate(designs), np.concatenate(residuals)
+    return np.concatenate(designs), np.concatenate(residuals), likeness_of(correlation, np.concatenate(expected))
 
 
 def untested(values: SampleValues, target: Term, facts: pd.DataFrame) -> Iterator[tuple[Correlation, pd.DataFrame]]:
     """The samples that lack the target, parted by the best correlation whose predictors they have.
 
     One whose test is doubted, or was so short that it gave only a lower bound, is among them. A doubted predictor is
-    used only where no correlation can do without it.
+    used only where no correlation can do without it. A gravel gets no Cc or Cs, since no oedometer ring holds one.
     """
     results = values.tested(target.name).items()
     measured = [sample_id for sample_id, value in results if value.reason != SHORT_TEST and not value.is_doubted]
-    facts = facts[~facts.index.isin(measured)]
+    facts = facts[~facts.index.isin(measured) & ~(facts["gravel"].to_numpy(bool) & (target is not COLE))]
     correlations = correlations_of(target)
     names = {name for correlation in correlations for name in correlation.predictor_names}
     known = {name: np.isfinite(facts[name].to_numpy(float)) for name in names}
@@ -120,9 +128,9 @@ def predicted_values(
     local_count = local["content"].nunique()
     for correlation, samples in untested(values, target, facts):
         version = versions[correlation.name]
-        local_design, residuals = calibration(correlation, versions, local)
+        local_design, residuals, likeness = calibration(correlation, versions, local)
         design = correlation.design(correlation.x(samples))
-        mean, spread = mixed_model.at_site(version.estimate, design, local_design, residuals)
+        mean, spread = mixed_model.at_site(version.estimate, design, local_design, residuals, likeness)
         floor = np.array([np.log(bounds[sample_id]) if sample_id in bounds else -np.inf for sample_id in samples.index])
         bands = significant(correlation.unscaled(_bands(mean, spread, floor)), 4).tolist()
 

@@ -31,8 +31,8 @@ def _line(correlation: Correlation, versions: Mapping[str, Version], at: Array, 
         offset = mixture.site_offset(prior, readings_of(local))
         (theta,), (spread,) = retention_prior.curves(prior, unknown_soil, offset, at)
         return [np.clip(theta + side * NORMAL_95 * spread, 0, 1) for side in (0, -1, 1)]
-    local_design, residuals = calibration(correlation, versions, local)
-    mean, spread = mixed_model.at_site(version.estimate, correlation.design(at), local_design, residuals)
+    tested = calibration(correlation, versions, local)
+    mean, spread = mixed_model.at_site(version.estimate, correlation.design(at), *tested)
     return [correlation.unscaled(mean + side * NORMAL_95 * spread) for side in (0, -1, 1)]
 
 

@@ -7,7 +7,7 @@ FLAGS: dict[str, str] = {
     "assumed_predictor": "A predictor was not measured: it is assumed, or worked out with an assumed Gs or activity",
     "doubtful_predictor": "The named predictor is itself in doubt",
     "coarse_soil": "This is a sand or a non-plastic soil, while the correlation rests on clays and silts",
-    "soft_soil": "e₀ is above 1.5, where Cs is often higher, and Cc higher in sensitive clays and lower in organic",
+    "soft_soil": "e₀ is above 1.5, where sites differ most: Cc is higher in sensitive clays, and lower in organic",
     "dry_soil": "w is too low for a saturated soil, so the index is likely to be higher: give e₀ or the dry density",
     "above_short_test": "Its own oedometer test stopped short of 400 kPa, and the prediction is kept above that Cc",
     "local_tests_not_used": "Tests at its site do not calibrate it, as they or it lack e₀ and w: compare it with them",

@@ -91,3 +91,21 @@ def test_the_variance_at_a_fitted_site_is_that_of_kriging():
     assert mean == pytest.approx(weights[:-2] @ tests.y)
     variance = mixed_model.variance_at_site(estimate, new[None], tests.design[here])
     assert variance == pytest.approx(0.35**2 + tau**2 - weights @ right)
+
+
+def test_local_tests_count_most_for_soil_like_their_own():
+    """Against a Gaussian process with the same covariance, written out in full."""
+    estimate = mixed_model.Estimate(np.array([0.0, 1.0]), np.zeros((2, 2)), sigma=0.3, tau=0.15)
+    tested, new = np.log([0.3, 0.35, 2.0, 2.4]), np.log([0.32, 2.2])
+    residuals = np.array([0.3, 0.3, -0.3, -0.3])
+    likeness = mixed_model.Likeness(firm=0.15, soft=0.5, soft_sigmas=1, local=tested)
+    designs = [np.column_stack([np.ones(len(x)), x]) for x in (new, tested)]
+    mean, _ = mixed_model.at_site(estimate, *designs, residuals, likeness)
+
+    def shared(a, b):
+        soft_a, soft_b = (np.clip(np.log(np.exp(x) / 0.15) / np.log(0.5 / 0.15), 0, 1) for x in (a, b))
+        return 0.15**2 + 0.3**2 * (0.2 + soft_a[:, None] * soft_b) * np.exp(-0.5 * ((a[:, None] - b) / 0.35) ** 2)
+
+    offsets = shared(new, tested) @ np.linalg.solve(shared(tested, tested) + 0.8 * 0.3**2 * np.eye(4), residuals)
+    assert mean - new == pytest.approx(offsets, abs=0.005)
+    assert offsets[0] > 0.15 > -0.15 > offsets[1]

@@ -322,3 +322,15 @@ def test_a_clean_gravel_is_not_taken_for_a_soil_with_no_sand():
 def test_a_soil_as_light_as_a_peat_is_flagged():
     predicted = rows("field_capacity", {"sample": ["peaty", "loam"], "dry_density [g/cm3]": [0.4, 1.4]})
     assert predicted["flags"].to_dict() == {"peaty": "light_soil", "loam": ""}
+
+
+def test_no_compression_index_is_predicted_for_a_gravel():
+    soils = {
+        "sample": ["graded", "logged", "till"],
+        "initial_water_content [%]": 12,
+        "fines [%]": [8, None, 55],
+        "sand [%]": [25, None, 20],
+        "soil_description": ["", "Dense sandy GRAVEL", "Stiff gravelly CLAY"],
+    }
+    rows = predict(pd.DataFrame(soils))
+    assert rows.loc[rows["name"] == "compression_index", "sample"].tolist() == ["till"]

@@ -1,9 +1,9 @@
 """The open datasets that need a reader of their own. Each is recognised from its content."""
 
-from claybase.pipeline.readers.formats.library import compression_index, hohenbrink, neon, tang, unsoda
+from claybase.pipeline.readers.formats.library import compression_index, finland, hohenbrink, neon, tang, unsoda
 from claybase.schema.dataset import Dataset
 
-SOURCES = {module.SOURCE.name: module.SOURCE for module in (unsoda, hohenbrink, neon, tang, compression_index)}
+SOURCES = {module.SOURCE.name: module.SOURCE for module in (unsoda, hohenbrink, neon, tang, compression_index, finland)}
 
 _LONGEST_HEADER = 4000
 
@@ -14,6 +14,8 @@ def recognise(data: bytes) -> Dataset | None:
         return unsoda.read_unsoda(data)
     if compression_index.is_compilation(data):
         return compression_index.read_compilation(data)
+    if finland.is_finnish_table(data):
+        return finland.read_tests(data)
     header = _first_line(data)
     for start, read in hohenbrink.READERS.items():
         if header.startswith(start):

@@ -2,8 +2,13 @@
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
+from claybase.pipeline.correlations.members import observations_of
+from claybase.pipeline.correlations.open_library import SHIPPED
+from claybase.pipeline.correlations.values import SampleValues
+from claybase.schema.dataset import Collection
 from support import shared
 
 from ..files import CM, assert_curves, curves, read, refusal
@@ -75,3 +80,20 @@ def test_oedometer_tests(name, skipped, columns):
     file = shared(f"small/{name}.csv")
     points = np.loadtxt(file, delimiter=",", skiprows=skipped, usecols=columns)
     assert_curves(read(file.read_bytes(), units={"net_stress": "kPa"}), [("compression", points)], "kind")
+
+
+def test_the_finnish_tests_and_those_that_the_compilation_has_too():
+    path, compilation = shared("finland/FI-CLAY-oedo14-282.xlsx"), shared("compression-index/Cc compression index.xlsx")
+    cells, dataset = pd.read_excel(path, engine="calamine"), read(path.read_bytes())
+    upright = cells[~cells["Testb "].str.contains("HORIZONTAL")]
+    swelling = dataset.reported.query("name == 'swelling_index'")["value"]
+    assert (len(dataset.samples), dataset.properties.query("name == 'study'")["text"].nunique()) == (282, 12)
+    assert sorted(swelling) == pytest.approx(sorted(upright["Cs"].dropna()))
+
+    contents = [
+        set(observations_of([SHIPPED["cc_e0"]], SampleValues(Collection.of(one, "library")))["content"])
+        for one in (dataset, read(compilation.read_bytes()))
+    ]
+    theirs = pd.read_excel(compilation, engine="calamine")[["e0", "Cc"]].round(5)
+    in_both = upright[["e0", "Cc"]].round(5).merge(theirs.drop_duplicates())
+    assert len(contents[0] & contents[1]) == len(in_both) > 10
