@@ -122,7 +122,7 @@ def summary(label: str, scored: pd.DataFrame) -> dict[str, object]:
         for heading, name in (("azzouz", "cc_e0"), ("terzaghi_peck", "cc_wl")):
             formula = SHIPPED[name].textbook
             assert formula
-            row[heading] = rms(np.log(alone["y"] / formula.compute(alone).clip(lower=0.005)).dropna())
+            row[heading] = rms(np.log(alone["y"] / np.maximum(formula.compute(alone), 0.005)).dropna())
     row |= {"local_none": rms(alone["error"]), "bias": alone["error"].mean(), "in_band_none": alone["inside"].mean()}
     return row | {"local_three": rms(calibrated["error"]), "in_band_three": calibrated["inside"].mean()}
 

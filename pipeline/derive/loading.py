@@ -13,7 +13,7 @@ _STRAIGHT = 0.85
 """Chords with at least this share of the steepest one's slope lie on one line with it."""
 _STRAIGHT_SPAN = 3.0
 """A test that ends on its steepest part must be straight over this ratio of stresses, or it may steepen further."""
-_STEEPENING = 1.05
+_STEEPENING = 1.08
 """So may one whose every chord is steeper than the one before, and the last by this factor."""
 _BEND = 0.4
 """There is a bend if an earlier chord has at most this share of the steepest one's slope."""

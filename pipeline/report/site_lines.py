@@ -17,7 +17,7 @@ from claybase.pipeline.report.figure import BLUE, FAINT, INK, RED, Figure, colou
 from claybase.pipeline.report.words import in_words
 from claybase.schema.units import Array
 
-_TYPICAL = {"liquid_limit": 50.0, "plastic_limit": 25.0, "cation_exchange_capacity": 15.0}
+_TYPICAL = {"initial_void_ratio": 0.8, "liquid_limit": 50.0, "plastic_limit": 25.0, "cation_exchange_capacity": 15.0}
 """The predictors that are not on the x axis are held at these."""
 _MOST_SITES = 7
 

@@ -115,7 +115,7 @@ def test_a_server_that_stalls_or_stays_busy_is_asked_no_more(mirror, monkeypatch
 
 
 def test_with_no_name_the_datasets_are_listed(tmp_path):
-    names = ["unsoda", "montana", "bgs", "hohenbrink", "neon", "tang", "compression-index"]
+    names = ["unsoda", "montana", "bgs", "hohenbrink", "neon", "tang", "compression-index", "finland"]
     assert table("fetch")["name"].tolist() == names
     assert "No licence is stated" in cli("fetch").stdout
     assert not (tmp_path / "claybase.sqlite").exists()

@@ -26,7 +26,8 @@ def rows(name, columns, suction=None):
 def test_cc_follows_the_shipped_coefficients_and_names_them():
     estimate = SHIPPED["versions"]["cc_e0_wl"]["estimate"]
     x = np.array([1, np.log(1.2 / 0.7), np.log(1.2), np.log(60 / 50)])
-    variance = estimate["sigma"] ** 2 + estimate["tau"] ** 2 + x @ estimate["covariance"] @ x
+    softness = (x @ estimate["coefficients"] - np.log(0.15)) / np.log(0.5 / 0.15)
+    variance = (1 + softness**2) * estimate["sigma"] ** 2 + estimate["tau"] ** 2 + x @ estimate["covariance"] @ x
     expected = np.exp(x @ estimate["coefficients"] + 1.96 * np.sqrt(variance) * np.array([0, -1, 1]))
     row = rows("compression_index", {"sample": ["A"], "initial_void_ratio": 1.2, "liquid_limit [%]": 60}).loc["A"]
     assert row[["value", "low_95", "high_95"]].tolist() == pytest.approx(expected, rel=1e-3)

@@ -20,6 +20,8 @@ _OF_A_UNIT = re.compile(
     re.IGNORECASE,
 )
 """In small letters, brackets more often hold a remark, so they name a unit only with one of these words."""
+_SOIL = re.compile(r"\b(clay|silt|sand|gravel|marl)s?\b|stone\b", re.IGNORECASE)
+"""A code such as BLUE CLAY is a name already, whatever ABBR adds to it."""
 _OPENING = re.compile(r"(MADE GROUND|TOPSOIL)\b|(?i:(made ground|topsoil) ?[:(-])")
 
 
@@ -41,7 +43,8 @@ def _stratum(file: Investigation, layer: Row) -> str:
         code = file.text(layer, heading)
         if not _NO_NAME.fullmatch(code):
             words = file.in_words(layer, heading)
-            is_better = len(words) > len(code) and not _NO_NAME.fullmatch(words)
+            is_a_name = _OF_A_UNIT.search(code) or _SOIL.search(code)
+            is_better = not is_a_name and len(words) > len(code) and not _NO_NAME.fullmatch(words)
             name = words if is_better else code
             return name[1:-1] if name[0] + name[-1] == "[]" else name
     return _in_description(layer["GEOL_DESC"])

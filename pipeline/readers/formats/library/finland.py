@@ -31,7 +31,6 @@ def read_tests(data: bytes) -> Dataset:
     sample = site + " " + sheet.text("No.", "sample").astype(str)
     test = sheet.text("Testb", "the method of its results")
     upright = ~test.str.contains("HORIZONTAL")
-    by_cone = sheet.numbers("Fineness_number", "liquid_limit, where there is no wL")
     results = {name: sheet.numbers(header, name)[upright] for header, name in _RESULTS.items()}
     parts = [
         sheet.records(
@@ -47,7 +46,7 @@ def read_tests(data: bytes) -> Dataset:
         ),
         sheet.records(
             sample,
-            liquid_limit=sheet.numbers("wL", "liquid_limit").fillna(by_cone),
+            liquid_limit=sheet.numbers("wL", "liquid_limit"),
             plastic_limit=sheet.numbers("wP", "plastic_limit"),
         ),
         sheet.records(sample, reported_method=test, **results),
