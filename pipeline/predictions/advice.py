@@ -171,8 +171,9 @@ def next_tests(values: SampleValues, observations: pd.DataFrame, versions: Mappi
         for outlook in filter(None, outlooks):
             samples = outlook.samples
             band, after = samples["band"].mean(), samples["band_after"].mean()
+            narrower = 100 * (1 - samples["band_after"] / samples["band"]).mean()  # or one peat's band would be all
             counts = (len(samples), outlook.n_local)
-            gain = (band, after, 100 * (1 - after / band), names[outlook.best_id])
+            gain = (band, after, narrower, names[outlook.best_id])
             gains.append((site, _TESTS[outlook.name], outlook.name, *counts, *gain))
 
             samples = samples.assign(outside=samples["flags"].str.contains("outside_range"))
