@@ -15,7 +15,7 @@ from claybase.flows.steps.request import Request
 from claybase.schema.issue import Issue
 from support import RETENTION, ROOT, cli, loam, one, run, sql, write
 
-CASES = ROOT / "tests" / "cases" / "ags"
+CASES = ROOT / "tests" / "cases" / "issues"
 LIMITS = "sample,LL,PL"
 X = [("A", 60, 20), ("B", 50, 20)]
 

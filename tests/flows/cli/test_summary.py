@@ -7,7 +7,8 @@ from support import RETENTION, cli, loam, run, table, write
 
 def test_a_run_of_many_files_fits_a_screen_and_names_no_unchanged_correlation(curated):
     for i in range(30):
-        write(f"lab/{i}.csv", "sample,liquid_limit [%],plastic_limit [%],operator", [(f"S{i}", 40 + i, 20, "JB")])
+        rows = [(f"S{i}", 40 + i, 20, name) for name in ("JB", "KM")]  # with one value it would be an attribute
+        write(f"lab/{i}.csv", "sample,liquid_limit [%],plastic_limit [%],operator", rows)
     write("lab/bad.csv", "sample,suction,theta", [("X", 1, 0.4), ("X", 10, 0.3)])
     done = run("lab", status=1)
     assert len((done.stdout + done.stderr).splitlines()) <= 24

@@ -17,7 +17,23 @@ from support import shared
 
 from ..files import read
 
-TESTS = ("CLSS", "LLPL", "LNMC", "LPDN", "LDEN", "PTST", "GRAG", "GRAD", "GRAT", "CONG")
+TESTS = (
+    "CLSS",
+    "LLPL",
+    "LNMC",
+    "LPDN",
+    "LDEN",
+    "PTST",
+    "GRAG",
+    "GRAD",
+    "GRAT",
+    "CONG",
+    "TRIG",
+    "TRIT",
+    "TRIX",
+    "TREG",
+    "SHBG",
+)
 
 
 def parse_ags4(text):
