@@ -160,17 +160,20 @@ def test_reported_results(readings):
 
 def test_where_each_sample_is_from(readings):
     for groups, dataset in readings:
-        places = {sample(row): row for name in TESTS for row in groups[name] if row["SAMP_TOP"]}
+        tests = (*TESTS, "TRIG", "TRIT", "TRIX", "TREG", "TRET", "SHBG", "SHBT", "LVAN")
+        places = {sample(row): row for name in tests for row in groups[name] if row["SAMP_TOP"]}
         eastings = {hole(row): value for row, value in cells(groups, "LOCA_NATE", "HOLE_NATE")}
         logs = defaultdict(list)
         for layer in groups["GEOL"]:
             logs[hole(layer)].append((number(layer["GEOL_TOP"]), number(layer["GEOL_BASE"]), layer.get("GEOL_GEOL")))
         meanings = {
-            row["ABBR_CODE"]: row["ABBR_DESC"].lower() for row in groups["ABBR"] if row["ABBR_HDNG"] == "GEOL_GEOL"
+            row["ABBR_CODE"]: row["ABBR_DESC"].strip().lower()
+            for row in groups["ABBR"]
+            if row["ABBR_HDNG"] == "GEOL_GEOL"
         }
         cut_lower = {
             sample(row)
-            for name in TESTS
+            for name in tests
             for row in groups[name]
             if any(number(row["SAMP_TOP"]) < top <= number(row.get("SPEC_DPTH")) for top, _, _ in logs[hole(row)])
         }
