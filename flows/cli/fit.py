@@ -30,7 +30,7 @@ def fit(
     from claybase.flows.cli.show import print_sample
     from claybase.flows.queries.fit_file import collection_of, open_file, parameter_rows
     from claybase.flows.queries.sample import fitted_sample_results
-    from claybase.flows.steps.reading import read_asking, unused_names
+    from claybase.flows.steps.reading import read_asking, unused_in_a_fit
     from claybase.pipeline.fitting.in_memory import fit_collection
     from claybase.pipeline.models import select
 
@@ -43,8 +43,8 @@ def fit(
         raise ClaybaseError(f"{file}: {error}") from None
     for line in (*dataset.columns, *dataset.notices):
         notify(line)
-    if unused_names(dataset):
-        notify(f"Not used: {', '.join(unused_names(dataset))}.")
+    if unused_in_a_fit(dataset):
+        notify(f"Not used: {', '.join(unused_in_a_fit(dataset))}.")
     for reject in dataset.rejects.itertuples():
         notify(f"rejected {reject.sheet} row {reject.row}: {reject.reason}")
 

@@ -7,7 +7,7 @@ from typer.core import TyperCommand, TyperGroup
 
 JOBS: dict[str, tuple[str, ...]] = {
     "Bring in data and fit them": ("run", "serve", "ingest", "refit", "correlate", "fetch", "fit"),
-    "Read the results": ("show", "sql", "report", "plot", "export", "models"),
+    "Read the results": ("show", "sql", "report", "plot", "export", "correlation", "models"),
     "Work out more, for a sample or for the ground": ("derive", "predict", "summary", "profile", "movement"),
     "Correct the data": ("edit", "retract", "accept", "merge", "pool", "fix", "reread"),
     "Look after the database": ("runs", "diff", "check", "backup", "restore"),

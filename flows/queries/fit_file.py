@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from claybase.flows.steps.files import find_files
-from claybase.flows.steps.reading import load, read, reading_options, unused_names
+from claybase.flows.steps.reading import load, read, reading_options, unused_in_a_fit
 from claybase.pipeline import FitResult
 from claybase.pipeline.fitting.in_memory import as_views, fit_as_views
 from claybase.pipeline.models import select
@@ -58,6 +58,6 @@ def fit_file(path: Path, models: Sequence[str] | None, options: dict[str, Any]) 
     dataset = read(data, path.name, chosen)
     fits, parameters = fit_as_views(collection_of(dataset), select(models))
     notices = list(dataset.notices)
-    if unused_names(dataset):
-        notices.append(f"Not used: {', '.join(unused_names(dataset))}.")
+    if unused_in_a_fit(dataset):
+        notices.append(f"Not used: {', '.join(unused_in_a_fit(dataset))}.")
     return FitResult(fits, parameters, dataset.rejects.assign(file=path.name), notices)

@@ -82,6 +82,11 @@ def read_asking(
     return read(data, name, answered, lender), answered
 
 
+def unused_in_a_fit(dataset: Dataset) -> list[str]:
+    """With no database to keep them, the attributes are of no use either."""
+    return [*unused_names(dataset), *dict.fromkeys(dataset.attributes["name"])]
+
+
 def unused_names(dataset: Dataset) -> list[str]:
     """Each column, sheet or AGS group that holds data and was not stored."""
     if dataset.unused_in_words is not None:

@@ -81,8 +81,8 @@ def _losses(dataset: Dataset) -> list[str]:
     if len(dataset.rejects):
         first = dataset.rejects.iloc[0]
         losses.append(f"{len(dataset.rejects)} row(s) or value(s) left out. Row {first['row']}: {first['reason']}")
-    if len(dataset.unused):
-        names = ", ".join(dataset.unused["name"].unique())
+    names = ", ".join(dict.fromkeys([*dataset.unused["name"], *dataset.attributes["name"]]))
+    if names:
         losses.append(f"Not used: {names}. A header gives the quantity and its unit, as in 'dry_density [g/cm3]'.")
     return losses
 

@@ -222,7 +222,7 @@ def test_reported_results_count_once_and_follow_their_files():
     assert sql(reported).to_numpy().tolist() == [["compression_index", 0.31, "-", "a.csv"]]
     cli("retract", "--file", "a.csv", "--reason", "reissued")
     assert one("SELECT file FROM reported") == "b.csv"
-    assert sql("SELECT file, name, n_values FROM unused").to_numpy().tolist() == [["b.csv", "colour", 1]]
+    assert sql("SELECT file, name, text FROM attributes").to_numpy().tolist() == [["b.csv", "colour", "grey"]]
     cli("ingest", write("b.csv", SITE, [("A", 2.55, "Gault Clay", 70, 28, 55, 0.41, "grey")]))
     changes = table("diff", 3, 4)
     assert changes[["section", "item", "before", "after"]].to_numpy().tolist() == [

@@ -65,7 +65,7 @@ def test_a_file_that_excel_holds_is_reported_once_and_taken_in_when_it_is_let_go
 
 
 def test_one_message_has_all_open_questions_and_one_line_all_that_was_not_stored(curated):
-    rows = [(row[0], row[2], 100 * row[3], "JS", 20.5) for row in loam("A")]
+    rows = [(row[0], row[2], 100 * row[3], f"JS{i}", 20.5 + i) for i, row in enumerate(loam("A"))]
     write("inbox/a.csv", "sample,suction,water content [%],operator,room temperature", rows)
     (report,) = tick().files
     assert len(report.questions) == 2

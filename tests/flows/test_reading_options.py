@@ -36,7 +36,7 @@ def received(curated, monkeypatch):
     Path("every.toml").write_text(EVERY.to_toml())
     seen = []
 
-    def read_and_note(data, name, options):
+    def read_and_note(data, name, options, *more):
         seen.append(options)
         return read_bytes(data, name)
 

@@ -24,7 +24,7 @@ def misread(rows, as_rows, header=RETENTION, as_header=RETENTION):
     """Store a file of `rows` as if it held `as_rows`, and lose the file."""
     seen = write("seen.csv", as_header, as_rows).read_bytes()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reading, "read_bytes", lambda data, name, options: read_bytes(seen, name, options))
+        patch.setattr(reading, "read_bytes", lambda _, *more: read_bytes(seen, *more))
         cli("ingest", write("a.csv", header, rows))
     Path("a.csv").unlink()
 

@@ -178,6 +178,18 @@ def _with_other_samples(table: Table, saved: TablePlan, options: Options) -> Tab
     return plan if alike and not plan.questions else None
 
 
+def _of_another_kind(table: Table, saved: list[TablePlan], options: Options) -> TablePlan | None:
+    """A mapping's options may serve a table of other tests, of which its plan says nothing."""
+    try:
+        plan = infer(table, options)
+    except ClaybaseError:
+        return None
+    if plan.questions or plan.is_skipped or any(set(plan.holds) & set(other.holds) for other in saved):
+        return None
+    plan.notices.append("The saved plan is for another kind of table, so this one is read by its own headers.")
+    return plan
+
+
 def follow(table: Table, saved: list[TablePlan], options: Options) -> TablePlan:
     """The plan of the saved table that has these headers. That of the same sheet comes first."""
     candidates = sorted(saved, key=lambda plan: (plan.sheet != table.sheet, plan.is_skipped))
@@ -201,5 +213,8 @@ def follow(table: Table, saved: list[TablePlan], options: Options) -> TablePlan:
         return SequenceMatcher(None, plan.headers, written_headers(table, plan)).ratio()
 
     nearest = max(candidates, key=likeness)
+    other = _of_another_kind(table, saved, options) if likeness(nearest) < 0.5 else None
+    if other:
+        return other
     difference = _difference(_comparable(nearest.headers), _comparable(written_headers(table, nearest)))
     raise HeadersChanged(table.sheet, difference)

@@ -263,7 +263,7 @@ def test_a_view_is_exported_by_stratum_location_and_depth(selection, samples):
     [
         (("export", "samples", "--stratum", "Cley"), "Clay"),
         (("export", "runs", "--depth", "2:5"), "no rows of samples"),
-        (("export", "hydrus", "plain", "--depth", "2:5"), "rows of a view"),
+        (("export", "hydrus", "plain", "--depth", "2:5"), "Give a name or a selection"),
         (("export", "hydrus", "plain", "--retention-model", "fredlund_xing"), "export mater"),
         (("export", "plaxis", "plain", "--retention-model", "kosugi"), "export functions"),
         (("export", "seepw", "plain", "--conductivity", 25), "Check its unit"),

@@ -63,6 +63,7 @@ def test_pages_of_another_database_are_not_kept(curated, drawn):
     shutil.copy(curated, "other.sqlite")
     run(write("a.csv", RETENTION, loam("A")))
     run(write("a.csv", RETENTION, loam("A", alpha=0.5)), "--db", "other.sqlite")
+    cli("report", "--db", "other.sqlite", "-o", REPORT)
     drawn.clear()
     cli("report")
     assert "A" in drawn
