@@ -49,11 +49,11 @@ def charted_samples(drawn):
     curve_types = {"sample_id": int} | dict.fromkeys(["kind", "path", "x_name", "y_name", "flags"], object)
     curve_types |= {"n_points": int, "net_stress": float}
     point_types = {"curve_id": int, "position": int, "x": float, "y": float, "inundated": float}
-    point_types |= {"total_suction": float}
     frames = [
         pd.DataFrame(rows, columns=list(types)).astype(types)
         for rows, types in ((samples, sample_types | {"library": bool}), (curves, curve_types), (points, point_types))
     ]
+    frames[-1]["total_suction"] = 0.0
     return ChartedSamples(Collection(*frames))
 
 
