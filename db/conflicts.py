@@ -23,7 +23,7 @@ _LONGEST_SAMPLE = 3.0
 """In metres. One file may give the top of a core, and another the depth of a specimen from it."""
 _VALUES_OF_A_REPEAT = 3
 """Two projects may each have a BH1 with the same two limits, but hardly with three results alike."""
-_MOST_NAMESAKES = 1000
+_MOST_OF_SAME_NAME = 1000
 _FEWEST_TRIED = 4
 
 
@@ -34,10 +34,10 @@ def sources_to_compare(connection: sqlite3.Connection, dataset: Dataset, source:
     the same names, an even spread of the file's samples is enough to find its source.
     """
     names = dataset.samples
-    (namesakes,) = column(connection, f"SELECT count(*) FROM sample WHERE name {AMONG}", listed(names))
-    if not namesakes:
+    (n_same_name,) = column(connection, f"SELECT count(*) FROM sample WHERE name {AMONG}", listed(names))
+    if not n_same_name:
         return [source]
-    step = max(min(1 + namesakes // _MOST_NAMESAKES, len(names) // _FEWEST_TRIED), 1)
+    step = max(min(1 + n_same_name // _MOST_OF_SAME_NAME, len(names) // _FEWEST_TRIED), 1)
     own = dataset.properties
     results = own[own["sample"].isin(names[::step]) & ~own["name"].isin(CONTEXT_PROPERTIES)]
     said = {(one.sample, one.name): (one.value, one.text) for one in results.itertuples()}

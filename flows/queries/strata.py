@@ -93,13 +93,16 @@ def summary(
     tables = [table for table in tables if len(table)]
     if not tables:
         advice = " Name the strata with a table of layers or with `claybase edit`, or try --by source."
-        raise NoResultsError(f"No sample of {selection} has both a {by} and a result.{advice * (by == 'stratum')}")
+        message = f"No sample of {selection} has both a {by} and a result."
+        raise NoResultsError(message + advice if by == "stratum" else message)
     table = pd.concat(tables, ignore_index=True)
     table.insert(0, "source", table.pop("source"))
     heading = f"{by} (attribute)" if by in table and by != "source" else by
     table = with_plain_text(table.drop(columns="group") if by == "source" else table.rename(columns={"group": heading}))
     notes = [*summary_notes(stresses), *flag_notes(table["flags"])]
-    table.attrs["notes"] = [f"Left out for having no {by}: {plural(ungrouped, 'sample')}."] * bool(ungrouped) + notes
+    if ungrouped:
+        notes.insert(0, f"Left out for having no {by}: {plural(ungrouped, 'sample')}.")
+    table.attrs["notes"] = notes
     return table
 
 

@@ -38,9 +38,11 @@ def _other_issues(run: Run, reading: FileReading) -> tuple[list[Version], list[V
         ):
             continue
         if dataset.issue.is_later_than(other.issue):
-            earlier += [version] * repeats
+            if repeats:
+                earlier.append(version)
         elif other.issue.is_later_than(dataset.issue):
-            later += [version] * (is_repeated and not is_itself)
+            if is_repeated and not is_itself:
+                later.append(version)
         elif repeats and not is_itself:
             unordered.append(version)
     return earlier, later, unordered

@@ -48,7 +48,9 @@ def _on_path(soil: Soil, path: str) -> Soil:
     if path not in [curve.path for curve in curves] + [fit.path for fit in soil.fits_of("retention")]:
         others = f" It has {_listed(curves)}." if curves else ""
         raise ClaybaseError(f"--path {path} leaves {soil.properties['sample']!r} no retention curve.{others}")
-    return soil.without([curve for curve in curves if curve.path != path], published=["retention"] * (path != "drying"))
+    of_other_paths = [curve for curve in curves if curve.path != path]
+    published = [] if path == "drying" else ["retention"]
+    return soil.without(of_other_paths, published=published)
 
 
 def chosen(soil: Soil, kinds: Sequence[str], path: str | None = None, curves: Curves = None) -> Soil:

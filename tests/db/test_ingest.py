@@ -286,7 +286,7 @@ def test_a_listed_sample_from_another_hole_is_among_the_rejects():
 
 
 def test_a_reissue_is_noticed_among_many_sources_that_share_its_names(monkeypatch):
-    monkeypatch.setattr("claybase.db.conflicts._MOST_NAMESAKES", 10)
+    monkeypatch.setattr("claybase.db.conflicts._MOST_OF_SAME_NAME", 10)
     header = "sample,liquid_limit [%],plastic_limit [%],clay [%]"
     for site in range(3):
         rows = [(f"S{i}", 40 + i + site, 20 + site, 30 + i) for i in range(20)]

@@ -14,7 +14,7 @@ from claybase.pipeline.readers.formats.ags.names import location_of
 from claybase.pipeline.readers.formats.ags.syntax import Row
 
 _GROUPS = ("LLPL", "LSLT", "LLIN", "CLSS")
-_OUTVOTED = 5
+_CLEAR_MAJORITY = 5
 """One reading of a column holds if so many times as many samples support it as support the other."""
 _TOO_WET_SHARE = 1 / 8
 _NEAR_425 = (0.4, 0.5)
@@ -66,13 +66,13 @@ def _reading_of(figures: list[_Figure]) -> str:
 
     A figure may add up to 100 with its grading by chance, so `retained` needs one that cannot be passing, or several.
     """
-    votes = Counter(figure.reads_as for figure in figures)
-    passing, retained = votes["passing"], votes["retained"]
+    readings = Counter(figure.reads_as for figure in figures)
+    passing, retained = readings["passing"], readings["retained"]
     if not any(figure.impossible and figure.reads_as for figure in figures) and retained < max(passing, 2):
         return "passing" if passing else ""
-    if passing >= _OUTVOTED * retained:
+    if passing >= _CLEAR_MAJORITY * retained:
         return "passing"
-    return "retained" if retained >= _OUTVOTED * passing else "either"
+    return "retained" if retained >= _CLEAR_MAJORITY * passing else "either"
 
 
 def _reading_of_column(figures: list[_Figure]) -> str:

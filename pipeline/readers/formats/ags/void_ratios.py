@@ -82,22 +82,23 @@ class InitialVoidRatios:
         strain = self._first_strain(first) if first.number <= 1 and math.isnan(unloaded) else math.nan
         from_mv = (1 + first.end.value) / (1 - strain) - 1 if strain < 1 else math.nan
         second = math.nan if other.agrees_with(given) else other.value
-        witnesses = [value for value in (unloaded, second, from_densities, from_mv) if value > 0]
+        estimates = [value for value in (unloaded, second, from_densities, from_mv) if value > 0]
 
-        def votes(void_ratio: float) -> int:
-            return sum(not void_ratios_differ(void_ratio, witness, rounding) for witness in witnesses)
+        def n_agreeing(void_ratio: float) -> int:
+            return sum(not void_ratios_differ(void_ratio, estimate, rounding) for estimate in estimates)
 
         is_final = len(test.increments) > 1 and given.agrees_with(test.increments[-1].end)
         densities_side_with_it = abs(from_densities - given.value) < abs(from_densities - unloaded)
         if is_final and unloaded > 0 and not given.agrees_with(first.end) and not densities_side_with_it:
             return self._overruled(first.row, unloaded, computed=False)
-        support = votes(given.value) + (not is_final)  # a figure that is the test's last does not vouch for itself
+        support = n_agreeing(given.value) + (not is_final)  # a figure that is the test's last does not vouch for itself
         for rival in (unloaded, second, from_densities):
-            if E_0_OVERRULED.test(given.value, rival, rounding) and votes(rival) > support:
+            if E_0_OVERRULED.test(given.value, rival, rounding) and n_agreeing(rival) > support:
                 return self._overruled(first.row, rival, computed=rival is from_densities)
         if general and E_0_DISAGREES.test(given.value, from_densities, rounding):
-            self.file.report(E_0_DISAGREES, general, "dry_density", *["initial_void_ratio"] * (not votes(given.value)))
-        elif E_0_DISAGREES.test(given.value, second, rounding + 10.0**-other.decimals) and not votes(given.value):
+            doubted = ["dry_density"] if n_agreeing(given.value) else ["dry_density", "initial_void_ratio"]
+            self.file.report(E_0_DISAGREES, general, *doubted)
+        elif E_0_DISAGREES.test(given.value, second, rounding + 10.0**-other.decimals) and not n_agreeing(given.value):
             self.file.report(E_0_DISAGREES, first.row, "initial_void_ratio")
         return _as_record(given.value, computed=False)
 
